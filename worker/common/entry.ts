@@ -1,0 +1,61 @@
+/** Bytes that lie in a file. They are read as late as possible, on a pool thread. */
+export interface FileContent {
+  /** As the request names it; `request.resolve` gives the path to open. */
+  readonly path: string;
+  readonly size: number;
+  /** Set when the content is only a part of the file, such as a member of an archive. */
+  readonly offset?: number;
+  /** Bazel's digest of the whole file, if it sent one. */
+  readonly digest?: string;
+  /** The file's time when it was measured, which shows a change between two reads. */
+  readonly modifiedMs?: number;
+}
+
+export interface MemoryContent {
+  readonly bytes: Uint8Array;
+  readonly size: number;
+}
+
+export type Content = FileContent | MemoryContent;
+
+export type EntryType = "file" | "dir" | "symlink" | "hardlink" | "fifo" | "char" | "block";
+
+/** The open set of `pkg_attributes`. A format reads the keys it knows and ignores the rest. */
+export type Attributes = Readonly<Record<string, unknown>>;
+
+/** One member of a package, with every default applied. */
+export interface Entry {
+  readonly type: EntryType;
+  /** The name to store. A directory has no trailing slash. */
+  readonly path: string;
+  /** Permission bits only, up to 0o7777. */
+  readonly mode: number;
+  readonly uid: number;
+  readonly gid: number;
+  /** Empty when unset. */
+  readonly user: string;
+  readonly group: string;
+  /** Whole seconds since 1970. */
+  readonly mtime: number;
+  /** Of a file. Absent means empty. */
+  readonly content?: Content | undefined;
+  /** A symlink's text, or the path of the entry that a hard link repeats. */
+  readonly target?: string | undefined;
+  readonly device?: { readonly major: number; readonly minor: number } | undefined;
+  /** Further pax records, such as `SCHILY.xattr.*`. A value holds one byte a character (Latin-1). */
+  readonly pax?: Readonly<Record<string, string>> | undefined;
+  /** A directory that nobody declared: a parent, or a directory inside a tree. */
+  readonly implied?: boolean | undefined;
+  readonly attributes: Attributes;
+  /** Where it came from, for messages: a label, or a file and line. */
+  readonly origin: string;
+}
+
+export function sizeOf(entry: Entry): number {
+  return entry.content?.size ?? 0;
+}
+
+export function contentFrom(data: string | Uint8Array): MemoryContent {
+  const bytes = typeof data === "string" ? Buffer.from(data) : data;
+  return { bytes, size: bytes.length };
+}

@@ -1,0 +1,4 @@
+/** Where bytes go, in order. `write` is done with `bytes` when it returns. */
+export interface Sink {
+  write(bytes: Uint8Array): void;
+}
