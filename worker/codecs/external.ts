@@ -1,0 +1,83 @@
+import { spawn } from "node:child_process";
+import { failure, PackagingError, quote } from "../common/errors.ts";
+import type { Sink } from "../common/sink.ts";
+import type { Joiner } from "./codec.ts";
+
+export interface ExternalCommand {
+  readonly path: string;
+  readonly args: readonly string[];
+  readonly cwd?: string | undefined;
+}
+
+const KEPT_STDERR_BYTES = 4096;
+
+/** Kills the child and what it started: a compressor is often a script. */
+function killGroup(leader: number | undefined): void {
+  try {
+    if (leader !== undefined) process.kill(-leader, "SIGKILL");
+  } catch {
+    // The whole group has ended already.
+  }
+}
+
+/** Pipes raw chunks through a user's program, which reads standard input and writes standard output. */
+export function createExternalJoiner({ path, args, cwd }: ExternalCommand, sink: Sink): Joiner {
+  const program = `the compressor ${quote(path)}`;
+  const child = spawn(path, args, { cwd, detached: true });
+  const kill = (): void => killGroup(child.pid);
+  let stderr = Buffer.alloc(0);
+  let stopped: { reason: unknown } | undefined;
+  let inputLost = false;
+
+  function stop(reason: unknown): void {
+    stopped ??= { reason };
+    kill();
+    for (const stream of [child.stdin, child.stdout, child.stderr]) stream?.destroy();
+  }
+
+  process.on("exit", kill);
+  child.on("error", (error) => stop(failure(`cannot run ${program}`, error)));
+  // The streams are missing when the process has run out of descriptors; "error" then follows.
+  child.stdin?.on("error", () => (inputLost = true));
+  child.stderr?.on("data", (bytes: Buffer) => (stderr = Buffer.concat([stderr, bytes]).subarray(-KEPT_STDERR_BYTES)));
+  child.stdout?.on("data", (bytes: Buffer) => {
+    try {
+      if (stopped === undefined) sink.write(bytes);
+    } catch (error) {
+      stop(error);
+    }
+  });
+  const closed = new Promise<void>((resolve) => child.on("close", () => resolve()));
+
+  function problem(): string | undefined {
+    if (child.signalCode !== null) return `was killed by ${child.signalCode}`;
+    if (child.exitCode !== 0) return `failed with exit code ${child.exitCode}`;
+    return inputLost ? "exited before it had read all of its input" : undefined;
+  }
+
+  async function awaitSuccess(): Promise<void> {
+    await closed;
+    if (stopped !== undefined) throw stopped.reason;
+    const cause = problem();
+    const said = stderr.toString().trim();
+    if (cause !== undefined) throw new PackagingError(`${program} ${cause}${said === "" ? "" : `: ${said}`}`);
+  }
+
+  return {
+    async add({ bytes }) {
+      const taken = child.stdin?.writable && (await new Promise((done) => child.stdin.write(bytes, (e) => done(!e))));
+      inputLost ||= !taken;
+      if (inputLost || stopped !== undefined) await awaitSuccess();
+    },
+    async finish() {
+      inputLost ||= !child.stdin?.writable;
+      child.stdin?.end();
+      await awaitSuccess();
+    },
+    async dispose() {
+      stop(new PackagingError(`${program} was stopped`));
+      await closed;
+      process.off("exit", kill);
+    },
+  };
+}
