@@ -1,0 +1,77 @@
+"""Reads what a target offers to a package: mapped content, an executable, runfiles."""
+
+load("//rules:providers.bzl", "PackageDirsInfo", "PackageFilegroupInfo", "PackageFilesInfo", "PackageSymlinkInfo")
+
+# For the `providers` of an attribute that takes mapping targets only.
+CONTENT_PROVIDERS = [[PackageFilegroupInfo], [PackageFilesInfo], [PackageDirsInfo], [PackageSymlinkInfo]]
+
+def content_groups(target):
+    """The mapped content of a target.
+
+    Args:
+      target: Any target.
+
+    Returns:
+      One value shaped like `PackageFilegroupInfo` for each content provider. Empty for a plain target.
+    """
+    groups = []
+    if PackageFilesInfo in target:
+        groups.append(_group(pkg_files = [(target[PackageFilesInfo], target.label)]))
+    if PackageFilegroupInfo in target:
+        group = target[PackageFilegroupInfo]
+        groups.append(_group(**{field: getattr(group, field, None) or [] for field in ("pkg_dirs", "pkg_files", "pkg_symlinks")}))
+    if PackageSymlinkInfo in target:
+        groups.append(_group(pkg_symlinks = [(target[PackageSymlinkInfo], target.label)]))
+    if PackageDirsInfo in target:
+        groups.append(_group(pkg_dirs = [(target[PackageDirsInfo], target.label)]))
+    return groups
+
+def _group(pkg_dirs = (), pkg_files = (), pkg_symlinks = ()):
+    return struct(pkg_dirs = pkg_dirs, pkg_files = pkg_files, pkg_symlinks = pkg_symlinks)
+
+def attributes_of(info):
+    """The attributes of a content provider. A user's rule may leave the field out."""
+    return getattr(info, "attributes", None) or {}
+
+def program_of(info):
+    """The executable of a target's `DefaultInfo`.
+
+    Args:
+      info: The `DefaultInfo`.
+
+    Returns:
+      A struct with the Files `executable` and `repo_mapping`. Either may be None.
+    """
+    to_run = info.files_to_run
+    repo_mapping = getattr(to_run, "repo_mapping_manifest", None)
+
+    # Bazel sets `executable` for every target with one file. Only a real program has manifests.
+    if to_run and (to_run.runfiles_manifest or repo_mapping):
+        return struct(executable = to_run.executable, repo_mapping = repo_mapping)
+    return _NO_PROGRAM
+
+_NO_PROGRAM = struct(executable = None, repo_mapping = None)
+
+def runfiles_by_path(runfiles, workspace_name):
+    """Flattens runfiles.
+
+    Args:
+      runfiles: The runfiles.
+      workspace_name: The main repository's directory in a runfiles tree.
+
+    Returns:
+      (path, File) pairs, with None for an empty file. The path starts at the runfiles directory. That of
+      another repository's file is `<workspace_name>/../<repository>/...`, which decides its place in a tar.
+    """
+    main = workspace_name + "/"
+    return (
+        [(main + path, None) for path in runfiles.empty_filenames.to_list()] +
+        [(main + file.short_path, file) for file in runfiles.files.to_list()] +
+        [(main + link.path, link.target_file) for link in runfiles.symlinks.to_list()] +
+        [(link.path, link.target_file) for link in runfiles.root_symlinks.to_list()]
+    )
+
+def label_text(label):
+    """A label as users write it."""
+    text = str(label)
+    return text.lstrip("@") if text.startswith(("@//", "@@//")) else text
