@@ -1,0 +1,11 @@
+"""Module extensions."""
+
+load("//rules/private:compat.bzl", "compat_repositories")
+
+compat = module_extension(
+    implementation = compat_repositories,
+    doc = """Offers these rules at the load paths of the modules that they replace, so that no BUILD file changes.
+
+Its repositories are `rules_pkg`, `tar.bzl`, `bazel_lib` and `rpmpack`. Name those that you want in `use_repo`, in
+place of their `bazel_dep`.""",
+)
