@@ -1,0 +1,30 @@
+"""Rules that say where things go in a package, whatever its format. docs/layout.md shows them at work."""
+
+load("//rules/private:attributes.bzl", _merge_attributes = "merge_attributes", _pkg_attributes = "pkg_attributes")
+load("//rules/private:filter_directory.bzl", _filter_directory = "filter_directory")
+load("//rules/private:mappings.bzl", _pkg_filegroup = "pkg_filegroup", _pkg_mkdirs = "pkg_mkdirs", _pkg_mklink_rule = "pkg_mklink")
+load("//rules/private:pkg_files.bzl", _REMOVE_BASE_DIRECTORY = "REMOVE_BASE_DIRECTORY", _pkg_files = "pkg_files", _strip_prefix = "strip_prefix")
+
+REMOVE_BASE_DIRECTORY = _REMOVE_BASE_DIRECTORY
+filter_directory = _filter_directory
+merge_attributes = _merge_attributes
+pkg_attributes = _pkg_attributes
+pkg_filegroup = _pkg_filegroup
+pkg_files = _pkg_files
+pkg_mkdirs = _pkg_mkdirs
+strip_prefix = _strip_prefix
+
+def pkg_mklink(name, link_name, target = None, attributes = None, src = None, **kwargs):
+    """Declares a symlink in a package.
+
+    Args:
+      name: The target's name.
+      link_name: The link's own path.
+      target: The link's text. It may lead to nothing, and may hold status keys.
+      attributes: From `pkg_attributes`. The mode defaults to 0777.
+      src: A deprecated name for `target`.
+      **kwargs: Attributes common to all rules.
+    """
+    if target and src:
+        fail("{}: set `target` or its old name `src`, not both".format(name))
+    _pkg_mklink_rule(name = name, link_name = link_name, target = target or src, attributes = attributes, **kwargs)

@@ -1,0 +1,13 @@
+"""`pkg_zip`."""
+
+load("//rules/private:zip.bzl", _pkg_zip_rule = "pkg_zip")
+
+def pkg_zip(name, out = None, **kwargs):
+    """Packs files, mapping targets and other zips into a zip.
+
+    Args:
+      name: The target's name.
+      out: The output, `<name>.zip` by default.
+      **kwargs: The attributes of the rule.
+    """
+    _pkg_zip_rule(name = name, out = out or name + ".zip", **kwargs)
