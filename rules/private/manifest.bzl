@@ -10,7 +10,7 @@ load(":plain_dests.bzl", "plain_placement", "remapped", "stripped_dest")
 _HEADER = json.encode({"version": 1})
 _EXECUTABLE = {"mode": "0755"}
 
-def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfiles = False, entries = [], name = None):
+def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfiles = False, entries = [], name = None, for_run = False):
     """Declares and writes a manifest.
 
     Args:
@@ -21,6 +21,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
       include_runfiles: As on pkg_tar.
       entries: Results of `manifest_entry`, which follow `srcs`.
       name: The file's name, `<target>.manifest` by default.
+      for_run: Whether the manifest is read under `bazel run`, where mapped files lie at their `short_path`.
 
     Returns:
       A struct: `file`, and `inputs`, a depset of the Files that it names.
@@ -34,7 +35,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
         transitive.append(info.files)
         groups = content_groups(target)
         if groups:
-            records += [(_mapped_lines, group) for group in groups]
+            records += [(_mapped_lines, group, for_run) for group in groups]
             continue
         program = program_of(info)
         records.append((_plain_lines, info.files, program, placement, target.label))
@@ -89,10 +90,10 @@ def _type_of(file, keep_links):
     # Bazel 7 does not say whether a File is an unresolved symlink.
     return "symlink" if keep_links and getattr(file, "is_symlink", False) else "file"
 
-def _file_line(dest, file, ending, keep_links = False):
+def _file_line(dest, file, ending, keep_links = False, for_run = False):
     if not file:
         return _line("file", dest, ending)
-    return _line(_type_of(file, keep_links), dest, ending, "src", file.path)
+    return _line(_type_of(file, keep_links), dest, ending, "src", file.short_path if for_run else file.path)
 
 def _entry_line(entry):
     dest = entry.dest.strip("/")
@@ -101,14 +102,14 @@ def _entry_line(entry):
         return _file_line(dest, entry.src, ending)
     return _line(entry.type, dest, ending, "target" if entry.type == "symlink" else None, entry.target)
 
-def _mapped_lines(group):
+def _mapped_lines(group, for_run):
     lines = []
     for info, origin in group.pkg_dirs:
         ending = _ending(origin, attributes_of(info))
         lines += [_line("dir", dest.strip("/"), ending) for dest in info.dirs]
     for info, origin in group.pkg_files:
         ending = _ending(origin, attributes_of(info))
-        lines += [_file_line(dest.strip("/"), file, ending) for dest, file in info.dest_src_map.items()]
+        lines += [_file_line(dest.strip("/"), file, ending, for_run = for_run) for dest, file in info.dest_src_map.items()]
     for info, origin in group.pkg_symlinks:
         lines.append(_line("symlink", info.destination.strip("/"), _ending(origin, attributes_of(info)), "target", str(info.target)))
     return lines
