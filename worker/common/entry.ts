@@ -6,7 +6,7 @@ export interface FileContent {
   /** Set when the content is only a part of the file, such as a member of an archive. */
   readonly offset?: number;
   /** Bazel's digest of the whole file, if it sent one. */
-  readonly digest?: string;
+  readonly digest?: string | undefined;
   /** The file's time when it was measured, which shows a change between two reads. */
   readonly modifiedMs?: number;
 }

@@ -1,0 +1,12 @@
+const MIB = 2 ** 20;
+
+/** Each is far above real use, and keeps bad input from exhausting a worker that others share. See docs/limits.md. */
+export const LIMITS = {
+  requestBytes: 256 * MIB,
+  /** A file that is parsed whole: a manifest, an mtree, a flag file, a status file. */
+  parsedFileBytes: 256 * MIB,
+  entries: 2_000_000,
+  pathBytes: 4096,
+  pathDepth: 256,
+  paxBytes: MIB,
+} as const;

@@ -1,0 +1,29 @@
+import type { Entry } from "../../common/entry.ts";
+import type { Sink } from "../../common/sink.ts";
+import type { Request } from "../../runtime/request.ts";
+import type { StreamFormat } from "../chunks/stream-format.ts";
+import { type StreamOptions, type StreamResult, writeStream } from "../chunks/stream.ts";
+import gnuFormat from "./gnu.task.ts";
+import { BLOCK_BYTES, type TarHeader, tarHeaderOf } from "./header.ts";
+
+const END_BYTES = 2 * BLOCK_BYTES;
+/** Tape drives wrote records of 20 blocks, and GNU tar and Python still pad an archive to one. */
+const RECORD_BYTES = 20 * BLOCK_BYTES;
+
+export interface TarOptions extends StreamOptions {
+  /** The dialect of the headers; GNU by default. */
+  readonly format?: StreamFormat<TarHeader> | undefined;
+  /** The archive is padded to a multiple of this. */
+  readonly recordBytes?: number | undefined;
+}
+
+export function writeTar(
+  request: Request,
+  sink: Sink,
+  entries: readonly Entry[],
+  { format = gnuFormat, recordBytes = RECORD_BYTES, ...options }: TarOptions,
+): Promise<StreamResult> {
+  const trailer = (rawSize: number): Buffer =>
+    Buffer.alloc(Math.ceil((rawSize + END_BYTES) / recordBytes) * recordBytes - rawSize);
+  return writeStream(request, sink, entries, { ...options, format, headerOf: tarHeaderOf, trailer });
+}

@@ -1,0 +1,43 @@
+import { loadAction } from "../actions/index.ts";
+import { PackagingError, UsageError, causeOf } from "../common/errors.ts";
+import { Report } from "../runtime/report.ts";
+import type { RequestInit } from "../runtime/request.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import { parseFlags } from "./flags.ts";
+
+export interface Job extends Pick<RequestInit, "root" | "inputs" | "signal"> {
+  readonly args: Iterable<string>;
+  readonly verbose?: boolean;
+}
+
+export interface Outcome {
+  readonly exitCode: number;
+  readonly output: string;
+}
+
+function explain(error: unknown, verbose: boolean): string {
+  if (error instanceof PackagingError) return error.message;
+  return `internal error: ${verbose && error instanceof Error ? error.stack : causeOf(error)}`;
+}
+
+/** Runs one action, for the worker and for a one-shot process alike. It never throws. */
+export async function handle(runtime: Runtime, { args, verbose = false, ...init }: Job): Promise<Outcome> {
+  const flags = new Map<string, unknown>();
+  const createReport = (): Report => new Report(String(flags.get("target") ?? "pkg-worker"), verbose);
+  let report: Report | undefined;
+  try {
+    parseFlags(args, flags);
+    report = createReport();
+    const { action: name, target: _, ...actionFlags } = Object.fromEntries(flags);
+    if (typeof name !== "string") throw new UsageError("flag --action is missing");
+    const action = await loadAction(name);
+    await runtime.withRequest({ ...init, report }, (request) =>
+      request.timed("total", () => action(actionFlags, request)),
+    );
+    return { exitCode: 0, output: report.toString() };
+  } catch (error) {
+    report ??= createReport();
+    report.fail(init.signal?.aborted ? "cancelled" : explain(error, verbose));
+    return { exitCode: error instanceof UsageError ? 2 : 1, output: report.toString() };
+  }
+}

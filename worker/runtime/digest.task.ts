@@ -1,0 +1,30 @@
+import type { Content } from "../common/entry.ts";
+import { readBlocks } from "./content.ts";
+import { type HashName, createHash, hashHex } from "./hash.ts";
+import { defineTask } from "./task.ts";
+
+export interface DigestInput {
+  readonly root: string;
+  readonly contents: readonly Content[];
+  readonly hash: HashName;
+  /** Also hash each slice of this size, in the same pass. */
+  readonly sliceBytes?: number;
+}
+
+export interface Digests {
+  readonly whole: string;
+  readonly slices: string[];
+}
+
+export default defineTask("runtime/digest", ({ root, contents, hash, sliceBytes }: DigestInput, stopIfCancelled) =>
+  contents.map((content): Digests => {
+    const whole = createHash(hash);
+    const slices: string[] = [];
+    for (const block of readBlocks(root, content, sliceBytes)) {
+      stopIfCancelled();
+      whole.update(block);
+      if (sliceBytes !== undefined) slices.push(hashHex(hash, block));
+    }
+    return { whole: whole.digest("hex"), slices };
+  }),
+);

@@ -1,0 +1,58 @@
+import { availableParallelism } from "node:os";
+import type { Cache } from "./cache.ts";
+import { Pool } from "./pool.ts";
+import { Request, type RequestInit, type Services } from "./request.ts";
+
+/** A thread takes about as long to start as this much takes to compress. */
+const ONE_SHOT_INLINE_BYTES = 2 * 2 ** 20;
+
+export interface RuntimeOptions {
+  readonly threads?: number | undefined;
+  readonly cache?: Cache | undefined;
+  readonly inlineBytes?: number | undefined;
+  /** The module that pool threads run. */
+  readonly threadFile?: string | undefined;
+}
+
+/** What outlives a request: the pool and the cache. */
+export class Runtime implements Services {
+  readonly pool: Pool;
+  readonly cache: Cache | undefined;
+  readonly inlineBytes: number;
+  readonly #active = new Set<Request>();
+
+  constructor(options: RuntimeOptions = {}) {
+    this.pool = new Pool(options.threads ?? availableParallelism(), options.threadFile);
+    this.cache = options.cache;
+    this.inlineBytes = options.inlineBytes ?? ONE_SHOT_INLINE_BYTES;
+  }
+
+  /** Runs `work` as one request. Its outputs appear if it succeeds, and nothing of it is left running or on disk if not. */
+  async withRequest<Result>(init: RequestInit, work: (request: Request) => Result | Promise<Result>): Promise<Result> {
+    const request = new Request(this, init);
+    this.#active.add(request);
+    try {
+      let result: Result;
+      try {
+        result = await work(request);
+      } finally {
+        await request.settle();
+      }
+      request.signal.throwIfAborted();
+      request.keepOutputs();
+      return result;
+    } finally {
+      request.discardFiles();
+      this.#active.delete(request);
+    }
+  }
+
+  /** For a process that is about to exit: removes what unfinished requests have written. */
+  abandon(): void {
+    for (const request of this.#active) request.discardFiles();
+  }
+
+  close(): Promise<void> {
+    return this.pool.stop();
+  }
+}

@@ -1,0 +1,26 @@
+/** A long task calls this between steps. It throws once the request is cancelled. */
+export type StopCheck = () => void;
+
+/**
+ * Work that runs on a pool thread, or inline when it is small. Input and result are plain data.
+ * A result's `bytes` are moved between threads, not copied, when they fill their ArrayBuffer.
+ */
+export interface Task<Input, Result> {
+  /** Its key in the table of worker/thread.ts. */
+  readonly name: string;
+  run(input: Input, stopIfCancelled: StopCheck): Result | Promise<Result>;
+}
+
+export function defineTask<Input, Result>(name: string, run: Task<Input, Result>["run"]): Task<Input, Result> {
+  return { name, run };
+}
+
+export interface TaskMessage {
+  readonly name: string;
+  readonly input: unknown;
+  /** Shared with the request, which sets it to 1. */
+  readonly cancelled: Int32Array;
+}
+
+/** Errors lose their class between threads, so a PackagingError travels as text. */
+export type TaskReply = { readonly result: unknown } | { readonly refusal: string };
