@@ -125,7 +125,7 @@ export async function transformManifest(request: Request, flags: StampFlags, man
   };
   // Without a slash, the name would be looked up in PATH.
   const path = program.includes("/") ? program : `./${program}`;
-  const child = createExternalJoiner({ role: "manifest_transformer", path, args, cwd: resolve(request.root) }, sink);
+  const child = createExternalJoiner({ path, args, cwd: resolve(request.root) }, sink);
   const stop = (): void => void child.dispose?.();
   request.signal.addEventListener("abort", stop);
   try {

@@ -14,6 +14,10 @@ export interface Stamps {
   readonly mtime: number | undefined;
   /** Fills the keys that rules/private/variables.bzl marked. `what` names the text in messages. */
   fill(text: string, what: string): string;
+  /** `fill` for a path in the package, to which a value must add no `..`. */
+  fillPath(text: string, what: string): string;
+  /** `fillPath` for a link's target, which a value must not make absolute either. */
+  fillLinkTarget(text: string, what: string): string;
   /** Fills each unmarked `{KEY}` that has a value. */
   fillKnown(text: string): string;
   /** Fills each `{{KEY}}` that has a value. */
@@ -59,6 +63,17 @@ function noValue({ active, values }: StampSource, key: string, what: string): Pa
   return new PackagingError(`${what}: the key ${key} ${cause}`);
 }
 
+function countParentSteps(path: string): number {
+  return path.split(/[/\\]/).filter((segment) => segment === "..").length;
+}
+
+function strayed(text: string, filled: string, what: string, deed: string): PackagingError {
+  return new PackagingError(
+    `${what} ${quote(asWritten(text))} becomes ${quote(filled)}: a status value may not ${deed}, ` +
+      "since that can lead outside the package",
+  );
+}
+
 function timeOf(source: StampSource): number | undefined {
   const key = source.mtimeFrom ?? (source.active ? "BUILD_TIMESTAMP" : undefined);
   if (key === undefined) return undefined;
@@ -75,7 +90,7 @@ function doubledKeys(source: StampSource, what: string, onMatch: () => void): Re
       longest: MAX_KEY_LENGTH + "{{}}".length,
       next(units, from) {
         pattern.lastIndex = from;
-        for (let match; (match = pattern.exec(units)); ) {
+        for (let match; (match = pattern.exec(units));) {
           const [{ length }, key = ""] = match;
           const replacement = values.get(key);
           if (replacement !== undefined) {
@@ -122,10 +137,26 @@ export function createStamps(source: StampSource): Stamps {
     });
   }
 
+  function fillPath(text: string, what: string): string {
+    const path = fill(text, what);
+    if (path !== text && countParentSteps(path) > countParentSteps(text)) {
+      throw strayed(text, path, what, 'add ".." to a path');
+    }
+    return path;
+  }
+
+  function fillLinkTarget(text: string, what: string): string {
+    const target = fillPath(text, what);
+    if (target.startsWith("/") && !text.startsWith("/")) throw strayed(text, target, what, "make a link absolute");
+    return target;
+  }
+
   return {
     active,
     mtime: timeOf(source),
     fill,
+    fillPath,
+    fillLinkTarget,
     fillKnown: (text) => fillKnown(values, text, /\{([^{}]+)\}/g),
     fillDoubled: (text) => fillDoubled(values, text),
     stampContent: (request, content) => stampContent(source, request, content),
