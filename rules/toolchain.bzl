@@ -3,7 +3,10 @@
 def _node_toolchain_impl(ctx):
     return [platform_common.ToolchainInfo(
         node = ctx.file.node,
-        files = depset([ctx.file.node] + ctx.files.data),
+        entry_point = [file for file in ctx.files._worker if file.basename == "pkg-worker.cjs"][0],
+        files = depset([ctx.file.node] + ctx.files.data + ctx.files._worker),
+        # A rule written for bazel-lib reads this field, and hands it to `copy_to_directory_bin_action`.
+        copy_to_directory_info = struct(bin = ctx.file.node),
     )]
 
 node_toolchain = rule(
@@ -22,5 +25,6 @@ module, which takes precedence over the pinned Node.""",
             allow_single_file = True,
             mandatory = True,
         ),
+        "_worker": attr.label(default = Label("//rules/private:worker"), cfg = "exec"),
     },
 )

@@ -69,6 +69,7 @@ _LOAD_PATHS = {
 
 # For each repository and each package in it: the targets that stand for ours.
 _ALIASES = {
+    "bazel_lib": {"lib": {"copy_to_directory_toolchain_type": Label("//rules:node_toolchain_type")}},
     "tar.bzl": {"tar": {"tar_compute_unused_inputs": Label("//rules:compute_unused_inputs")}},
 }
 

@@ -3,13 +3,11 @@
 load("@bazel_skylib//lib:shell.bzl", "shell")
 
 _NODE_TOOLCHAIN = Label("//rules:node_toolchain_type")
-_ENTRY_POINT = "pkg-worker.cjs"
 
 WORKER_TOOLCHAINS = [_NODE_TOOLCHAIN]
 
-WORKER_ATTRS = {
-    "_worker": attr.label(default = Label("//rules/private:worker"), cfg = "exec"),
-}
+# Attributes that a rule needs to run the worker: none, since the toolchain carries it.
+WORKER_ATTRS = {}
 
 _EXECUTION_REQUIREMENTS = {
     "requires-worker-protocol": "proto",
@@ -37,9 +35,6 @@ def _exec_path(file):
 
 def _runfiles_path(file):
     return file.short_path
-
-def _entry_point(ctx):
-    return [file for file in ctx.files._worker if file.basename == _ENTRY_POINT][0]
 
 def _encode_flags(ctx, action, flags, path_of):
     """Returns the lines of a flag file, and the Files that they name.
@@ -70,7 +65,7 @@ def run_worker(ctx, mnemonic, action, flags, inputs, outputs, tools = [], progre
     """Declares an action that the worker carries out.
 
     Args:
-      ctx: The context of a rule that has WORKER_ATTRS and WORKER_TOOLCHAINS.
+      ctx: The context of a rule that has WORKER_TOOLCHAINS.
       mnemonic: The action's mnemonic.
       action: The name of a file in worker/actions.
       flags: A dict of the action's flags. None is left out. A File, alone or in a list, becomes its path and,
@@ -92,10 +87,10 @@ def run_worker(ctx, mnemonic, action, flags, inputs, outputs, tools = [], progre
         mnemonic = mnemonic,
         progress_message = progress_message or "Writing %{output}",
         executable = toolchain.node,
-        arguments = [_entry_point(ctx).path, flag_file],
+        arguments = [toolchain.entry_point.path, flag_file],
         inputs = depset([file for file in named_files if file not in outputs], transitive = [_as_depset(inputs)]),
         outputs = outputs,
-        tools = [toolchain.files, ctx.attr._worker[DefaultInfo].files] + tools,
+        tools = [toolchain.files] + tools,
         unused_inputs_list = unused_inputs_list,
         toolchain = _NODE_TOOLCHAIN,
         execution_requirements = _EXECUTION_REQUIREMENTS,
@@ -111,7 +106,7 @@ def worker_launcher(ctx, action, flags, forward_arguments = False):
     The script runs in the main repository's runfiles directory, so the action finds a file at its `short_path`.
 
     Args:
-      ctx: The context of a rule that has WORKER_ATTRS and WORKER_TOOLCHAINS.
+      ctx: The context of a rule that has WORKER_TOOLCHAINS.
       action: The name of a file in worker/actions.
       flags: As for `run_worker`, but a File becomes its `short_path` and a runfile.
       forward_arguments: Whether the action gets the script's arguments, as a list in the flag `arguments`.
@@ -128,11 +123,11 @@ def worker_launcher(ctx, action, flags, forward_arguments = False):
     ctx.actions.write(script, is_executable = True, content = _LAUNCHER.format(
         workspace = shell.quote(ctx.workspace_name),
         node = shell.quote(toolchain.node.short_path),
-        entry_point = shell.quote("./" + _entry_point(ctx).short_path),
+        entry_point = shell.quote("./" + toolchain.entry_point.short_path),
         flag_file = shell.quote(flag_file.short_path),
         arguments = _FORWARDED_ARGUMENTS if forward_arguments else "",
     ))
     return struct(
         executable = script,
-        runfiles = ctx.runfiles([flag_file] + named_files + ctx.files._worker, transitive_files = toolchain.files),
+        runfiles = ctx.runfiles([flag_file] + named_files, transitive_files = toolchain.files),
     )

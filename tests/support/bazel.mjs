@@ -12,11 +12,10 @@ export const checkout = resolve(import.meta.dirname, "../..");
 const checkoutId = createHash("sha256").update(checkout).digest("hex").slice(0, 8);
 export const scratch = join(fs.realpathSync(tmpdir()), `rules_pkg_worker-${checkoutId}`);
 export const workspace = join(scratch, "workspace");
-export const outputBase = join(scratch, "output");
+export let outputBase = join(scratch, "output");
 const eventsFile = join(scratch, "events.json");
 
 const STARTUP_FLAGS = [
-  `--output_base=${outputBase}`,
   "--nohome_rc",
   "--max_idle_secs=900",
   "--host_jvm_args=-Xmx1500m",
@@ -56,7 +55,15 @@ export function writeFile(path, content, { mode = 0o644 } = {}) {
   return file;
 }
 
-const commandLine = ([command, ...rest]) => [...STARTUP_FLAGS, command, ...COMMAND_FLAGS, ...rest];
+/** Sends this test file's later commands to a server of its own, which it must shut down. */
+export function useOutputBase(path) {
+  outputBase = path;
+}
+
+function commandLine([command, ...rest]) {
+  return [`--output_base=${outputBase}`, ...STARTUP_FLAGS, command, ...COMMAND_FLAGS, ...rest];
+}
+
 const spawnOptions = (env) => ({ cwd: workspacePath(), env: { ...environment, ...env } });
 
 /** Runs any Bazel command and returns `{ status, stdout, stderr }`. */
@@ -77,8 +84,7 @@ function readOutputGroups() {
   const lines = fs.existsSync(eventsFile) ? fs.readFileSync(eventsFile, "utf8").split("\n") : [];
   const events = lines.filter(Boolean).map((line) => JSON.parse(line));
   const sets = new Map(events.map((event) => [event.id.namedSet?.id, event.namedSetOfFiles]));
-  const execRoot = join(outputBase, "execroot/_main");
-  const pathOf = ({ pathPrefix, name }) => (pathPrefix ? join(execRoot, ...pathPrefix, name) : join(workspace, name));
+  const pathOf = ({ pathPrefix, name }) => (pathPrefix ? execPath(join(...pathPrefix, name)) : join(workspace, name));
   const filesOf = ({ files = [], fileSets = [] }) => [
     ...files.map(pathOf),
     ...fileSets.flatMap(({ id }) => filesOf(sets.get(id))),
@@ -139,6 +145,29 @@ export function bazelTest(targets, flags = [], options = {}) {
 /** Runs `bazel run`, whatever its outcome. */
 export function bazelRun(target, args = [], flags = [], options = {}) {
   return bazel(["run", ...BUILD_FLAGS, ...flags, target, "--", ...args], options);
+}
+
+/** Returns the actions that `bazel aquery` finds, each with its `target`, `mnemonic`, `arguments` and `inputs`. */
+export function queryActions(expression, flags = []) {
+  const graph = JSON.parse(succeeded(bazel(["aquery", "--output=jsonproto", ...flags, expression])).stdout);
+  const [targets, artifacts, fragments, sets] = ["targets", "artifacts", "pathFragments", "depSetOfFiles"].map(
+    (table) => new Map(graph[table]?.map((row) => [row.id, row])),
+  );
+  const pathOf = ({ parentId, label }) => (parentId ? `${pathOf(fragments.get(parentId))}/${label}` : label);
+  const filesOf = ({ directArtifactIds = [], transitiveDepSetIds = [] }) => [
+    ...directArtifactIds.map((id) => pathOf(fragments.get(artifacts.get(id).pathFragmentId))),
+    ...transitiveDepSetIds.flatMap((id) => filesOf(sets.get(id))),
+  ];
+  return (graph.actions ?? []).map((action) => ({
+    ...action,
+    target: targets.get(action.targetId).label,
+    inputs: [...new Set(filesOf({ transitiveDepSetIds: action.inputDepSetIds }))],
+  }));
+}
+
+/** The absolute path of a file that an action names. */
+export function execPath(path) {
+  return join(outputBase, path.startsWith("external/") ? "" : "execroot/_main", path);
 }
 
 export function shutdown() {

@@ -1,0 +1,23 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { checkout } from "./bazel.mjs";
+
+/** Starts BuildBox on loopback with an empty store. Returns the Bazel flags that use it, and `stop()`. */
+export async function startRemoteExecutor() {
+  const child = spawn(process.execPath, [join(checkout, "tools/remote-executor.mjs")], { stdio: "pipe" });
+  const exited = once(child, "exit");
+  let log = "";
+  child.stderr.on("data", (text) => (log += text));
+  for await (const address of createInterface(child.stdout)) {
+    return {
+      flags: [`--remote_executor=${address}`, "--noremote_accept_cached", "--remote_download_all"],
+      async stop() {
+        child.kill();
+        await exited;
+      },
+    };
+  }
+  throw new Error(`The remote executor did not start:\n${log}`);
+}
