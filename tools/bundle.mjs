@@ -1,32 +1,136 @@
 // Bundles the worker into a handful of files: node tools/bundle.mjs [FOLDER]
-import { mkdirSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
-const root = join(import.meta.dirname, "..");
+const root = fileURLToPath(new URL("..", import.meta.url));
 const folder = resolve(process.argv[2] ?? join(root, "dist"));
-const shared = {
-  absWorkingDir: root,
-  bundle: true,
-  platform: "node",
-  format: "cjs",
-  target: "node20",
-  external: ["@napi-rs/nice"],
-  define: { "import.meta.dirname": "__dirname", "import.meta.filename": "__filename" },
-  logLevel: "warning",
+const require = createRequire(import.meta.url);
+
+/** V8 scans all of a file that it loads. These packages go into files of their own, which load on first use. */
+const LIBRARY_FILES = {
+  "archive-libraries.cjs": ["lru-cache", "picomatch", "piscina", "tar-stream", "xxhash-wasm", "yauzl", "yazl"],
+  "protocol-libraries.cjs": ["@bazel/worker", "protobufjs"],
+  "signing-libraries.cjs": ["openpgp"],
 };
 
-// piscina starts the file worker.js beside its own code. Ours goes into the same file, to share one copy of piscina.
-const thread = `require("./node_modules/piscina/dist/worker.js"); module.exports = require("./worker/thread.ts").default;`;
+/** For each library file, the modules that our code imports from it. */
+const importedFrom = Object.fromEntries(Object.keys(LIBRARY_FILES).map((file) => [file, new Set()]));
+const bundledPackages = new Set(["bzip2-wasm", "@napi-rs/lzma"].map((name) => join(root, "node_modules", name)));
+
+function packageOf(specifier) {
+  return /^(?:@[^/]+\/)?[^/]+/.exec(specifier)[0];
+}
+
+/** Replaces each import of a library, other than those `kept`, with a call into its file. */
+function splitLibraries(kept = []) {
+  return {
+    name: "split-libraries",
+    setup(bundler) {
+      bundler.onResolve({ filter: /-libraries\.cjs$/ }, ({ path }) => ({ path, external: true }));
+      bundler.onResolve({ filter: /^[^./]/ }, ({ path }) => {
+        const name = packageOf(path);
+        const file = Object.keys(LIBRARY_FILES).find((candidate) => LIBRARY_FILES[candidate].includes(name));
+        return file && !kept.includes(name) ? { path, namespace: "library", pluginData: file } : undefined;
+      });
+      bundler.onLoad({ filter: /./, namespace: "library" }, ({ path, pluginData: file }) => {
+        importedFrom[file].add(path);
+        return { contents: `module.exports = require("./${file}")["${path}"]();` };
+      });
+    },
+  };
+}
+
+const nativesForYazl = {
+  name: "natives-for-yazl",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(zlib|buffer-crc32)$/ }, ({ importer }) =>
+      importer.endsWith("/yazl/index.js") ? { path: join(root, "worker/formats/zip/yazl-natives.ts") } : undefined,
+    );
+  },
+};
+
+/** Each file appears whole, since a running worker may load it at any time. */
+function install(name, write) {
+  const temporary = join(folder, `.${name}.${process.pid}`);
+  write(temporary);
+  renameSync(temporary, join(folder, name));
+}
+
+async function bundle(name, { plugins = [], mode = 0o644, ...options }) {
+  const { metafile, outputFiles } = await build({
+    absWorkingDir: root,
+    bundle: true,
+    platform: "node",
+    format: "cjs",
+    target: "node20",
+    // Only piscina's option for thread priority needs it.
+    external: ["@napi-rs/nice"],
+    define: { "import.meta.dirname": "__dirname", "import.meta.filename": "__filename" },
+    // Keeps the real place of a linked node_modules out of the bundle, whose bytes are part of every action's key.
+    preserveSymlinks: true,
+    plugins: [nativesForYazl, ...plugins],
+    metafile: true,
+    write: false,
+    logLevel: "warning",
+    ...options,
+  });
+  for (const input of Object.keys(metafile.inputs)) {
+    const directory = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input)?.[0];
+    if (directory) bundledPackages.add(join(root, directory));
+  }
+  install(name, (path) => writeFileSync(path, outputFiles[0].contents, { mode }));
+}
+
+function fromText(contents) {
+  return { stdin: { contents, resolveDir: root } };
+}
+
+function bundleOurCode() {
+  // piscina starts the file worker.js beside its own code. Ours goes into the same file, to share one copy of piscina.
+  const thread = `require("./node_modules/piscina/dist/worker.js"); module.exports = require("./worker/thread.ts").default;`;
+  const plugins = [splitLibraries()];
+  const command = { entryPoints: ["worker/main.ts"], banner: { js: "#!/usr/bin/env node" }, mode: 0o755 };
+  return Promise.all([
+    bundle("pkg-worker.cjs", { ...command, plugins }),
+    bundle("worker.js", { ...fromText(thread), plugins: [splitLibraries(["piscina", "yazl"])] }),
+    existsSync(join(root, "worker/api/index.ts")) &&
+      bundle("api.cjs", { entryPoints: ["worker/api/index.ts"], plugins }),
+  ]);
+}
+
+function bundleLibraries() {
+  const builds = Object.entries(importedFrom).map(([file, specifiers]) => {
+    const loaders = [...specifiers].toSorted().map((name) => `exports["${name}"] = () => require("${name}");`);
+    return bundle(file, fromText(loaders.join("\n")));
+  });
+  return Promise.all(builds);
+}
+
+function copyBinaries() {
+  const wasm = require.resolve("bzip2-wasm/bzip2-1.0.8/bzip2.wasm");
+  install(basename(wasm), (path) => copyFileSync(wasm, path));
+  // npm installs no native package on Node 20. tools/portable-bundle.mjs fetches them all.
+  const platform = `${process.platform}-${process.arch}`;
+  const native = [platform, `${platform}-gnu`, `${platform}-musl`]
+    .map((target) => join(root, `node_modules/@napi-rs/lzma-${target}/lzma.${target}.node`))
+    .find((path) => existsSync(path));
+  if (native) install(`lzma.${platform}.node`, (path) => copyFileSync(native, path));
+}
+
+function noticeOf(directory) {
+  const { name, version, license } = JSON.parse(readFileSync(join(directory, "package.json"), "utf8"));
+  const files = readdirSync(directory).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
+  const texts = files.toSorted().map((file) => readFileSync(join(directory, file), "utf8").trim());
+  return [`${"=".repeat(80)}\n${name} ${version} (${license})`, ...texts].join("\n\n");
+}
 
 mkdirSync(folder, { recursive: true });
-writeFileSync(join(folder, "package.json"), '{ "type": "commonjs" }\n');
-await Promise.all([
-  build({
-    ...shared,
-    entryPoints: ["worker/main.ts"],
-    outfile: join(folder, "pkg-worker.cjs"),
-    banner: { js: "#!/usr/bin/env node" },
-  }),
-  build({ ...shared, stdin: { contents: thread, resolveDir: root }, outfile: join(folder, "worker.js") }),
-]);
+install("package.json", (path) => writeFileSync(path, '{ "type": "commonjs" }\n'));
+await bundleOurCode();
+await bundleLibraries();
+copyBinaries();
+const notices = [...bundledPackages].toSorted().map(noticeOf);
+install("THIRD_PARTY_LICENSES.txt", (path) => writeFileSync(path, `${notices.join("\n\n")}\n`));
