@@ -43,5 +43,8 @@ export interface Encoder {
   createJoiner(sink: Sink, label: StreamLabel): Joiner;
 }
 
-/** Yields the decoded bytes in bounded pieces, and throws a PackagingError on a corrupt or cut stream. */
-export type Decoder = (encoded: AsyncIterable<Buffer>) => AsyncIterable<Buffer>;
+/**
+ * Yields the decoded bytes in bounded pieces, and throws a PackagingError on a corrupt or cut stream.
+ * `onStream` is called at the start of each xz or bzip2 stream and each zstd or lz4 frame: some readers stop after one.
+ */
+export type Decoder = (encoded: AsyncIterable<Buffer>, onStream?: () => void) => AsyncIterable<Buffer>;

@@ -1,3 +1,4 @@
+import { pipeline, type Transform } from "node:stream";
 import { causeOf, errorCode, PackagingError } from "../common/errors.ts";
 import type { CodecName } from "./codec.ts";
 
@@ -13,12 +14,12 @@ export function corrupt(codec: CodecName, cause: string): PackagingError {
 }
 
 /** Rewords what a library threw. */
-export function decodingError(codec: CodecName, error: unknown): PackagingError {
+function decodingError(codec: CodecName, error: unknown): PackagingError {
   if (error instanceof PackagingError) return error;
   return errorCode(error) === "Z_BUF_ERROR" ? cutShort(codec) : corrupt(codec, causeOf(error));
 }
 
-/** Runs a library's decoder. A failure of the source, such as a cancellation, comes out as it is, not as corruption. */
+/** Runs a decoder. A failure of the source, such as a cancellation, comes out as it is, not as corruption. */
 export async function* blamingData(
   codec: CodecName,
   encoded: AsyncIterable<Buffer>,
@@ -27,7 +28,8 @@ export async function* blamingData(
   let sourceFailure: { error: unknown } | undefined;
   async function* watched(): AsyncIterable<Buffer> {
     try {
-      for await (const piece of encoded) yield piece;
+      // Decoders read ahead, and the source may reuse its buffer.
+      for await (const piece of encoded) yield Buffer.from(piece);
     } catch (error) {
       sourceFailure = { error };
     }
@@ -38,4 +40,9 @@ export async function* blamingData(
     if (sourceFailure === undefined) throw decodingError(codec, error);
   }
   if (sourceFailure !== undefined) throw sourceFailure.error;
+}
+
+export function through(source: AsyncIterable<Buffer>, transform: Transform): AsyncIterable<Buffer> {
+  // A failure reaches the reader through the last stream, so the callback has nothing to do.
+  return pipeline(source, transform, () => {});
 }

@@ -7,6 +7,8 @@ export interface ExternalCommand {
   readonly path: string;
   readonly args: readonly string[];
   readonly cwd?: string | undefined;
+  /** What messages call it: "compressor" unless given. */
+  readonly role?: string | undefined;
 }
 
 const KEPT_STDERR_BYTES = 4096;
@@ -21,8 +23,8 @@ function killGroup(leader: number | undefined): void {
 }
 
 /** Pipes raw chunks through a user's program, which reads standard input and writes standard output. */
-export function createExternalJoiner({ path, args, cwd }: ExternalCommand, sink: Sink): Joiner {
-  const program = `the compressor ${quote(path)}`;
+export function createExternalJoiner({ path, args, cwd, role = "compressor" }: ExternalCommand, sink: Sink): Joiner {
+  const program = `the ${role} ${quote(path)}`;
   const child = spawn(path, args, { cwd, detached: true });
   const kill = (): void => killGroup(child.pid);
   let stderr = Buffer.alloc(0);

@@ -1,9 +1,8 @@
-import { pipeline } from "node:stream";
 import { constants, crc32, createGunzip, deflateRawSync } from "node:zlib";
 import type { Sink } from "../common/sink.ts";
 import type { Decoder, Encoder, Joiner, StreamLabel } from "./codec.ts";
 import { combineCrc32 } from "./crc32.ts";
-import { blamingData, PIECE_BYTES } from "./decoding.ts";
+import { blamingData, PIECE_BYTES, through } from "./decoding.ts";
 import { MIB } from "./none.ts";
 
 const HAS_NAME = 8;
@@ -60,5 +59,4 @@ export function createEncoder(level: number): Encoder {
 }
 
 export const decode: Decoder = (encoded) =>
-  // A failure reaches the reader through the last stream, so the callback has nothing to do.
-  blamingData("gzip", encoded, (source) => pipeline(source, createGunzip({ chunkSize: PIECE_BYTES }), () => {}));
+  blamingData("gzip", encoded, (source) => through(source, createGunzip({ chunkSize: PIECE_BYTES })));

@@ -1,4 +1,3 @@
-import { PackagingError } from "../common/errors.ts";
 import type { CodecName, Compression, Decoder, Encoder } from "./codec.ts";
 import { levelOf } from "./levels.ts";
 
@@ -9,24 +8,23 @@ interface CodecModule {
 
 export const CODEC_NAMES = ["none", "gzip", "zstd", "xz", "bzip2", "lzma", "lz4"] as const satisfies CodecName[];
 
-const MODULES: Partial<Record<CodecName, () => Promise<CodecModule>>> = {
+const MODULES: Record<CodecName, () => Promise<CodecModule>> = {
   none: () => import("./none.ts"),
   gzip: () => import("./gzip.ts"),
+  zstd: () => import("./zstd.ts"),
+  xz: () => import("./xz.ts"),
+  bzip2: () => import("./bzip2.ts"),
+  lzma: () => import("./lzma.ts"),
+  lz4: () => import("./lz4.ts"),
 };
-
-function load(name: CodecName): Promise<CodecModule> {
-  const loader = MODULES[name];
-  if (loader === undefined) throw new PackagingError(`${name} is not supported`);
-  return loader();
-}
 
 export async function loadEncoder(compression: Compression): Promise<Encoder> {
   const level = levelOf(compression);
-  return (await load(compression.codec)).createEncoder(level, compression);
+  return (await MODULES[compression.codec]()).createEncoder(level, compression);
 }
 
 export async function loadDecoder(name: CodecName): Promise<Decoder> {
-  return (await load(name)).decode;
+  return (await MODULES[name]()).decode;
 }
 
 const SIGNATURES: readonly (readonly [CodecName, RegExp])[] = [
@@ -36,7 +34,7 @@ const SIGNATURES: readonly (readonly [CodecName, RegExp])[] = [
   ["xz", /^fd377a585a00/],
   // "BZh" could start a file name, so the first block's or the end's magic number must follow.
   ["bzip2", /^425a683[1-9](314159265359|177245385090)/],
-  ["lz4", /^(04224d18|02214c18)/],
+  ["lz4", /^04224d18/],
   // No magic number: the usual properties, a dictionary size, then an unknown or a believable length.
   ["lzma", /^5d00(?!0{6}).{6}(f{16}|.{12}0000)/],
 ];
