@@ -1,0 +1,145 @@
+// Writes items into a directory on disk, and never outside it.
+import { chmodSync, lstatSync, mkdirSync, realpathSync, statSync } from "node:fs";
+import { PackagingError, failure, quote } from "../../common/errors.ts";
+import { cleanPath, parentOf } from "../../common/paths.ts";
+import type { Request } from "../../runtime/request.ts";
+import { type DirectoryItem, applyMetadata } from "./item.ts";
+import placeTask, { type Placement } from "./place.task.ts";
+
+export type { DirectoryItem } from "./item.ts";
+
+const PARENT_MODE = 0o755;
+/** Creating a file costs about as much as copying this much. */
+const FILE_WEIGHT = 32 * 2 ** 10;
+const BATCH_WEIGHT = 8 * 2 ** 20;
+
+interface Outline {
+  readonly items: ReadonlyMap<string, DirectoryItem>;
+  /** Every directory but the root, each after its parent. */
+  readonly directories: ReadonlySet<string>;
+}
+
+async function outlineOf(request: Request, given: readonly DirectoryItem[]): Promise<Outline> {
+  const items = new Map<string, DirectoryItem>();
+  for (const item of given) {
+    const path = cleanPath(item.path, item.origin);
+    if (path === "" && item.type !== "dir") throw new PackagingError(`${item.origin}: a ${item.type} needs a name`);
+    const earlier = items.get(path);
+    if (earlier) throw new PackagingError(`${earlier.origin} and ${item.origin} both go to ${quote(path)}`);
+    items.set(path, item);
+    if (request.turnIsOver) await request.checkpoint();
+  }
+
+  const directories = new Set<string>();
+  function addDirectory(path: string, inside: DirectoryItem): void {
+    if (path === "" || directories.has(path)) return;
+    const blocker = items.get(path);
+    if (blocker && blocker.type !== "dir") {
+      throw new PackagingError(
+        `${inside.origin}: ${quote(inside.path)} lies below ${quote(path)}, a ${blocker.type} from ${blocker.origin}`,
+      );
+    }
+    addDirectory(parentOf(path), inside);
+    directories.add(path);
+  }
+  for (const [path, item] of items) addDirectory(item.type === "dir" ? path : parentOf(path), item);
+  return { items, directories };
+}
+
+function attempt<Result>(path: string, step: () => Result): Result {
+  try {
+    return step();
+  } catch (error) {
+    throw failure(`cannot write the directory ${path}`, error);
+  }
+}
+
+/** Makes a directory or accepts the one that is there, and gives its real path. `top` is a real path too. */
+function enterDirectory(top: string, path: string, item: DirectoryItem | undefined): string {
+  if (!lstatSync(path, { throwIfNoEntry: false })) {
+    mkdirSync(path);
+    chmodSync(path, PARENT_MODE);
+    return path;
+  }
+  const real = realpathSync.native(path);
+  if (!`${real}/`.startsWith(top === "/" ? top : `${top}/`)) {
+    throw new PackagingError(`it is a symlink that leads outside ${top}`);
+  }
+  const stats = statSync(real);
+  if (!stats.isDirectory()) throw new PackagingError("a file is in its place");
+  // An earlier run may have left it read-only. It gets its mode again at the end.
+  if (item?.mode !== undefined && (stats.mode & 0o700) !== 0o700) chmodSync(real, stats.mode | 0o700);
+  return real;
+}
+
+function weightOf({ item }: Placement): number {
+  return FILE_WEIGHT + (item.content?.size ?? 0);
+}
+
+function* batchesOf(placements: readonly Placement[]): Generator<Placement[]> {
+  let start = 0;
+  let weight = 0;
+  for (const [index, placement] of placements.entries()) {
+    weight += weightOf(placement);
+    if (weight < BATCH_WEIGHT && index + 1 < placements.length) continue;
+    yield placements.slice(start, index + 1);
+    [start, weight] = [index + 1, 0];
+  }
+}
+
+async function place(request: Request, all: readonly Placement[], replace: boolean): Promise<void> {
+  const jobBytes = all.reduce((sum, placement) => sum + weightOf(placement), 0);
+  const batches = batchesOf(all);
+  // One batch a thread at a time, so that other requests get their turns.
+  async function drain(): Promise<void> {
+    for (const placements of batches)
+      await request.run(placeTask, { root: request.root, placements, replace }, jobBytes);
+  }
+  await Promise.all(Array.from({ length: request.threads }, drain));
+}
+
+async function write(request: Request, top: string, { items, directories }: Outline, replace: boolean): Promise<void> {
+  const onDisk = new Map([["", top]]);
+  const destOf = (path: string): string => `${onDisk.get(parentOf(path))}/${path.slice(path.lastIndexOf("/") + 1)}`;
+  for (const path of directories) {
+    const dest = destOf(path);
+    if (!replace) attempt(dest, () => mkdirSync(dest));
+    onDisk.set(path, replace ? attempt(dest, () => enterDirectory(top, dest, items.get(path))) : dest);
+    if (request.turnIsOver) await request.checkpoint();
+  }
+
+  // Every directory exists by now and is known by its real path, so no symlink written here can redirect a write.
+  const placements: Placement[] = [];
+  for (const [path, item] of items) if (item.type !== "dir") placements.push({ item, dest: destOf(path) });
+  await place(request, placements, replace);
+
+  // Last, and from the inside out: a directory's mode may forbid writing in it.
+  for (const [path, dest] of [...onDisk].toReversed()) {
+    const item = items.get(path);
+    if (item) attempt(dest, () => applyMetadata(dest, item));
+  }
+}
+
+/** Fills a new or empty directory, such as a tree artifact. It is emptied again if the request fails. */
+export async function writeDirectory(request: Request, path: string, items: readonly DirectoryItem[]): Promise<void> {
+  const outline = await outlineOf(request, items);
+  request.createOutputDirectory(path);
+  await write(request, request.resolve(path), outline, false);
+}
+
+/**
+ * Writes into a directory that may be in use. Each file replaces its dest in one step. A symlink that stands for
+ * a directory is followed only if it stays inside. What was written before a failure stays.
+ */
+export async function mergeIntoDirectory(
+  request: Request,
+  path: string,
+  items: readonly DirectoryItem[],
+): Promise<void> {
+  const outline = await outlineOf(request, items);
+  const top = attempt(path, () => {
+    mkdirSync(request.resolve(path), { recursive: true });
+    return realpathSync.native(request.resolve(path));
+  });
+  await write(request, top, outline, true);
+}
