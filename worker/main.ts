@@ -29,7 +29,8 @@ async function main(args: readonly string[]): Promise<void> {
     if (output) process.stderr.write(output);
     process.exitCode = exitCode;
   } else {
-    throw new UsageError("expected @flagfile or --persistent_worker");
+    const { runCommandLine } = await import("./cli/index.ts");
+    process.exitCode = await runCommandLine(runtime, rest);
   }
   await runtime.close();
 }
