@@ -21,7 +21,7 @@ module, which takes precedence over the pinned Node.""",
             allow_files = True,
         ),
         "node": attr.label(
-            doc = "The executable: Node 20 or later. zstd needs 22.15 or later.",
+            doc = "The executable: Node 20.16, or 22.3 or later. zstd needs 22.15 or later.",
             allow_single_file = True,
             mandatory = True,
         ),
