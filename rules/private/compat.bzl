@@ -1,7 +1,9 @@
 """Repositories that offer our rules at the load paths of the modules that they replace."""
 
+load(":forward.bzl", "read_package")
+
 def _ours(file, *symbols):
-    return {str(Label("//rules:" + file)): list(symbols)}
+    return {Label("//rules:" + file): list(symbols)}
 
 _PKG_TAR = _ours("tar.bzl", "pkg_tar")
 _PKG_ZIP = _ours("zip.bzl", "pkg_zip")
@@ -27,9 +29,6 @@ _LOAD_PATHS = {
             "copy_to_directory_bin_action",
             "copy_to_directory_lib",
         ),
-        "lib/directory_path.bzl": {
-            str(Label("@bazel_lib//lib:directory_path.bzl")): ["DirectoryPathInfo", "directory_path"],
-        },
         "lib/expand_make_vars.bzl": _ours("expand_make_vars.bzl", "expand_locations", "expand_variables"),
         "lib/expand_template.bzl": _ours("expand_template.bzl", "expand_template", "expand_template_rule"),
         "lib/stamping.bzl": _ours("stamping.bzl", "STAMP_ATTRS", "maybe_stamp"),
@@ -73,6 +72,12 @@ _ALIASES = {
     "tar.bzl": {"tar": {"tar_compute_unused_inputs": Label("//rules:compute_unused_inputs")}},
 }
 
+# For each repository: a file in each package of the real module whose other files and targets stay available.
+_FORWARDED = {
+    "bazel_lib": [Label("@bazel_lib//lib:directory_path.bzl")],
+    "rules_pkg": [Label("@rules_pkg//pkg:providers.bzl"), Label("@rules_pkg//pkg/releasing:defs.bzl")],
+}
+
 def _reexport(sources):
     loads = []
     exports = []
@@ -82,20 +87,27 @@ def _reexport(sources):
     return "\n".join(loads + [""] + exports + [""])
 
 def _build_file(aliases):
-    lines = ['package(default_visibility = ["//visibility:public"])', 'exports_files(glob(["*.bzl"]))']
+    lines = ['package(default_visibility = ["//visibility:public"])', 'exports_files(glob(["*.bzl"], allow_empty = True))']
     lines.extend(['alias(name = "{}", actual = "{}")'.format(name, actual) for name, actual in aliases.items()])
     return "\n".join(lines + [""])
 
 def _compat_repository_impl(repository_ctx):
     module = repository_ctx.attr.module
-    for path, sources in _LOAD_PATHS[module].items():
-        package = path.rpartition("/")[0]
+    files = {}
+    aliases = {}
+    for member in _FORWARDED.get(module, []):
+        real = read_package(repository_ctx, member)
+        files |= {member.package + "/" + file.name: {file: symbols} for file, symbols in real.files.items() if symbols}
+        aliases[member.package] = {target.name: target for target in real.targets}
+    files |= _LOAD_PATHS[module]
+    for package, ours in _ALIASES.get(module, {}).items():
+        aliases[package] = aliases.get(package, {}) | ours
+
+    for path, sources in files.items():
         repository_ctx.file(path, _reexport(sources), executable = False)
-        repository_ctx.file(
-            repository_ctx.path(path).dirname.get_child("BUILD.bazel"),
-            _build_file(_ALIASES.get(module, {}).get(package, {})),
-            executable = False,
-        )
+    for package in {path.rpartition("/")[0]: True for path in files} | aliases:
+        build_file = (package + "/BUILD.bazel").lstrip("/")
+        repository_ctx.file(build_file, _build_file(aliases.get(package, {})), executable = False)
 
 _compat_repository = repository_rule(
     implementation = _compat_repository_impl,

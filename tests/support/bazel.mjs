@@ -147,6 +147,11 @@ export function bazelRun(target, args = [], flags = [], options = {}) {
   return bazel(["run", ...BUILD_FLAGS, ...flags, target, "--", ...args], options);
 }
 
+/** Runs `bazel query`, which must succeed, and returns what it printed. */
+export function query(...args) {
+  return succeeded(bazel(["query", ...args])).stdout;
+}
+
 /** Returns the actions that `bazel aquery` finds, each with its `target`, `mnemonic`, `arguments` and `inputs`. */
 export function queryActions(expression, flags = []) {
   const graph = JSON.parse(succeeded(bazel(["aquery", "--output=jsonproto", ...flags, expression])).stdout);
