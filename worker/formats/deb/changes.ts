@@ -1,0 +1,66 @@
+import type { FileContent } from "../../common/entry.ts";
+import type { Request } from "../../runtime/request.ts";
+import { type ControlFields, formatFields, oneLine, oneWord } from "./control.ts";
+
+type Digests = Readonly<Record<"md5" | "sha1" | "sha256", string>>;
+
+/** The finished deb that a changes file describes. */
+export interface DescribedDeb {
+  readonly fields: ControlFields;
+  readonly fileName: string;
+  readonly size: number;
+  readonly digests: Digests;
+}
+
+export interface Upload {
+  readonly distribution: string;
+  readonly urgency: string;
+  /** Seconds since 1970, when the build is stamped. */
+  readonly time?: number | undefined;
+}
+
+/** rules_pkg's text, which is not in the form that Debian's policy asks of a real date. */
+const UNSTAMPED_DATE = "Thu Jan  1 00:00:00 1970";
+
+export function checkUpload({ distribution, urgency, time }: Upload): Upload {
+  return {
+    distribution: oneLine("Distribution", distribution) || "unstable",
+    urgency: oneLine("Urgency", urgency) || "medium",
+    time,
+  };
+}
+
+/** Each hash has a thread of its own. MD5 is the slowest, so it starts first. */
+export async function digestsForChanges(request: Request, deb: FileContent): Promise<Digests> {
+  const hash = (name: keyof Digests): Promise<string> => request.hash(name, deb);
+  const [md5, sha1, sha256] = await Promise.all([hash("md5"), hash("sha1"), hash("sha256")]);
+  return { md5, sha1, sha256 };
+}
+
+/** The `.changes` file that upload tools read. */
+export function formatChanges(deb: DescribedDeb, { distribution, urgency, time }: Upload): string {
+  const field = (name: string) => deb.fields.get(name) ?? "";
+  const name = field("Package");
+  const fileName = oneWord("The file name in a changes file", deb.fileName);
+  const date = time === undefined ? UNSTAMPED_DATE : new Date(time * 1000).toUTCString();
+  return formatFields([
+    ["Format", "1.8"],
+    ["Date", date.replace("GMT", "+0000")],
+    ["Source", name],
+    ["Binary", name],
+    ["Architecture", field("Architecture")],
+    ["Version", field("Version")],
+    ["Distribution", distribution],
+    ["Urgency", urgency],
+    ["Maintainer", field("Maintainer")],
+    ["Changed-By", field("Maintainer")],
+    ["Description", `\n ${name} - ${field("Description").split("\n", 1).join("")}`],
+    [
+      "Changes",
+      `\n ${name} (${field("Version")}) ${distribution}; urgency=${urgency}\n Changes are tracked in revision control.`,
+    ],
+    ["Files", `\n ${deb.digests.md5} ${deb.size} ${field("Section")} ${field("Priority")} ${fileName}`],
+    ["Checksums-Sha1", `\n ${deb.digests.sha1} ${deb.size} ${fileName}`],
+    ["Checksums-Sha256", `\n ${deb.digests.sha256} ${deb.size} ${fileName}`],
+  ]);
+}

@@ -1,0 +1,126 @@
+// The data member of a deb: written from entries, or taken from a tar.
+import type { CodecName, Compression } from "../../codecs/codec.ts";
+import { type Entry, type FileContent, sizeOf } from "../../common/entry.ts";
+import { quote } from "../../common/errors.ts";
+import type { Sink } from "../../common/sink.ts";
+import type { Request } from "../../runtime/request.ts";
+import { writeCompressed } from "../chunks/stream.ts";
+import { type TarArchive, readTar } from "../tar/reader.ts";
+import { writeTar } from "../tar/writer.ts";
+import { checkMemberSize } from "./ar.ts";
+import { arrangeForDpkg, formatMd5sums } from "./payload.ts";
+
+export const DEB_CODECS = ["gzip", "xz", "zstd", "none"] as const satisfies CodecName[];
+export type DebCodec = (typeof DEB_CODECS)[number];
+
+export type DebPayload = ({ readonly entries: readonly Entry[] } | { readonly tar: string }) & {
+  /** By default gzip for entries, and a tar keeps its own. */
+  readonly codec?: DebCodec | undefined;
+  readonly level?: number | undefined;
+};
+
+export interface DataMember {
+  readonly name: string;
+  readonly content: FileContent;
+  /** As `arrangeForDpkg` names them. */
+  readonly entries: readonly Entry[];
+  readonly md5sums: string;
+}
+
+/** The codecs that dpkg reads. */
+const MEMBER_NAMES: Readonly<Partial<Record<CodecName, string>>> = {
+  none: "data.tar",
+  gzip: "data.tar.gz",
+  xz: "data.tar.xz",
+  zstd: "data.tar.zst",
+  bzip2: "data.tar.bz2",
+  lzma: "data.tar.lzma",
+};
+
+/** The header types that dpkg reads: those of v7 and ustar, and GNU's long names. */
+const DPKG_TYPE_FLAGS = new Set("\x000123456KL");
+const DIRECTORY_FLAG = "5";
+
+const NOWHERE: Sink = { write() {} };
+
+/** The member comes last in the deb, but the control member before it holds its checksums, so it is made first. */
+export async function prepareData(request: Request, payload: DebPayload, scratchBeside: string): Promise<DataMember> {
+  if ("tar" in payload) return fromTar(request, payload, scratchBeside);
+  const withXattrs = payload.entries.find((entry) => Object.keys(entry.pax ?? {}).length > 0);
+  if (withXattrs) warnOfXattrs(request, withXattrs);
+  const { entries } = await arrangeForDpkg(request, payload.entries);
+  return fromEntries(request, entries, compressionOf(payload, "gzip"), scratchBeside);
+}
+
+function compressionOf({ codec, level }: DebPayload, fallback: DebCodec): Compression {
+  return { codec: codec ?? fallback, level, singleFrame: true };
+}
+
+function warnOfXattrs(request: Request, { origin, path }: Entry): void {
+  request.warn(`${origin}: a deb cannot hold the extended attributes of ${quote(path)}; set them in postinst`);
+}
+
+async function fromEntries(
+  request: Request,
+  entries: readonly Entry[],
+  compression: Compression,
+  scratchBeside: string,
+): Promise<DataMember> {
+  if (compression.codec === "none") {
+    const contentBytes = entries.reduce((sum, entry) => sum + sizeOf(entry), 0);
+    checkMemberSize("the payload", contentBytes);
+  }
+  const scratch = request.createScratch(scratchBeside);
+  const { digests } = await writeTar(request, withinLimit(scratch), entries, { compression, digest: "md5" });
+  const md5sums = formatMd5sums(entries, digests);
+  return { name: MEMBER_NAMES[compression.codec]!, content: scratch.content(), entries, md5sums };
+}
+
+function headerProblem({ typeFlags, entries }: TarArchive): string | undefined {
+  const foreignFlag = [...typeFlags].find((flag) => !DPKG_TYPE_FLAGS.has(flag));
+  if (foreignFlag) return `dpkg refuses tar headers of type ${quote(foreignFlag)}`;
+  const hasOldDirectories = !typeFlags.has(DIRECTORY_FLAG) && entries.some((entry) => entry.type === "dir");
+  return hasOldDirectories ? "dpkg takes a directory that is marked only by its last slash for a file" : undefined;
+}
+
+async function fromTar(
+  request: Request,
+  payload: Extract<DebPayload, { tar: string }>,
+  scratchBeside: string,
+): Promise<DataMember> {
+  const file = request.measure(payload.tar);
+  if (payload.codec === undefined) checkMemberSize(payload.tar, file.size);
+  const tar = await readTar(request, payload.tar, { scratchBeside });
+  const { entries, repaired } = await arrangeForDpkg(request, tar.entries);
+  const compression = compressionOf(payload, DEB_CODECS.find((codec) => codec === tar.codec) ?? "gzip");
+
+  const rewriteBecause = headerProblem(tar) ?? repaired;
+  if (rewriteBecause) {
+    request.trace(`rewriting ${payload.tar}: ${rewriteBecause}`);
+    const withXattrs = tar.entries.find(({ pax }) => Object.keys(pax ?? {}).some((key) => key.includes(".xattr.")));
+    if (withXattrs) warnOfXattrs(request, withXattrs);
+    return fromEntries(request, entries, compression, scratchBeside);
+  }
+
+  // Only the digests are wanted. The tar writer already reads and hashes entries on the pool.
+  const { digests } = await writeTar(request, NOWHERE, entries, { compression: { codec: "none" }, digest: "md5" });
+  const md5sums = formatMd5sums(entries, digests);
+  const name = (payload.codec ?? tar.codec) === tar.codec ? MEMBER_NAMES[tar.codec] : undefined;
+  // dpkg stops after the first stream, and so would see a cut payload.
+  if (name && tar.streams === 1) return { name, content: file, entries, md5sums };
+
+  request.trace(`recompressing ${payload.tar} as one ${compression.codec} stream`);
+  const scratch = request.createScratch(scratchBeside);
+  await writeCompressed(request, withinLimit(scratch), tar.plain, compression);
+  return { name: MEMBER_NAMES[compression.codec]!, content: scratch.content(), entries, md5sums };
+}
+
+/** Fails as soon as the member outgrows a deb, not after all of it is written. */
+function withinLimit(output: Sink & { readonly size: number }): Sink {
+  return {
+    write(bytes) {
+      checkMemberSize("the payload", output.size + bytes.length);
+      output.write(bytes);
+    },
+  };
+}

@@ -1,0 +1,138 @@
+import { type Entry, sizeOf } from "../../common/entry.ts";
+import { PackagingError, quote } from "../../common/errors.ts";
+import { cleanPath, parentOf } from "../../common/paths.ts";
+import type { Request } from "../../runtime/request.ts";
+
+const DOT_DOT = /(?:^|\/)\.\.(?:\/|$)/;
+
+/** The path below the root at which dpkg installs a name: `./usr//bin` gives `usr/bin`, and the root is empty. */
+export function installedPath(name: string, origin: string): string {
+  if (name.includes("\n")) throw new PackagingError(`${origin}: dpkg refuses the newline in ${quote(name)}`);
+  return cleanPath(name, origin);
+}
+
+export interface Arrangement {
+  /** Named as dpkg-deb names them: `.`, then `./usr`, `./usr/bin` and so on. */
+  readonly entries: Entry[];
+  /** Why dpkg could not have unpacked the entries as they were given, if it could not. */
+  readonly repaired: string | undefined;
+}
+
+/**
+ * dpkg makes no directory by itself and unpacks strictly in order. So each parent is put before its children, and
+ * each hard link after its file. A directory that has to be added takes the time of the entry that needs it.
+ */
+export async function arrangeForDpkg(request: Request, given: readonly Entry[]): Promise<Arrangement> {
+  const named: { entry: Entry; path: string }[] = [];
+  const declared = new Map<string, Entry>();
+  let repaired: string | undefined;
+  for (const entry of given) {
+    if (request.turnIsOver) await request.checkpoint();
+    const path = installedPath(entry.path, entry.origin);
+    if (entry.type === "hardlink" && linkedPath(entry) === path && declared.has(path)) {
+      // What GNU tar writes for a file that it is given twice.
+      repaired ??= `${quote(path)} is a hard link to itself`;
+      continue;
+    }
+    named.push({ entry, path });
+    // A directory must not hide a symlink of its name, through which dpkg would write.
+    if (entry.type !== "dir" || (declared.get(path)?.type ?? "dir") === "dir") declared.set(path, entry);
+  }
+  const directories = new Set<string>();
+  const files = new Set<string>();
+  const entries: Entry[] = [];
+
+  function placeDirectory(path: string, child: Entry): void {
+    if (directories.has(path)) return;
+    const entry = declared.get(path) ?? directoryFor(child);
+    if (entry.type !== "dir") {
+      throw new PackagingError(
+        `${child.origin}: ${quote(child.path)} needs the directory ${quote(`/${path}`)}, ` +
+          `which is a ${entry.type} from ${entry.origin}`,
+      );
+    }
+    if (path !== "") placeParent(path, child);
+    directories.add(path);
+    entries.push(stored(entry, path));
+  }
+
+  function placeParent(path: string, child: Entry): void {
+    const parent = parentOf(path);
+    if (parent !== "" && !directories.has(parent)) repaired ??= `${quote(path)} comes before its directory`;
+    placeDirectory(parent, child);
+  }
+
+  const earlyLinks: typeof named = [];
+  for (const { entry, path } of named) {
+    if (request.turnIsOver) await request.checkpoint();
+    // dpkg would follow a symlink before `..`, where the cleaned name does not.
+    if (DOT_DOT.test(entry.path) || (entry.type === "hardlink" && DOT_DOT.test(entry.target ?? ""))) {
+      repaired ??= `${quote(entry.path)} is named through ..`;
+    }
+    if (entry.type === "dir" || path === "") {
+      placeDirectory(path, entry);
+      continue;
+    }
+    placeParent(path, entry);
+    if (entry.type === "hardlink" && !files.has(linkedPath(entry))) {
+      earlyLinks.push({ entry, path });
+      continue;
+    }
+    if (entry.type === "file" || entry.type === "hardlink") files.add(path);
+    else files.delete(path);
+    entries.push(stored(entry, path));
+  }
+  for (const { entry, path } of earlyLinks) {
+    repaired ??= `the hard link ${quote(path)} does not follow a regular file`;
+    const original = declared.get(linkedPath(entry));
+    if (!original || original.type === "dir" || original.type === "hardlink") {
+      throw new PackagingError(`${entry.origin}: the hard link ${quote(entry.path)} names no file of the package`);
+    }
+    // dpkg can link only to a regular file, so anything else is repeated.
+    entries.push(stored(original.type === "file" ? entry : original, path));
+  }
+  return { entries, repaired };
+}
+
+/** In KiB, counted as dpkg-gencontrol does: each file and symlink rounded up, and 1 for anything else. */
+export function installedSize(entries: readonly Entry[]): number {
+  let total = 0;
+  for (const entry of entries) {
+    if (entry.type === "file") total += Math.ceil(sizeOf(entry) / 1024);
+    else if (entry.type === "symlink") total += Math.ceil(Buffer.byteLength(entry.target ?? "") / 1024);
+    else if (entry.type !== "hardlink") total += 1;
+  }
+  return total;
+}
+
+/** The `md5sums` member, from arranged entries and the digest of each. */
+export function formatMd5sums(entries: readonly Entry[], md5s: readonly string[]): string {
+  const digests = new Map<string, string | undefined>();
+  for (const [index, entry] of entries.entries()) {
+    if (entry.type === "file") digests.set(entry.path, md5s[index]);
+    else if (entry.type === "hardlink") digests.set(entry.path, digests.get(entry.target ?? ""));
+    else digests.delete(entry.path);
+  }
+  return Array.from(digests, ([path, digest]) => `${digest}  ${path.slice("./".length)}\n`).join("");
+}
+
+function linkedPath(link: Entry): string {
+  return installedPath(link.target ?? "", link.origin);
+}
+
+function directoryFor({ mtime, origin }: Entry): Entry {
+  return { type: "dir", path: "", mode: 0o755, uid: 0, gid: 0, user: "", group: "", mtime, attributes: {}, origin };
+}
+
+function stored(entry: Entry, path: string): Entry {
+  return {
+    ...entry,
+    path: path === "" ? "." : `./${path}`,
+    target: entry.type === "hardlink" ? `./${linkedPath(entry)}` : entry.target,
+    user: entry.user || (entry.uid === 0 ? "root" : ""),
+    group: entry.group || (entry.gid === 0 ? "root" : ""),
+    // dpkg refuses pax headers, and the rare type flags that a tar's entries carry as attributes.
+    pax: undefined,
+    attributes: {},
+  };
+}

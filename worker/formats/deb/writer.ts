@@ -1,0 +1,72 @@
+import { type Content, type Entry, contentFrom } from "../../common/entry.ts";
+import type { Output } from "../../runtime/output.ts";
+import type { Request } from "../../runtime/request.ts";
+import { writeTar } from "../tar/writer.ts";
+import { AR_MAGIC, writeMember } from "./ar.ts";
+import { formatConffiles } from "./conffiles.ts";
+import { type ControlFields, type DebControl, INSTALLED_SIZE, checkControl, formatFields } from "./control.ts";
+import { type DebPayload, prepareData } from "./data.ts";
+import { installedSize } from "./payload.ts";
+
+export const DEB_SCRIPTS = ["preinst", "postinst", "prerm", "postrm", "config"] as const;
+export const DEB_TEXTS = ["templates", "triggers", "md5sums", "changelog"] as const;
+export type DebMemberName = (typeof DEB_SCRIPTS | typeof DEB_TEXTS)[number];
+
+/** rules_pkg's order. */
+const CONTROL_MEMBERS = [
+  "control",
+  ...DEB_SCRIPTS,
+  "templates",
+  "triggers",
+  "md5sums",
+  "conffiles",
+  "changelog",
+] as const;
+
+export interface Deb {
+  readonly control: DebControl;
+  /** Entries get `./` before their names, and any directories they lack. */
+  readonly payload: DebPayload;
+  readonly conffiles?: readonly string[] | undefined;
+  /** Further control members. `md5sums` is computed unless given, and an empty member is left out. */
+  readonly members?: Readonly<Partial<Record<DebMemberName, Content | undefined>>> | undefined;
+  /** The time of the ar members and control members. 0 by default. */
+  readonly mtime?: number | undefined;
+}
+
+/** Writes a Debian binary package, and returns the fields of its control file. */
+export async function writeDeb(request: Request, output: Output, deb: Deb): Promise<ControlFields> {
+  const warn = (message: string): void => request.warn(message);
+  const { mtime = 0 } = deb;
+  const fields = new Map(checkControl(deb.control, warn));
+  const data = await request.timed("payload", () => prepareData(request, deb.payload, output.path));
+  fields.set(INSTALLED_SIZE, fields.get(INSTALLED_SIZE) || String(installedSize(data.entries)));
+
+  const contents = {
+    ...deb.members,
+    control: contentFrom(formatFields(fields)),
+    conffiles: contentFrom(formatConffiles(deb.conffiles ?? [], data.entries, warn)),
+    md5sums: deb.members?.md5sums ?? contentFrom(data.md5sums),
+  };
+  const controlEntries = CONTROL_MEMBERS.flatMap((name) => {
+    const content = contents[name];
+    return content?.size ? controlEntry(name, content, mtime) : [];
+  });
+  const controlOptions = { compression: { codec: "gzip", level: 9 }, label: { name: "control.tar" } } as const;
+
+  await request.timed("assemble", async () => {
+    output.write(AR_MAGIC);
+    await writeMember(output, "debian-binary", mtime, (sink) => sink.write(Buffer.from("2.0\n")));
+    await writeMember(output, "control.tar.gz", mtime, (sink) =>
+      writeTar(request, sink, controlEntries, controlOptions),
+    );
+    await writeMember(output, data.name, mtime, (sink) => request.copy(data.content, sink));
+  });
+  return fields;
+}
+
+function controlEntry(name: string, content: Content, mtime: number): Entry {
+  const mode = DEB_SCRIPTS.some((script) => script === name) ? 0o755 : 0o644;
+  const owner = { uid: 0, gid: 0, user: "", group: "" };
+  return { type: "file", path: `./${name}`, mode, ...owner, mtime, content, attributes: {}, origin: name };
+}
