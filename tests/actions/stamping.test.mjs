@@ -82,7 +82,10 @@ test("a key is filled where it straddles two blocks of a large file", async () =
 test("a stamped file may be UTF-16, hold no key, or name a missing one", async () => {
   assert.equal((await stampFile(Buffer.from("\uFEFFv{{STABLE_V}}", "utf16le"))).text, "v1.2");
   assert.equal((await stampFile("{{other}}")).path, "in.txt");
-  await assert.rejects(stampFile("{{STABLE_X}}"), /cannot stamp in\.txt: the key STABLE_X .* BUILD_TIMESTAMP, STABLE_V/);
+  await assert.rejects(
+    stampFile("{{STABLE_X}}"),
+    /cannot stamp in\.txt: the key STABLE_X .* BUILD_TIMESTAMP, STABLE_V/,
+  );
 });
 
 test("a stamped file name must be a file name", async () => {

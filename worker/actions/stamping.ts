@@ -125,7 +125,7 @@ export async function transformManifest(request: Request, flags: StampFlags, man
   };
   // Without a slash, the name would be looked up in PATH.
   const path = program.includes("/") ? program : `./${program}`;
-  const child = createExternalJoiner({ path, args, cwd: resolve(request.root) }, sink);
+  const child = createExternalJoiner({ path, args, cwd: resolve(request.root), role: "manifest_transformer" }, sink);
   const stop = (): void => void child.dispose?.();
   request.signal.addEventListener("abort", stop);
   try {
