@@ -9,4 +9,6 @@ export const LIMITS = {
   pathBytes: 4096,
   pathDepth: 256,
   paxBytes: MIB,
+  /** What the braces of one glob expand to. */
+  globAlternatives: 4096,
 } as const;
