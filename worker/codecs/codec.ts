@@ -40,7 +40,8 @@ export interface Encoder {
   readonly worthCaching: boolean;
   /** Runs on any thread, and depends on `raw` alone. It may return `raw` itself. */
   encodeChunk(raw: Buffer): EncodedChunk | Promise<EncodedChunk>;
-  createJoiner(sink: Sink, label: StreamLabel): Joiner;
+  /** `threads` caps those that the joiner starts, and changes no byte. One a core when absent. */
+  createJoiner(sink: Sink, label: StreamLabel, threads?: number): Joiner;
 }
 
 /**

@@ -5,70 +5,93 @@
 // of a batch large enough to be many jobs.
 import { availableParallelism } from "node:os";
 import zlib from "node:zlib";
-import { PackagingError } from "../common/errors.ts";
+import { failure, PackagingError } from "../common/errors.ts";
 import type { Sink } from "../common/sink.ts";
 import type { Joiner } from "./codec.ts";
-import { MIB } from "./none.ts";
 import { StreamDrain } from "./stream-drain.ts";
 
-const JOB_BYTES = 2 * MIB;
-const JOBS_IN_BATCH = 8;
-export const BATCH_BYTES = JOBS_IN_BATCH * JOB_BYTES;
+export const JOBS_IN_BATCH = 8;
+/** Node gets control back only when this much is ready, and a process cannot exit before that. */
+const OUTPUT_BYTES = 128 * 1024;
 
-/** The bytes are the same for any number of `threads` from 1 up. */
-export function createFrameJoiner(
-  sink: Sink,
-  params: Readonly<Record<number, number>>,
-  threads: number = Math.min(availableParallelism(), JOBS_IN_BATCH),
-): Joiner {
+export interface FrameSettings {
+  readonly params: Readonly<Record<number, number>>;
+  /** What one thread compresses at a time. */
+  readonly jobBytes: number;
+  /** The bytes are the same for any number from 1 up. */
+  readonly threads?: number | undefined;
+}
+
+function startCompressor(sink: Sink, settings: FrameSettings, pledgedSrcSize: number | undefined) {
+  const { params, jobBytes, threads = availableParallelism() } = settings;
   const { ZSTD_c_jobSize, ZSTD_c_nbWorkers, ZSTD_e_flush } = zlib.constants;
-  const compressor = zlib.createZstdCompress({
-    flush: ZSTD_e_flush,
-    chunkSize: MIB,
-    params: { ...params, [ZSTD_c_nbWorkers]: threads, [ZSTD_c_jobSize]: JOB_BYTES },
-  });
-  const drain = new StreamDrain(compressor, sink);
+  const workers = Math.max(1, Math.min(threads, JOBS_IN_BATCH));
+  try {
+    const stream = zlib.createZstdCompress({
+      flush: ZSTD_e_flush,
+      chunkSize: OUTPUT_BYTES,
+      pledgedSrcSize,
+      params: { ...params, [ZSTD_c_nbWorkers]: workers, [ZSTD_c_jobSize]: jobBytes },
+    });
+    return { stream, drain: new StreamDrain(stream, sink) };
+  } catch (error) {
+    throw failure(`cannot start zstd with threads on Node ${process.versions.node}`, error);
+  }
+}
+
+export function createFrameJoiner(sink: Sink, settings: FrameSettings): Joiner {
+  const batchBytes = JOBS_IN_BATCH * settings.jobBytes;
+  let compressor: ReturnType<typeof startCompressor> | undefined;
   // One batch fills while the other is compressed.
   let filling: Buffer | undefined;
   let spare: Buffer | undefined;
   let filled = 0;
   let sent = 0;
   let compressing: Promise<unknown> = Promise.resolve();
+  let isDisposed = false;
 
-  async function sendBatch(): Promise<void> {
+  async function sendBatch() {
+    if (isDisposed) throw new PackagingError("compression was stopped");
+    // A first batch that is not full is the whole input. Told its size, libzstd spares a small one threads and tables.
+    const { stream, drain } = (compressor ??= startCompressor(
+      sink,
+      settings,
+      filled < batchBytes ? filled : undefined,
+    ));
     await drain.unlessStopped(compressing);
     const batch = filling?.subarray(0, filled);
-    if (batch === undefined || filled === 0) return;
-    compressing = new Promise((resolve) => compressor.write(batch, resolve));
+    if (batch?.length) compressing = new Promise((resolve) => stream.write(batch, resolve));
     [filling, spare] = [spare, filling];
     sent += filled;
     filled = 0;
+    return compressor;
   }
 
   return {
     async add({ bytes }) {
       for (let done = 0; done < bytes.length;) {
-        const part = bytes.subarray(done, done + BATCH_BYTES - filled);
-        (filling ??= Buffer.allocUnsafeSlow(BATCH_BYTES)).set(part, filled);
+        const part = bytes.subarray(done, done + batchBytes - filled);
+        (filling ??= Buffer.allocUnsafeSlow(batchBytes)).set(part, filled);
         filled += part.length;
         done += part.length;
-        if (filled === BATCH_BYTES) await sendBatch();
+        if (filled === batchBytes) await sendBatch();
       }
     },
     async finish() {
-      await sendBatch();
+      const { stream, drain } = await sendBatch();
       // Ending during a write would let timing decide which block is marked as the last.
       await drain.unlessStopped(compressing);
-      compressor.end();
+      stream.end();
       await drain.ended();
-      if (compressor.bytesWritten !== sent) {
-        throw new PackagingError(`zstd took only ${compressor.bytesWritten} of ${sent} bytes on this version of Node`);
+      if (stream.bytesWritten !== sent) {
+        throw new PackagingError(`zstd took only ${stream.bytesWritten} of ${sent} bytes on this version of Node`);
       }
     },
     dispose() {
-      drain.stop();
+      isDisposed = true;
+      compressor?.drain.stop();
       // Freeing the compressor waits for its jobs, and would do so on the main thread.
-      void compressing.then(() => compressor.destroy());
+      void compressing.then(() => compressor?.stream.destroy());
     },
   };
 }

@@ -17,20 +17,21 @@ function requireZstd(): void {
 export function createEncoder(level: number, { singleFrame }: Compression): Encoder {
   requireZstd();
   const params = { [zlib.constants.ZSTD_c_compressionLevel]: level, [zlib.constants.ZSTD_c_checksumFlag]: 1 };
+  // About the window of each range of levels: a frame cannot refer to the one before it.
+  const chunkBytes = (level <= 8 ? 2 : level <= 16 ? 4 : 8) * MIB;
   if (singleFrame) {
     return {
       chunkBytes: MIB,
       worthCaching: false,
       encodeChunk: leaveRaw,
-      createJoiner: (sink) => createFrameJoiner(sink, params),
+      createJoiner: (sink, _label, threads) => createFrameJoiner(sink, { params, jobBytes: chunkBytes, threads }),
     };
   }
   // Room for the worst case keeps the output in one buffer.
   const compress = (raw: Buffer): Buffer =>
     zlib.zstdCompressSync(raw, { params, pledgedSrcSize: raw.length, chunkSize: raw.length + (raw.length >> 7) + 128 });
   return {
-    // About the window of each range of levels: a frame cannot refer to the one before it.
-    chunkBytes: (level <= 8 ? 2 : level <= 16 ? 4 : 8) * MIB,
+    chunkBytes,
     worthCaching: true,
     encodeChunk: (raw) => ({ bytes: compress(raw), rawSize: raw.length, check: 0 }),
     createJoiner(sink) {
