@@ -1,0 +1,71 @@
+import { type Content, type Entry, sizeOf } from "../common/entry.ts";
+import digestTask from "../runtime/digest.task.ts";
+import type { Request } from "../runtime/request.ts";
+import { metadataOf } from "./listing.ts";
+
+const BATCH_BYTES = 4 * 2 ** 20;
+const BATCH_FILES = 256;
+
+function groupBy(entries: Iterable<Entry>, keyOf: (entry: Entry) => string): Entry[][] {
+  const groups = new Map<string, Entry[]>();
+  for (const entry of entries) {
+    const key = keyOf(entry);
+    const group = groups.get(key);
+    if (group) group.push(entry);
+    else groups.set(key, [entry]);
+  }
+  return [...groups.values()];
+}
+
+function* batchesOf(contents: readonly Content[]): Generator<Content[]> {
+  let batch: Content[] = [];
+  let bytes = 0;
+  for (const content of contents) {
+    bytes += content.size;
+    if (batch.push(content) < BATCH_FILES && bytes < BATCH_BYTES) continue;
+    yield batch;
+    [batch, bytes] = [[], 0];
+  }
+  if (batch.length > 0) yield batch;
+}
+
+async function hashAll(request: Request, contents: readonly Content[]): Promise<Map<Content, string>> {
+  const hashes = new Map<Content, string>();
+  for (const content of contents) {
+    const digest = "path" in content && content.offset === undefined && request.recall(content.path)?.digest;
+    if (digest) hashes.set(content, digest);
+  }
+  const unknown = contents.filter((content) => !hashes.has(content));
+  const jobBytes = unknown.reduce((sum, { size }) => sum + size, 0);
+  const batches = batchesOf(unknown);
+  async function drain(): Promise<void> {
+    for (const batch of batches) {
+      const digests = await request.run(digestTask, { root: request.root, contents: batch, hash: "sha256" }, jobBytes);
+      batch.forEach((content, index) => hashes.set(content, digests[index]!.whole));
+    }
+  }
+  await Promise.all(Array.from({ length: request.threads }, drain));
+  return hashes;
+}
+
+/** Turns each file that repeats an earlier one's content and attributes into a hard link to it. */
+export async function deduplicate(request: Request, entries: readonly Entry[]): Promise<Entry[]> {
+  // An empty file would save nothing, and a path that is written twice is no safe target.
+  const files = groupBy(entries, ({ path }) => path.replace(/^\.\//, ""))
+    .flatMap((group) => (group.length === 1 ? group : []))
+    .filter((entry) => entry.type === "file" && sizeOf(entry) > 0);
+  const alike = groupBy(files, (file) => JSON.stringify([sizeOf(file), metadataOf(file)])).filter(
+    (group) => group.length > 1,
+  );
+  const hashes = await hashAll(
+    request,
+    alike.flat().map(({ content }) => content!),
+  );
+  const links = new Map<Entry, Entry>();
+  for (const [first, ...others] of alike.flatMap((group) => groupBy(group, ({ content }) => hashes.get(content!)!))) {
+    for (const file of others) {
+      links.set(file, { ...file, type: "hardlink", target: first!.path, content: undefined, pax: undefined });
+    }
+  }
+  return entries.map((entry) => links.get(entry) ?? entry);
+}
