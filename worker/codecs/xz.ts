@@ -15,6 +15,8 @@ const FLAGS_WITH_CRC32 = Buffer.of(0, 1);
 const HAS_BOTH_SIZES = 0xc0;
 const LZMA2_FILTER = 0x21;
 const SMALLEST_DICTIONARY = 4096;
+/** An update writes at most 64 KiB and leaves the rest to `finish`, on libuv's four threads. Small ones keep up. */
+const FEED_BYTES = 32 * 1024;
 
 /** By level. An encoder takes about 12 times its dictionary, on every thread, so the upper ones are below xz's. */
 const DICTIONARY_MIB = [0.25, 1, 2, 4, 4, 4, 4, 8, 8, 8];
@@ -38,13 +40,14 @@ async function encodeBlock(raw: Buffer, preset: number, largestDictionary: numbe
   let doublings = 0;
   while (SMALLEST_DICTIONARY << doublings < Math.min(raw.length, largestDictionary)) doublings++;
   const compressor = new (loadLzmaLibrary().Lzma2Compressor)({ preset, dictSize: SMALLEST_DICTIONARY << doublings });
-  const start = compressor.update(raw);
-  const end = await compressor.finish();
-  const size = start.length + end.length;
+  const parts: Buffer[] = [];
+  for (let at = 0; at < raw.length; at += FEED_BYTES) parts.push(compressor.update(raw.subarray(at, at + FEED_BYTES)));
+  parts.push(await compressor.finish());
+  const size = parts.reduce((sum, part) => sum + part.length, 0);
   // With both sizes in the header, xz can also decode the blocks in parallel.
   const fields = [HAS_BOTH_SIZES, ...varint(size), ...varint(raw.length), LZMA2_FILTER, 1, 2 * doublings];
   const header = sealed([Math.ceil((1 + fields.length) / 4), ...fields]);
-  const bytes = Buffer.concat([header, start, end, Buffer.alloc(paddingAfter(size)), uint32(crc32(raw))]);
+  const bytes = Buffer.concat([header, ...parts, Buffer.alloc(paddingAfter(size)), uint32(crc32(raw))]);
   return { bytes, rawSize: raw.length, check: bytes.length - paddingAfter(size) };
 }
 
