@@ -13,6 +13,8 @@ const ZERO_BLOCK = Buffer.alloc(BLOCK_BYTES);
 const TYPE_FLAG_AT = 156;
 /** Pax records, global ones, a long name and a long link: each describes the member that follows. */
 const PREFIX_FLAGS = "xgLK";
+/** Every later entry gets a copy of each. */
+const MOST_GLOBAL_RECORDS = 64;
 
 export function paddedSize(size: number): number {
   return Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES;
@@ -136,6 +138,9 @@ export class MemberReader {
       // git archive records its commit as a comment, which says nothing about any member.
       if (value === "" || key === "comment") this.globals.delete(key);
       else this.globals.set(key, value);
+    }
+    if (this.globals.size > MOST_GLOBAL_RECORDS) {
+      throw new PackagingError(`it has more than ${MOST_GLOBAL_RECORDS} global pax records`);
     }
   }
 }
