@@ -25,7 +25,7 @@ node_toolchain(
 _WORKER_BUILD = """\
 filegroup(
     name = "worker",
-    srcs = glob(["dist/**"], exclude = ["dist/api.*", "dist/**/*.d.*"]),
+    srcs = glob(["dist/**"], exclude = ["dist/*.txt", "dist/api.*"]),
     visibility = ["//visibility:public"],
 )
 """
