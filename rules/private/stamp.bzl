@@ -77,7 +77,7 @@ def stamping(ctx):
     flags["mtime_from"] = ctx.attr.mtime_from or None
 
     tools = []
-    if ctx.attr.manifest_transformer:
+    if getattr(ctx.attr, "manifest_transformer", None):
         flags["manifest_transformer"] = ctx.executable.manifest_transformer
         tools.append(ctx.attr.manifest_transformer[DefaultInfo].files_to_run)
 

@@ -1,0 +1,20 @@
+"""rpm packages, written without rpmbuild."""
+
+load("//rules/private:rpm.bzl", _PackageSubRPMInfo = "PackageSubRPMInfo", _pkg_rpm = "pkg_rpm", _pkg_sub_rpm = "pkg_sub_rpm")
+load("//rules/private:tar2rpm.bzl", "pkg_tar2rpm_rule")
+
+PackageSubRPMInfo = _PackageSubRPMInfo
+pkg_rpm = _pkg_rpm
+pkg_sub_rpm = _pkg_sub_rpm
+
+# buildifier: disable=unused-variable
+def pkg_tar2rpm(name, out = None, tar2rpm = None, **kwargs):
+    """Converts a tar to an rpm, as rpmpack's rule of this name does.
+
+    Args:
+      name: The target's name.
+      out: The package, `<name>.rpm` by default.
+      tar2rpm: Has no effect: the worker converts.
+      **kwargs: The attributes of the rule.
+    """
+    pkg_tar2rpm_rule(name = name, out = out or name + ".rpm", **kwargs)
