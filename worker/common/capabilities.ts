@@ -70,3 +70,17 @@ export function encodeCapabilities(text: string): Buffer {
   });
   return bytes;
 }
+
+/** The text for a value of `security.capability`, of revision 2 or 3. */
+export function decodeCapabilities(bytes: Buffer): string {
+  if (bytes.length !== 20 && bytes.length !== 24) throw new PackagingError("its security.capability is not valid");
+  const isSet = (at: number, number: number): boolean =>
+    (bytes.readUInt32LE(at + 8 * (number >> 5)) & (1 << (number & 31))) !== 0;
+  const effective = isSet(0, 0) ? "e" : "";
+  const namesByFlags = new Map<string, string[]>();
+  for (let number = 0; number < 64; number++) {
+    const flags = (isSet(8, number) ? "i" : "") + (isSet(4, number) ? "p" : "");
+    if (flags) namesByFlags.set(flags, [...(namesByFlags.get(flags) ?? []), NAMES[number] ?? String(number)]);
+  }
+  return [...namesByFlags].map(([flags, names]) => `${names.join(",")}=${effective}${flags}`).join(" ") || "=";
+}

@@ -32,7 +32,7 @@ export interface TarArchive {
   readonly typeFlags: ReadonlySet<string>;
 }
 
-async function decompress(request: Request, stored: FileContent, scratchBeside: string) {
+export async function decompress(request: Request, stored: FileContent, scratchBeside: string) {
   const codec = detectCodec(new TarFile(request.root, stored).read(0, Math.min(stored.size, BLOCK_BYTES)));
   if (codec === "none") return { codec, plain: stored, streams: 1 };
   async function* encoded(): AsyncIterable<Buffer> {

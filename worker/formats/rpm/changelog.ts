@@ -1,0 +1,50 @@
+import { PackagingError, quote } from "../../common/errors.ts";
+import { UINT32_MAX } from "./header.ts";
+
+export interface ChangelogEntry {
+  /** Seconds since 1970. */
+  readonly time: number;
+  /** By custom `Name <address> - version`. */
+  readonly author: string;
+  readonly text: string;
+}
+
+const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+const HEADING =
+  /^\*\s*(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)\s+(\w{3})\s+(\d\d?)\s+(?:([01]?\d|2[0-3]):([0-5]\d):([0-5]\d)\s+\w+\s+)?(\d{4})\s+(\S.*)$/;
+
+function parseHeading(line: string): Omit<ChangelogEntry, "text"> | undefined {
+  // rpm takes a date with no time for noon. A zone's name is not looked up: the result would depend on the host.
+  const [, month = "", day, hour = 12, minute = 0, second = 0, year, author] = HEADING.exec(line) ?? [];
+  if (author === undefined || !MONTHS.includes(month)) return undefined;
+  const date = new Date(Date.UTC(Number(year), MONTHS.indexOf(month), Number(day), +hour, +minute, +second));
+  const time = date.getTime() / 1000;
+  const isReal = date.getUTCDate() === Number(day) && date.getUTCFullYear() === Number(year);
+  return isReal && time >= 0 && time <= UINT32_MAX ? { time, author } : undefined;
+}
+
+/** Reads the body of a spec file's `%changelog` section. `source` names it in messages. */
+export function parseChangelog(body: string, source: string): ChangelogEntry[] {
+  const invalid = (line: number, cause: string) => new PackagingError(`${source}:${line}: ${cause}`);
+  const entries: { time: number; author: string; lines: string[]; line: number }[] = [];
+  body.split("\n").forEach((untrimmed, index) => {
+    const line = untrimmed.trimEnd();
+    const previous = entries.at(-1);
+    if (line.trimStart().startsWith("#") || (line === "" && !previous?.lines.length)) return;
+    // The first line after a heading is text, even if it starts with "*".
+    if (previous && (!line.startsWith("*") || (previous.lines.length === 0 && !HEADING.test(line)))) {
+      previous.lines.push(line);
+      return;
+    }
+    const heading = parseHeading(line);
+    if (heading === undefined) {
+      throw invalid(index + 1, `expected a heading like "* Tue Jan 02 2024 Author - 1.0-1", found ${quote(line)}`);
+    }
+    if (previous && heading.time > previous.time) throw invalid(index + 1, "the newest entry must come first");
+    entries.push({ ...heading, lines: [], line: index + 1 });
+  });
+  return entries.map(({ time, author, lines, line }) => {
+    if (lines.length === 0) throw invalid(line, "the entry has no text");
+    return { time, author, text: lines.join("\n").trim() };
+  });
+}

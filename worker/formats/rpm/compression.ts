@@ -1,0 +1,29 @@
+import type { CodecName, Compression } from "../../codecs/codec.ts";
+import { PackagingError, quote } from "../../common/errors.ts";
+
+/** How rpm names each codec in a payload string, and the feature that it needs to read it. */
+const PAYLOADS: Partial<Record<CodecName, { io: string; feature?: readonly [string, string] }>> = {
+  none: { io: "ufdio" },
+  gzip: { io: "gzdio" },
+  bzip2: { io: "bzdio", feature: ["PayloadIsBzip2", "3.0.5-1"] },
+  xz: { io: "xzdio", feature: ["PayloadIsXz", "5.2-1"] },
+  lzma: { io: "lzdio", feature: ["PayloadIsLzma", "4.4.2-1"] },
+  zstd: { io: "zstdio", feature: ["PayloadIsZstd", "5.4.18-1"] },
+};
+
+export function featureOfCodec(codec: CodecName): readonly [string, string] | undefined {
+  const payload = PAYLOADS[codec];
+  if (payload === undefined) throw new PackagingError(`rpm cannot read a ${codec} payload`);
+  return payload.feature;
+}
+
+/** Reads rpm's `%_binary_payload`, such as "w9.gzdio". Threads (`T`) and the long window (`L`) have no effect. */
+export function parsePayloadString(text: string): Compression {
+  const [, level, io] = /^w(\d*)(?:[TL]\d*)*\.(\w+)$/.exec(text) ?? [];
+  const codec = (Object.keys(PAYLOADS) as CodecName[]).find((name) => PAYLOADS[name]?.io === io);
+  if (codec === undefined) {
+    const forms = "w9.gzdio, w19.zstdio, w6.xzdio, w6.lzdio, w9.bzdio or w.ufdio";
+    throw new PackagingError(`invalid binary_payload_compression ${quote(text)}: expected a form like ${forms}`);
+  }
+  return { codec, level: level ? Number(level) : undefined };
+}

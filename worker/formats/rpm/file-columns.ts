@@ -1,0 +1,61 @@
+// The main header holds the file list as one array for each property.
+import { parentOf } from "../../common/paths.ts";
+import type { RpmFile } from "./files.ts";
+import { type Header, TYPE, UINT32_MAX, integers, texts } from "./header.ts";
+import { SHA256_ALGORITHM, TAG } from "./tags.ts";
+
+/** One such file changes the form of the size tags and of the whole payload. */
+export function hasLargeFile(files: readonly RpmFile[]): boolean {
+  return files.some((file) => file.size >= UINT32_MAX);
+}
+
+function addSizes(header: Header, files: readonly RpmFile[]): void {
+  const counted = files.filter((file) => file.inode.type !== "dir" && (file.links?.[0] ?? file) === file);
+  const total = counted.reduce((sum, file) => sum + file.size, 0);
+  if (total < UINT32_MAX) header.set(TAG.SIZE, integers([total]));
+  else header.set(TAG.LONGSIZE, integers([total], TYPE.int64));
+  const sizes = files.map((file) => file.size);
+  if (hasLargeFile(files)) header.set(TAG.LONGFILESIZES, integers(sizes, TYPE.int64));
+  else if (files.length > 0) header.set(TAG.FILESIZES, integers(sizes));
+}
+
+function addNames(header: Header, files: readonly RpmFile[]): void {
+  const directories = new Map<string, number>();
+  const indexes = files.map(({ path }) => {
+    const parent = parentOf(path);
+    if (!directories.has(parent)) directories.set(parent, directories.size);
+    return directories.get(parent)!;
+  });
+  header.set(TAG.DIRINDEXES, integers(indexes));
+  header.set(TAG.DIRNAMES, texts([...directories.keys()].map((parent) => (parent ? `/${parent}/` : "/"))));
+  header.set(TAG.BASENAMES, texts(files.map(({ path }) => path.slice(path.lastIndexOf("/") + 1))));
+}
+
+/** Adds all but the digests, which are known only once the payload is written. */
+export function addFileColumns(header: Header, files: readonly RpmFile[]): void {
+  addSizes(header, files);
+  if (files.length === 0) return;
+  addNames(header, files);
+  const numbers = (tag: number, pick: (file: RpmFile, index: number) => number, type?: number): unknown =>
+    header.set(tag, integers(files.map(pick), type));
+  const words = (tag: number, pick: (file: RpmFile) => string): unknown => header.set(tag, texts(files.map(pick)));
+
+  // rpm tells hard links by their equal device and inode numbers.
+  const firstOfLinks = new Map<unknown, number>();
+  numbers(TAG.FILEINODES, ({ links }, index) => {
+    if (links && !firstOfLinks.has(links)) firstOfLinks.set(links, index);
+    return (firstOfLinks.get(links) ?? index) + 1;
+  });
+  numbers(TAG.FILEDEVICES, () => 1);
+  numbers(TAG.FILEMODES, (file) => file.mode, TYPE.int16);
+  numbers(TAG.FILERDEVS, ({ inode: { device } }) => (device ? (device.major << 8) | device.minor : 0), TYPE.int16);
+  numbers(TAG.FILEMTIMES, (file) => file.inode.mtime);
+  numbers(TAG.FILEFLAGS, (file) => file.flags);
+  numbers(TAG.FILEVERIFYFLAGS, (file) => file.verify);
+  words(TAG.FILELINKTOS, (file) => file.inode.target ?? "");
+  words(TAG.FILEUSERNAME, (file) => file.inode.user || "root");
+  words(TAG.FILEGROUPNAME, (file) => file.inode.group || "root");
+  words(TAG.FILELANGS, (file) => file.language);
+  if (files.some((file) => file.capabilities)) words(TAG.FILECAPS, (file) => file.capabilities);
+  header.set(TAG.FILEDIGESTALGO, integers([SHA256_ALGORITHM]));
+}

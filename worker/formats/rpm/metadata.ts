@@ -1,0 +1,218 @@
+import type { CodecName } from "../../codecs/codec.ts";
+import { failure, PackagingError, quote } from "../../common/errors.ts";
+import type { ChangelogEntry } from "./changelog.ts";
+import { binary, type Header, integers, text, texts, TYPE, UINT32_MAX, type Value } from "./header.ts";
+import { type RelationKind, SCRIPTLET_NAMES, type ScriptletName, SCRIPTLETS, TAG } from "./tags.ts";
+
+export interface Scriptlet {
+  /** When absent, rpm runs the interpreter alone. */
+  readonly script?: string | undefined;
+  /** A program and its arguments, or `["<lua>"]`. `/bin/sh` when absent. */
+  readonly interpreter?: readonly string[] | undefined;
+}
+
+/** A further tag of the main header. */
+export type CustomTag = { readonly tag: number } & (
+  | { readonly type: "string"; readonly value: string }
+  | { readonly type: "strings"; readonly value: readonly string[] }
+  | { readonly type: "int16" | "int32" | "int64"; readonly value: readonly number[] }
+  | { readonly type: "binary"; readonly value: Uint8Array }
+);
+
+/** Each item is one relation or several, as in a spec file: "bash >= 4", "(a or b)". */
+export type RpmRelations = { readonly [Kind in RelationKind]?: readonly string[] | undefined };
+
+export interface RpmMetadata extends RpmRelations {
+  readonly name: string;
+  readonly version: string;
+  /** "1" when absent. */
+  readonly release?: string | undefined;
+  readonly epoch?: number | undefined;
+  /** "noarch" when absent. */
+  readonly architecture?: string | undefined;
+  /** "linux" when absent. */
+  readonly os?: string | undefined;
+  readonly summary?: string | undefined;
+  readonly description?: string | undefined;
+  readonly license?: string | undefined;
+  readonly group?: string | undefined;
+  readonly url?: string | undefined;
+  readonly bugUrl?: string | undefined;
+  readonly vcs?: string | undefined;
+  readonly vendor?: string | undefined;
+  readonly packager?: string | undefined;
+  readonly distribution?: string | undefined;
+  readonly buildHost?: string | undefined;
+  /** Seconds since 1970. */
+  readonly buildTime?: number | undefined;
+  /** `<name>-<version>-<release>.src.rpm` when absent. */
+  readonly sourceRpm?: string | undefined;
+  /** The directories that `rpm --prefix` and `rpm --relocate` may move. */
+  readonly prefixes?: readonly string[] | undefined;
+  /** Requirements by qualifier, as in `Requires(pre,post)`. */
+  readonly requiresContextual?: Readonly<Record<string, readonly string[]>> | undefined;
+  readonly scriptlets?: { readonly [Name in ScriptletName]?: string | Scriptlet | undefined } | undefined;
+  /** The newest first. */
+  readonly changelog?: readonly ChangelogEntry[] | undefined;
+  /** gzip when absent. */
+  readonly compression?: { readonly codec: CodecName; readonly level?: number | undefined } | undefined;
+  readonly customTags?: readonly CustomTag[] | undefined;
+  /**
+   * Whose habits to follow; rpmbuild's when absent. rpmpack keeps relations in their order, adds none for interpreters,
+   * config files or the architecture, marks nothing as documentation, and allows an empty release and "-" in a version.
+   */
+  readonly conventions?: "rpmbuild" | "rpmpack" | undefined;
+}
+
+export const DEFAULT_ARCHITECTURE = "noarch";
+export const LUA = "<lua>";
+
+const OPTIONAL_LINES = [
+  ["url", TAG.URL],
+  ["bugUrl", TAG.BUGURL],
+  ["vcs", TAG.VCS],
+  ["vendor", TAG.VENDOR],
+  ["packager", TAG.PACKAGER],
+  ["distribution", TAG.DISTRIBUTION],
+] as const;
+
+export function followsRpmbuild(metadata: RpmMetadata): boolean {
+  return metadata.conventions !== "rpmpack";
+}
+
+export function releaseOf(metadata: RpmMetadata): string {
+  return metadata.release ?? "1";
+}
+
+export function versionAndRelease(metadata: RpmMetadata): string {
+  return [metadata.version, releaseOf(metadata)].filter(Boolean).join("-");
+}
+
+/** `[epoch:]version[-release]`, by which other packages refer to this one. */
+export function fullVersion(metadata: RpmMetadata): string {
+  const showsEpoch = followsRpmbuild(metadata) ? metadata.epoch !== undefined : Boolean(metadata.epoch);
+  return `${showsEpoch ? `${metadata.epoch}:` : ""}${versionAndRelease(metadata)}`;
+}
+
+export function scriptletsOf(metadata: RpmMetadata): [ScriptletName, string | undefined, readonly string[]][] {
+  return SCRIPTLET_NAMES.flatMap((name) => {
+    const given = metadata.scriptlets?.[name];
+    const { script, interpreter }: Scriptlet = typeof given === "object" ? given : { script: given };
+    return script || interpreter ? [[name, script, interpreter ?? ["/bin/sh"]]] : [];
+  });
+}
+
+function word(field: string, value: string, punctuation: string): Value {
+  const stray = [...value].find((character) => !/[A-Za-z0-9]/.test(character) && !punctuation.includes(character));
+  if (value === "") throw new PackagingError(`the ${field} is empty`);
+  if (stray !== undefined) {
+    throw new PackagingError(
+      `invalid ${field} ${quote(value)}: ${quote(stray)} is not a letter, a digit or one of ${[...punctuation].join(" ")}`,
+    );
+  }
+  if (value.includes("..")) throw new PackagingError(`invalid ${field} ${quote(value)}: rpm does not allow ".."`);
+  return text(value);
+}
+
+function line(field: string, value: string, type?: number): Value {
+  if (/[\n\r]/.test(value)) throw new PackagingError(`the ${field} must be one line, but is ${quote(value)}`);
+  return text(value, type);
+}
+
+function unsigned(field: string, value: number): Value {
+  if (Number.isInteger(value) && value >= 0 && value <= UINT32_MAX) return integers([value]);
+  throw new PackagingError(`invalid ${field} ${value}: expected a whole number from 0 to ${UINT32_MAX}`);
+}
+
+function prefixOf(given: string): string {
+  const prefix = given.replace(/(?<=[^/])\/+$/, "");
+  if (prefix === "/" || /^(\/(?!\.\.?(\/|$))[^/\n]+)+$/.test(prefix)) return prefix;
+  throw new PackagingError(`invalid prefix ${quote(given)}: expected an absolute path without "." or ".."`);
+}
+
+function addIdentity(header: Header, metadata: RpmMetadata): void {
+  const isStrict = followsRpmbuild(metadata);
+  const punctuation = isStrict ? "._+~^" : "._+~^-";
+  const release = releaseOf(metadata);
+  header.set(TAG.NAME, word("package name", metadata.name, "._+-"));
+  if (/^[.+-]/.test(metadata.name)) {
+    throw new PackagingError(`invalid package name ${quote(metadata.name)}: it must start with a letter, a digit or _`);
+  }
+  header.set(TAG.VERSION, word("version", metadata.version, punctuation));
+  header.set(TAG.RELEASE, release === "" && !isStrict ? text("") : word("release", release, punctuation));
+  if (metadata.epoch !== undefined) header.set(TAG.EPOCH, unsigned("epoch", metadata.epoch));
+  header.set(TAG.ARCH, word("architecture", metadata.architecture ?? DEFAULT_ARCHITECTURE, "_"));
+  header.set(TAG.OS, word("operating system", metadata.os ?? "linux", "._-"));
+  // rpm takes a package without this tag for a source package.
+  const sourceRpm = metadata.sourceRpm ?? `${metadata.name}-${versionAndRelease(metadata)}.src.rpm`;
+  header.set(TAG.SOURCERPM, line("source rpm", sourceRpm));
+}
+
+function addScriptlets(header: Header, metadata: RpmMetadata): void {
+  for (const [name, script, interpreter] of scriptletsOf(metadata)) {
+    const [program = ""] = interpreter;
+    if (program === LUA ? interpreter.length > 1 : !/^\/\S+$/.test(program)) {
+      const given = quote(interpreter.join(" "));
+      throw new PackagingError(`the interpreter of the ${name} scriptlet must be an absolute path or ${LUA}: ${given}`);
+    }
+    if (script) header.set(SCRIPTLETS[name].script, text(script));
+    header.set(SCRIPTLETS[name].interpreter, interpreter.length === 1 ? text(program) : texts(interpreter));
+  }
+}
+
+/** Checks the metadata and gives its tags, but for relations and custom tags. */
+export function describePackage(metadata: RpmMetadata): Header {
+  const header: Header = new Map();
+  addIdentity(header, metadata);
+  header.set(TAG.HEADERI18NTABLE, texts(["C"]));
+  header.set(TAG.ENCODING, text("utf-8"));
+  header.set(TAG.SUMMARY, line("summary", metadata.summary ?? "", TYPE.i18n));
+  header.set(TAG.DESCRIPTION, text(metadata.description ?? "", TYPE.i18n));
+  header.set(TAG.LICENSE, line("license", metadata.license ?? ""));
+  header.set(TAG.BUILDHOST, line("build host", metadata.buildHost ?? ""));
+  const group = metadata.group || (followsRpmbuild(metadata) ? "Unspecified" : "");
+  if (group) header.set(TAG.GROUP, line("group", group, TYPE.i18n));
+  for (const [field, tag] of OPTIONAL_LINES) {
+    if (metadata[field]) header.set(tag, line(field, metadata[field]));
+  }
+  if (metadata.buildTime !== undefined) header.set(TAG.BUILDTIME, unsigned("build time", metadata.buildTime));
+  if (metadata.prefixes?.length) header.set(TAG.PREFIXES, texts(metadata.prefixes.map(prefixOf)));
+  if (metadata.changelog?.length) {
+    header.set(TAG.CHANGELOGTIME, integers(metadata.changelog.map((entry) => entry.time)));
+    header.set(TAG.CHANGELOGNAME, texts(metadata.changelog.map((entry) => entry.author)));
+    header.set(TAG.CHANGELOGTEXT, texts(metadata.changelog.map((entry) => entry.text)));
+  }
+  addScriptlets(header, metadata);
+  return header;
+}
+
+function valueOf(custom: CustomTag): Value {
+  switch (custom.type) {
+    case "string":
+      return text(custom.value);
+    case "strings":
+      return texts(custom.value);
+    case "binary":
+      return binary(custom.value);
+    case "int16":
+    case "int32":
+    case "int64":
+      return integers(custom.value, TYPE[custom.type]);
+    default:
+      throw new PackagingError("the type must be string, strings, int16, int32, int64 or binary");
+  }
+}
+
+export function addCustomTags(header: Header, customTags: readonly CustomTag[]): void {
+  for (const custom of customTags) {
+    try {
+      if (!Number.isInteger(custom.tag) || custom.tag < TAG.NAME || custom.tag > 0x7fffffff) {
+        throw new PackagingError(`the number must be from ${TAG.NAME} to ${0x7fffffff}`);
+      }
+      if (header.has(custom.tag)) throw new PackagingError("the package has this tag already");
+      header.set(custom.tag, valueOf(custom));
+    } catch (error) {
+      throw failure(`custom rpm tag ${custom.tag}`, error);
+    }
+  }
+}

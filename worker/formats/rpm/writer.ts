@@ -1,0 +1,95 @@
+import type { Compression } from "../../codecs/codec.ts";
+import { levelOf } from "../../codecs/levels.ts";
+import type { Entry } from "../../common/entry.ts";
+import { quote } from "../../common/errors.ts";
+import { hashHex } from "../../runtime/hash.ts";
+import type { Output } from "../../runtime/output.ts";
+import type { Request } from "../../runtime/request.ts";
+import { addRelations } from "./dependencies.ts";
+import { addFileColumns } from "./file-columns.ts";
+import { type RpmFile, isGhost, listFiles } from "./files.ts";
+import { type Header, TYPE, encodeHeader, integers, text, texts } from "./header.ts";
+import { type RpmMetadata, addCustomTags, describePackage, followsRpmbuild, versionAndRelease } from "./metadata.ts";
+import { type Payload, writePayload } from "./payload.ts";
+import { encodeLead, encodeSignature } from "./sections.ts";
+import { SHA256_ALGORITHM, SIGNATURE_TAG, TAG } from "./tags.ts";
+
+const BLANK_DIGEST = "0".repeat(64);
+const BLANK_PAYLOAD: Payload = { rawSize: 0, digest: BLANK_DIGEST, contentDigests: new Map() };
+/** More than a file takes in the payload besides its name and content. */
+const MEMBER_BYTES = 128;
+/** Half the range of 32 bits: the choice is made before compression, which may even add to the size. */
+const LONG_SIZES_FROM = 2 ** 31;
+
+function addPayloadFormat(header: Header, compression: Compression): void {
+  const isCompressed = compression.codec !== "none";
+  header.set(TAG.PAYLOADFORMAT, text("cpio"));
+  if (isCompressed) header.set(TAG.PAYLOADCOMPRESSOR, text(compression.codec));
+  header.set(TAG.PAYLOADFLAGS, text(isCompressed ? String(levelOf(compression)) : ""));
+  header.set(TAG.PAYLOADDIGESTALGO, integers([SHA256_ALGORITHM]));
+}
+
+function setDigests(header: Header, files: readonly RpmFile[], { digest, contentDigests }: Payload): void {
+  const digestOf = (file: RpmFile): string =>
+    file.inode.type === "file" && !isGhost(file) ? (contentDigests.get(file.inode) ?? BLANK_DIGEST) : "";
+  header.set(TAG.PAYLOADDIGEST, texts([digest]));
+  if (files.length > 0) header.set(TAG.FILEDIGESTS, texts(files.map(digestOf)));
+}
+
+function describeSignature(headerBytes: Buffer, payloadSize: number, rawSize: number, isLong: boolean): Header {
+  const type = isLong ? TYPE.int64 : TYPE.int32;
+  return new Map([
+    // rpm before 4.14 checks no other digest of the header.
+    [SIGNATURE_TAG.SHA1, text(hashHex("sha1", headerBytes))],
+    [SIGNATURE_TAG.SHA256, text(hashHex("sha256", headerBytes))],
+    [isLong ? SIGNATURE_TAG.LONGSIZE : SIGNATURE_TAG.SIZE, integers([headerBytes.length + payloadSize], type)],
+    [isLong ? SIGNATURE_TAG.LONGARCHIVESIZE : SIGNATURE_TAG.PAYLOADSIZE, integers([rawSize], type)],
+  ]);
+}
+
+function warnOfNumericOwner(request: Request, files: readonly RpmFile[]): void {
+  const file = files.find(({ inode }) => (inode.uid !== 0 && !inode.user) || (inode.gid !== 0 && !inode.group));
+  if (file === undefined) return;
+  request.warn(
+    `${file.inode.origin}: ${quote(file.path)} will belong to root: rpm holds owners by name, so set user and group`,
+  );
+}
+
+/**
+ * Writes a binary package to an empty output. It owns every entry that is not implied. Of an entry's attributes it reads
+ * `rpm_filetag` and `capabilities`.
+ */
+export async function writeRpm(
+  request: Request,
+  output: Output,
+  entries: readonly Entry[],
+  metadata: RpmMetadata,
+): Promise<void> {
+  const { codec, level } = metadata.compression ?? { codec: "gzip" };
+  const compression: Compression = { codec, level, singleFrame: true };
+  const header = describePackage(metadata);
+  const files = listFiles(entries, followsRpmbuild(metadata));
+  if (followsRpmbuild(metadata)) warnOfNumericOwner(request, files);
+  await request.checkpoint();
+  addRelations(header, metadata, files, codec);
+  addFileColumns(header, files);
+  addPayloadFormat(header, compression);
+  setDigests(header, files, BLANK_PAYLOAD);
+  addCustomTags(header, metadata.customTags ?? []);
+
+  const lead = encodeLead(`${metadata.name}-${versionAndRelease(metadata)}`);
+  const mostBytes = files.reduce((sum, file) => sum + MEMBER_BYTES + Buffer.byteLength(file.path) + file.size, 0);
+  function encodeFront(payloadSize: number, rawSize: number): Buffer {
+    const headerBytes = Buffer.concat(encodeHeader(header, TAG.HEADERIMMUTABLE));
+    const signature = describeSignature(headerBytes, payloadSize, rawSize, mostBytes >= LONG_SIZES_FROM);
+    return Buffer.concat([lead, encodeSignature(signature), headerBytes]);
+  }
+
+  // The headers come first but describe the payload. Blank values of the right length keep their place, so that each
+  // file is read once and the payload is never moved.
+  output.write(encodeFront(0, 0));
+  const payloadStart = output.size;
+  const payload = await request.timed("payload", () => writePayload(request, output, files, compression));
+  setDigests(header, files, payload);
+  output.writeAt(encodeFront(output.size - payloadStart, payload.rawSize), 0);
+}
