@@ -1,0 +1,81 @@
+import { pipeline } from "node:stream";
+import { crc32, createInflateRaw, inflateRawSync } from "node:zlib";
+import { corrupt, PIECE_BYTES } from "../../codecs/decoding.ts";
+import { loadDecoder } from "../../codecs/index.ts";
+import type { Content } from "../../common/entry.ts";
+import { failure, PackagingError, quote } from "../../common/errors.ts";
+import { readBlocks } from "../../runtime/content.ts";
+import {
+  LZMA_HAS_END_MARKER,
+  LZMA_PROPERTIES_BYTES,
+  LZMA_SIZE_BYTES,
+  METHODS,
+  methodWithId,
+  type Packing,
+  ZIP_LZMA_PREFIX,
+} from "./methods.ts";
+
+/** A member as it lies in a zip. */
+export interface Packed {
+  readonly path: string;
+  readonly content?: Content | undefined;
+  readonly packing: Packing;
+}
+
+async function* blocksOf(root: string, content: Content | undefined): AsyncIterable<Buffer> {
+  // Copies, because a decoder may read ahead.
+  if (content) for (const block of readBlocks(root, content)) yield Buffer.from(block);
+}
+
+/** The first block holds the whole prefix. */
+async function* toLzmaFile(packed: AsyncIterable<Buffer>, packing: Packing): AsyncIterable<Buffer> {
+  const size = Buffer.alloc(LZMA_SIZE_BYTES, 0xff);
+  if ((packing.flags & LZMA_HAS_END_MARKER) === 0) size.writeBigUInt64LE(BigInt(packing.rawSize));
+  const dataStart = ZIP_LZMA_PREFIX.length + LZMA_PROPERTIES_BYTES;
+  let isFirst = true;
+  for await (const block of packed) {
+    if (isFirst && !block.subarray(2, 4).equals(ZIP_LZMA_PREFIX.subarray(2))) {
+      throw corrupt("lzma", "a bad length of the properties");
+    }
+    yield isFirst
+      ? Buffer.concat([block.subarray(ZIP_LZMA_PREFIX.length, dataStart), size, block.subarray(dataStart)])
+      : block;
+    isFirst = false;
+  }
+}
+
+async function* decode(root: string, { content, packing }: Packed): AsyncIterable<Buffer> {
+  const method = methodWithId(packing.id);
+  if (method === undefined) throw new PackagingError(`compression method ${packing.id} is not supported`);
+  const blocks = blocksOf(root, content);
+  if (method === "stored" || !content) {
+    yield* blocks;
+  } else if (method !== "deflated") {
+    yield* (await loadDecoder(METHODS[method].codec))(method === "lzma" ? toLzmaFile(blocks, packing) : blocks);
+  } else if (Math.max(packing.rawSize, content.size) > PIECE_BYTES) {
+    // A failure reaches the reader through the last stream, so the callback has nothing to do.
+    yield* pipeline(blocks, createInflateRaw({ chunkSize: PIECE_BYTES }), () => {});
+  } else {
+    // A stream for each small member would cost several times as much as inflating it.
+    for await (const block of blocks) yield inflateRawSync(block, { maxOutputLength: PIECE_BYTES });
+  }
+}
+
+/** Yields a member's content, and throws if it is not what the directory describes. */
+export async function* unpack(root: string, member: Packed): AsyncIterable<Buffer> {
+  const { rawSize, crc: expectedCrc } = member.packing;
+  let size = 0;
+  let crc = 0;
+  try {
+    for await (const piece of decode(root, member)) {
+      size += piece.length;
+      if (size > rawSize) break;
+      crc = crc32(piece, crc);
+      yield piece;
+    }
+    if (size !== rawSize) throw new PackagingError("its size is not the one in the directory");
+    if (crc !== expectedCrc) throw new PackagingError("its CRC is not the one in the directory");
+  } catch (error) {
+    throw failure(`the entry ${quote(member.path)}`, error);
+  }
+}

@@ -1,0 +1,101 @@
+import { loadEncoder } from "../../codecs/index.ts";
+import { MIB } from "../../codecs/none.ts";
+import { sizeOf } from "../../common/entry.ts";
+import type { Output } from "../../runtime/output.ts";
+import type { Request } from "../../runtime/request.ts";
+import { sliceBytesFor } from "../chunks/cut.ts";
+import { encodeChunks } from "../chunks/index.ts";
+import chunkTask, { type ZipHeader } from "./chunk.task.ts";
+import { LargeMember } from "./large-member.ts";
+import { labelOf, methodOf } from "./members.ts";
+import { checkLevel, compressionOf, type ZipEntry, type ZipMethod } from "./methods.ts";
+import { encodeEnd, mayNeedZip64, relocate } from "./records.ts";
+
+const USUAL_LEVEL = 6;
+/** How many times slower than deflate each method is, roughly. */
+const SLOWNESS: Record<ZipMethod, number> = { stored: 0.2, deflated: 1, bzip2: 5, lzma: 10 };
+
+export interface ZipOptions {
+  /** Of files without a `zip_compression` attribute. */
+  readonly method?: ZipMethod | undefined;
+  readonly level?: number | undefined;
+}
+
+/** Writes the members in chunks, and adds their directory records to `records`. */
+async function writeChunks(
+  request: Request,
+  output: Output,
+  entries: readonly ZipEntry[],
+  records: Buffer[],
+  usualMethod: ZipMethod,
+  level: number,
+): Promise<void> {
+  const methods = new Set(entries.map((entry) => methodOf(entry, usualMethod)));
+  for (const method of methods) checkLevel(method, level);
+  const chunkBytes = usualMethod === "bzip2" ? (await loadEncoder(compressionOf("bzip2", level))).chunkBytes : MIB;
+  const chunks = encodeChunks(request, chunkTask, level, entries, {
+    chunkBytes,
+    worthCaching: [...methods].some((method) => method !== "stored"),
+    slowness: Math.max(0, ...[...methods].map((method) => SLOWNESS[method])),
+    headerOf(entry: ZipEntry): ZipHeader {
+      const method = methodOf(entry, usualMethod);
+      if (sizeOf(entry) > sliceBytesFor(chunkBytes)) return { method };
+      return { method, label: labelOf(entry), packing: entry.packing, target: entry.target };
+    },
+  });
+
+  let large: LargeMember | undefined;
+  const stop = (): void => void large?.dispose();
+  request.signal.addEventListener("abort", stop);
+  try {
+    for await (const {
+      entries: [entry],
+      last,
+      bytes,
+      facts,
+    } of chunks) {
+      if ("bodySize" in facts) {
+        records.push(relocate(bytes.subarray(facts.bodySize), output.size, facts.bodySize));
+        output.write(bytes.subarray(0, facts.bodySize));
+        continue;
+      }
+      large ??= await LargeMember.open(output, entry!, methodOf(entry!, usualMethod), level);
+      await large.add({ bytes, rawSize: facts.rawSize, check: facts.check }, facts.crc);
+      if (!last) continue;
+      records.push(await large.finish());
+      large = undefined;
+    }
+  } finally {
+    request.signal.removeEventListener("abort", stop);
+    await large?.dispose();
+  }
+}
+
+/** Returns the member's directory record. */
+async function copyMember(request: Request, output: Output, entry: ZipEntry): Promise<Buffer> {
+  const member = await LargeMember.open(output, entry, "stored", 0);
+  if (entry.content) await request.copy(entry.content, output);
+  return member.finish();
+}
+
+/** Writes the entries in the order given. */
+export async function writeZip(
+  request: Request,
+  output: Output,
+  entries: readonly ZipEntry[],
+  { method = "deflated", level = USUAL_LEVEL }: ZipOptions = {},
+): Promise<void> {
+  const records: Buffer[] = [];
+  let start = 0;
+  for (const [index, entry] of entries.entries()) {
+    // A merged member can need Zip64 though it is small as it is stored, and a chunk cannot frame that.
+    if (!entry.packing || !mayNeedZip64(entry.packing.rawSize)) continue;
+    await writeChunks(request, output, entries.slice(start, index), records, method, level);
+    records.push(await copyMember(request, output, entry));
+    start = index + 1;
+  }
+  await writeChunks(request, output, entries.slice(start), records, method, level);
+  const directoryStart = output.size;
+  for (const part of records) output.write(part);
+  output.write(encodeEnd(entries.length, output.size - directoryStart, directoryStart));
+}
