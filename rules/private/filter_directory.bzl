@@ -33,7 +33,7 @@ filter_directory = rule(
         "prefix": attr.string(doc = "A directory to put every file in."),
         "renames": attr.string_dict(doc = "Files to move: the **new** path, and the path in `src`."),
         "src": attr.label(doc = "A tree artifact.", mandatory = True, allow_single_file = True),
-        "strip_prefix": attr.string(doc = "A directory to cut. Every file of `src` must be in it."),
+        "strip_prefix": attr.string(doc = "A directory to cut. Every file that is neither excluded nor renamed must be in it."),
     },
     toolchains = WORKER_TOOLCHAINS,
 )

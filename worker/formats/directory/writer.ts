@@ -1,5 +1,5 @@
 // Writes items into a directory on disk, and never outside it.
-import { chmodSync, lstatSync, mkdirSync, realpathSync, statSync } from "node:fs";
+import { chmodSync, lstatSync, mkdirSync, readdirSync, realpathSync, rmdirSync, statSync, unlinkSync } from "node:fs";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { cleanPath, parentOf } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
@@ -54,6 +54,30 @@ function attempt<Result>(path: string, step: () => Result): Result {
   }
 }
 
+/** Whether `path` is `directory` or lies below it. Both are real paths. */
+export function isWithin(directory: string, path: string): boolean {
+  return directory === "/" || `${path}/`.startsWith(`${directory}/`);
+}
+
+/** Unlike `rmSync`, it gets into the read-only directories that an earlier run made. */
+function removeContent(directory: string): void {
+  for (const item of readdirSync(directory, { withFileTypes: true })) {
+    const path = `${directory}/${item.name}`;
+    if (!item.isDirectory()) {
+      unlinkSync(path);
+      continue;
+    }
+    makeWritable(path);
+    removeContent(path);
+    rmdirSync(path);
+  }
+}
+
+function makeWritable(directory: string): void {
+  const { mode } = statSync(directory);
+  if ((mode & 0o700) !== 0o700) chmodSync(directory, mode | 0o700);
+}
+
 /** Makes a directory or accepts the one that is there, and gives its real path. `top` is a real path too. */
 function enterDirectory(top: string, path: string, item: DirectoryItem | undefined): string {
   if (!lstatSync(path, { throwIfNoEntry: false })) {
@@ -62,13 +86,12 @@ function enterDirectory(top: string, path: string, item: DirectoryItem | undefin
     return path;
   }
   const real = realpathSync.native(path);
-  if (!`${real}/`.startsWith(top === "/" ? top : `${top}/`)) {
+  if (!isWithin(top, real)) {
     throw new PackagingError(`it is a symlink that leads outside ${top}`);
   }
-  const stats = statSync(real);
-  if (!stats.isDirectory()) throw new PackagingError("a file is in its place");
+  if (!statSync(real).isDirectory()) throw new PackagingError("a file is in its place");
   // An earlier run may have left it read-only. It gets its mode again at the end.
-  if (item?.mode !== undefined && (stats.mode & 0o700) !== 0o700) chmodSync(real, stats.mode | 0o700);
+  if (item?.mode !== undefined) makeWritable(real);
   return real;
 }
 
@@ -135,10 +158,12 @@ export async function mergeIntoDirectory(
   request: Request,
   path: string,
   items: readonly DirectoryItem[],
+  { wipe }: { readonly wipe?: boolean | undefined } = {},
 ): Promise<void> {
   const outline = await outlineOf(request, items);
   const top = attempt(path, () => {
     mkdirSync(request.resolve(path), { recursive: true });
+    if (wipe) removeContent(request.resolve(path));
     return realpathSync.native(request.resolve(path));
   });
   await write(request, top, outline, true);
