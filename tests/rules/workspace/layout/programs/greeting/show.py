@@ -1,0 +1,3 @@
+def show(path):
+    with open(path) as file:
+        print(file.read(), end="")
