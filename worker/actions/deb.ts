@@ -1,0 +1,131 @@
+import { basename } from "node:path";
+import * as v from "valibot";
+import { type Content, contentFrom } from "../common/entry.ts";
+import { UsageError } from "../common/errors.ts";
+import { checkUpload, digestsForChanges, formatChanges } from "../formats/deb/changes.ts";
+import type { DebControl } from "../formats/deb/control.ts";
+import { DEB_CODECS, type DebPayload } from "../formats/deb/data.ts";
+import { DEB_SCRIPTS, DEB_TEXTS, type Deb, writeDeb } from "../formats/deb/writer.ts";
+import type { Stamps } from "../plan/stamps.ts";
+import type { Request } from "../runtime/request.ts";
+import { type Flags, defineAction } from "./action.ts";
+import { layoutFlags, loadLayout, modeFlag } from "./layout.ts";
+import { loadStamps, publishStamped, textPairs } from "./stamping.ts";
+
+/** The time of unstamped entries, as in pkg_tar. lintian refuses files from 1970. */
+const PORTABLE_MTIME = 946_684_800;
+
+const text = v.optional(v.string(), "");
+const texts = v.optional(v.array(v.string()), []);
+const path = v.optional(v.string());
+const wholeNumber = v.optional(v.pipe(v.number(), v.safeInteger()));
+
+function allOf<const Name extends string, Schema>(schema: Schema, names: readonly Name[]): Record<Name, Schema> {
+  return Object.fromEntries(names.map((name) => [name, schema])) as Record<Name, Schema>;
+}
+
+const debFlags = {
+  ...layoutFlags,
+  ...allOf(text, ["package", "version", "architecture", "maintainer", "description", "section", "priority"]),
+  ...allOf(text, ["homepage", "license", "built_using", "distribution", "urgency"]),
+  ...allOf(texts, ["depends", "predepends", "recommends", "suggests", "enhances", "conflicts", "breaks"]),
+  ...allOf(texts, ["replaces", "provides", "conffiles"]),
+  ...allOf(path, ["version_file", "architecture_file", "description_file", "built_using_file", "depends_file"]),
+  ...allOf(path, ["replaces_file", "provides_file", "conffiles_file", ...DEB_SCRIPTS, ...DEB_TEXTS]),
+  ...allOf(path, ["manifest", "data", "changes"]),
+  output: v.string(),
+  mode: modeFlag,
+  package_dir: v.optional(v.string()),
+  compression: v.optional(v.picklist(DEB_CODECS)),
+  compression_level: wholeNumber,
+  installed_size: wholeNumber,
+  extra_fields: v.optional(textPairs, []),
+};
+
+type DebFlags = Flags<typeof debFlags>;
+type NamesOf<Value> = { [Name in keyof DebFlags]-?: DebFlags[Name] extends Value ? Name : never }[keyof DebFlags];
+
+/** Status keys are filled here and checked by the writer, so a value meets the same rules as any other text. */
+function controlOf(request: Request, flags: DebFlags, stamps: Stamps): DebControl {
+  const read = (file: string): string => request.readText(file).trim();
+  const field = (name: NamesOf<string>, file?: string): string =>
+    file === undefined ? stamps.fill(flags[name], name) : read(file);
+  const list = (name: NamesOf<string[]>, file?: string): string[] =>
+    file === undefined ? flags[name].map((item) => stamps.fill(item, name)) : [read(file)];
+  return {
+    package: field("package"),
+    version: field("version", flags.version_file),
+    architecture: field("architecture", flags.architecture_file),
+    maintainer: field("maintainer"),
+    description: field("description", flags.description_file),
+    section: field("section"),
+    priority: field("priority"),
+    homepage: field("homepage"),
+    license: field("license"),
+    builtUsing: field("built_using", flags.built_using_file),
+    installedSize: flags.installed_size,
+    depends: list("depends", flags.depends_file),
+    preDepends: list("predepends"),
+    recommends: list("recommends"),
+    suggests: list("suggests"),
+    enhances: list("enhances"),
+    conflicts: list("conflicts"),
+    breaks: list("breaks"),
+    replaces: list("replaces", flags.replaces_file),
+    provides: list("provides", flags.provides_file),
+    extraFields: flags.extra_fields.map(([name, value]) => [name, stamps.fill(value, "extra_fields")]),
+  };
+}
+
+/** Scripts may be binary, so they are copied. The other members are text that someone may have saved by hand. */
+function membersOf(request: Request, flags: DebFlags): Deb["members"] {
+  const members: Record<string, Content> = {};
+  for (const name of DEB_SCRIPTS) {
+    if (flags[name] !== undefined) members[name] = request.measure(flags[name]);
+  }
+  for (const name of DEB_TEXTS) {
+    if (flags[name] === undefined) continue;
+    const lines = request.readText(flags[name]).trimEnd();
+    members[name] = contentFrom(lines && `${lines}\n`);
+  }
+  return members;
+}
+
+async function payloadOf(request: Request, flags: DebFlags, stamps: Stamps): Promise<DebPayload> {
+  const { data, manifest, mode, package_dir: packageDir, compression: codec, compression_level: level } = flags;
+  if (data !== undefined && manifest === undefined) return { tar: data, codec, level };
+  if (manifest === undefined || data !== undefined) throw new UsageError("give either --data or --manifest");
+  // The writer adds the parents: /etc must be root's, whoever owns the first file in it.
+  const policy = { order: "path", parents: false, mtime: PORTABLE_MTIME, stamps, mode, packageDir } as const;
+  return { entries: await loadLayout(request, { ...flags, manifest }, policy), codec, level };
+}
+
+export default defineAction(debFlags, async (flags, request) => {
+  const stamps = await loadStamps(request, flags);
+  const upload = checkUpload({
+    distribution: stamps.fill(flags.distribution, "distribution"),
+    urgency: stamps.fill(flags.urgency, "urgency"),
+    time: stamps.mtime,
+  });
+  const output = request.createOutput(flags.output);
+  const fields = await writeDeb(request, output, {
+    control: controlOf(request, flags, stamps),
+    conffiles:
+      flags.conffiles_file === undefined
+        ? flags.conffiles.map((item) => stamps.fill(item, "conffiles"))
+        : request.readText(flags.conffiles_file).split("\n"),
+    members: membersOf(request, flags),
+    payload: await payloadOf(request, flags, stamps),
+    mtime: stamps.mtime,
+  });
+
+  const stamped = await publishStamped(request, flags, stamps, output);
+  if (flags.changes === undefined && !stamped) return;
+  const digests = await request.timed("checksums", () => digestsForChanges(request, output.content()));
+  function writeChanges(changesPath: string, fileName: string): void {
+    const changes = formatChanges({ fields, fileName, size: output.size, digests }, upload);
+    request.createOutput(changesPath).write(Buffer.from(changes));
+  }
+  if (flags.changes !== undefined) writeChanges(flags.changes, basename(flags.output));
+  if (stamped) writeChanges(`${stamped.directory}/${stamped.name.replace(/\.u?deb$/, "")}.changes`, stamped.name);
+});
