@@ -44,3 +44,8 @@ export function cleanPath(path: string, origin: string): string {
   }
   return clean === "." ? "" : clean;
 }
+
+/** False if a symlink makes `path` another file's name. A sandbox's links only lead to the same path in another root. */
+export function liesInPlace(realPath: string, path: string): boolean {
+  return realPath === path || realPath.endsWith(`/${path}`);
+}

@@ -20,8 +20,11 @@ export interface DirectoryItem extends Metadata {
   readonly content?: Content | undefined;
   /** A symlink's text. */
   readonly target?: string | undefined;
-  /** Whether the file may be a hard link to its source. It then has the source's metadata, not the item's. */
-  readonly mayLink?: boolean | undefined;
+  /**
+   * Whether the file may be a hard link to its source. It then has the source's metadata, not the item's.
+   * `ifInPlace` allows it only if the source really lies at its path, as `liesInPlace` tells.
+   */
+  readonly mayLink?: boolean | "ifInPlace" | undefined;
 }
 
 export function applyMetadata(path: string, { type, mode, owner, mtime }: DirectoryItem): void {

@@ -3,6 +3,7 @@ import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import type { Content, FileContent } from "../../common/entry.ts";
 import { failure } from "../../common/errors.ts";
+import { liesInPlace } from "../../common/paths.ts";
 import { readBlocks, resolveIn } from "../../runtime/content.ts";
 import { type StopCheck, defineTask } from "../../runtime/task.ts";
 import { type DirectoryItem, applyMetadata } from "./item.ts";
@@ -37,9 +38,12 @@ function isWholeFile(content: Content | undefined): content is FileContent {
   return content !== undefined && "path" in content && content.offset === undefined;
 }
 
-function hardLink(source: string, dest: string): void {
+function hardLink(source: string, dest: string, requiredPlace: string | undefined): void {
   // Linux would link a sandbox's symlink itself, not the file behind it.
-  fs.linkSync(fs.lstatSync(source).isSymbolicLink() ? fs.realpathSync.native(source) : source, dest);
+  const resolves = requiredPlace !== undefined || fs.lstatSync(source).isSymbolicLink();
+  const real = resolves ? fs.realpathSync.native(source) : source;
+  if (requiredPlace !== undefined && !liesInPlace(real, requiredPlace)) throw new Error("it is another file");
+  fs.linkSync(real, dest);
 }
 
 function copyBlocks(root: string, content: Content | undefined, dest: string, stopIfCancelled: StopCheck): void {
@@ -60,7 +64,8 @@ function create(root: string, item: DirectoryItem, dest: string, stopIfCancelled
     fs.symlinkSync(item.target ?? "", dest);
   } else if (isWholeFile(content)) {
     const source = resolveIn(root, content.path);
-    if (item.mayLink && succeeds(() => hardLink(source, dest))) return;
+    const requiredPlace = item.mayLink === "ifInPlace" ? content.path : undefined;
+    if (item.mayLink && succeeds(() => hardLink(source, dest, requiredPlace))) return;
     if (content.size <= ONE_CALL_BYTES) {
       fs.copyFileSync(source, dest, COPYFILE_EXCL | COPYFILE_FICLONE);
     } else if (!succeeds(() => fs.copyFileSync(source, dest, COPYFILE_EXCL | COPYFILE_FICLONE_FORCE))) {
