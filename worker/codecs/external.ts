@@ -1,4 +1,3 @@
-import { spawn } from "node:child_process";
 import { failure, PackagingError, quote } from "../common/errors.ts";
 import type { Sink } from "../common/sink.ts";
 import type { Joiner } from "./codec.ts";
@@ -22,27 +21,46 @@ function killGroup(leader: number | undefined): void {
   }
 }
 
+/** One listener serves them all: Node warns about more than ten. */
+const running = new Set<number | undefined>();
+
+function killRunning(): void {
+  for (const leader of running) killGroup(leader);
+}
+
+function start({ path, args, cwd }: ExternalCommand, program: string) {
+  try {
+    // Loaded only here: with the network modules that it needs, it would slow every one-shot run.
+    return process.getBuiltinModule("node:child_process").spawn(path, args, { cwd, detached: true });
+  } catch (error) {
+    throw failure(`cannot run ${program}`, error);
+  }
+}
+
 /** Pipes raw chunks through a user's program, which reads standard input and writes standard output. */
-export function createExternalJoiner({ path, args, cwd, role = "compressor" }: ExternalCommand, sink: Sink): Joiner {
-  const program = `the ${role} ${quote(path)}`;
-  const child = spawn(path, args, { cwd, detached: true });
-  const kill = (): void => killGroup(child.pid);
+export function createExternalJoiner(command: ExternalCommand, sink: Sink): Joiner {
+  const program = `the ${command.role ?? "compressor"} ${quote(command.path)}`;
+  const child = start(command, program);
   let stderr = Buffer.alloc(0);
   let stopped: { reason: unknown } | undefined;
   let inputLost = false;
+  // Input that fits in the pipe shows no loss. But no compressed file is empty.
+  let owesOutput = command.role === undefined;
 
   function stop(reason: unknown): void {
     stopped ??= { reason };
-    kill();
+    killGroup(child.pid);
     for (const stream of [child.stdin, child.stdout, child.stderr]) stream?.destroy();
   }
 
-  process.on("exit", kill);
+  if (running.size === 0) process.on("exit", killRunning);
+  running.add(child.pid);
   child.on("error", (error) => stop(failure(`cannot run ${program}`, error)));
   // The streams are missing when the process has run out of descriptors; "error" then follows.
   child.stdin?.on("error", () => (inputLost = true));
   child.stderr?.on("data", (bytes: Buffer) => (stderr = Buffer.concat([stderr, bytes]).subarray(-KEPT_STDERR_BYTES)));
   child.stdout?.on("data", (bytes: Buffer) => {
+    owesOutput = false;
     try {
       if (stopped === undefined) sink.write(bytes);
     } catch (error) {
@@ -54,7 +72,8 @@ export function createExternalJoiner({ path, args, cwd, role = "compressor" }: E
   function problem(): string | undefined {
     if (child.signalCode !== null) return `was killed by ${child.signalCode}`;
     if (child.exitCode !== 0) return `failed with exit code ${child.exitCode}`;
-    return inputLost ? "exited before it had read all of its input" : undefined;
+    if (inputLost) return "exited before it had read all of its input";
+    return owesOutput ? "wrote nothing" : undefined;
   }
 
   async function awaitSuccess(): Promise<void> {
@@ -79,7 +98,8 @@ export function createExternalJoiner({ path, args, cwd, role = "compressor" }: E
     async dispose() {
       stop(new PackagingError(`${program} was stopped`));
       await closed;
-      process.off("exit", kill);
+      running.delete(child.pid);
+      if (running.size === 0) process.off("exit", killRunning);
     },
   };
 }
