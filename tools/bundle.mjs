@@ -121,9 +121,10 @@ function copyBinaries() {
 }
 
 function noticeOf(directory) {
-  const { name, version, license } = JSON.parse(readFileSync(join(directory, "package.json"), "utf8"));
+  const { name, version, license, repository } = JSON.parse(readFileSync(join(directory, "package.json"), "utf8"));
   const files = readdirSync(directory).filter((file) => /^(licen[cs]e|copying|notice)/i.test(file));
   const texts = files.toSorted().map((file) => readFileSync(join(directory, file), "utf8").trim());
+  if (texts.length === 0) texts.push(`The package holds no licence file. Its source: ${repository?.url ?? repository}`);
   return [`${"=".repeat(80)}\n${name} ${version} (${license})`, ...texts].join("\n\n");
 }
 
