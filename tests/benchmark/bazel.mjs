@@ -1,0 +1,34 @@
+// The benchmark's own Bazel server, which runs with Bazel's default settings.
+import fs from "node:fs";
+import { join, resolve } from "node:path";
+import { run } from "./measure.mjs";
+
+export class Bazel {
+  constructor(folder) {
+    this.workspace = join(folder, "workspace");
+    this.outputBase = join(folder, "output");
+    this.execRoot = join(this.outputBase, "execroot/_main");
+    fs.rmSync(this.workspace, { recursive: true, force: true });
+    fs.cpSync(join(import.meta.dirname, "workspace"), this.workspace, { recursive: true });
+    const moduleFile = join(this.workspace, "MODULE.bazel");
+    const checkout = resolve(import.meta.dirname, "../..");
+    fs.writeFileSync(moduleFile, fs.readFileSync(moduleFile, "utf8").replace("../../..", checkout));
+  }
+
+  run(...args) {
+    return run(["bazel", "--nohome_rc", `--output_base=${this.outputBase}`, ...args], { cwd: this.workspace });
+  }
+
+  /** The packaging action of a target: its command, the lines of its flag file, and its first output. */
+  actionOf(name) {
+    const query = `mnemonic("(Pkg|Package)(Tar|Zip|Deb|Rpm)|CopyToDirectory", //:${name})`;
+    const [action] = JSON.parse(this.run("aquery", "--output=jsonproto", "--include_param_files", query)).actions;
+    const args = action.paramFiles?.[0].arguments ?? [];
+    const output = args.find((arg) => arg.startsWith("--output="))?.slice("--output=".length);
+    return { command: action.arguments, args, output: output?.replaceAll('"', "") };
+  }
+
+  heapMib() {
+    return Number.parseFloat(this.run("info", "used-heap-size-after-gc")) / 1.048576;
+  }
+}

@@ -1,0 +1,86 @@
+// Whole Bazel commands.
+import fs from "node:fs";
+import { join } from "node:path";
+import { filesBelow, writeFile } from "./corpus.mjs";
+import { secondsOf, settleDisk, sideBySide } from "./measure.mjs";
+import { faster, leaner, within } from "./report.mjs";
+
+const LOADS = {
+  ours: 'load("@rules_pkg_worker//rules:defs.bzl", "pkg_tar")',
+  peer: 'load("@rules_pkg//pkg:tar.bzl", "pkg_tar")',
+  idle: 'load("//:rules.bzl", pkg_tar = "idle_tar")',
+};
+const SMALL_TARGETS = 500;
+const FILES_PER_TARGET = 10;
+const SHARING_TARGETS = 200;
+const RUNFILES = 20_000;
+/** Bazel's JIT and the workers need a few builds to warm up. rules_pkg has no process to warm, and is slow. */
+const WARM_UP_BUILDS = { ours: 3, idle: 3, peer: 0 };
+
+const range = (length) => Array.from({ length }, (_, index) => index);
+
+export async function small({ bazel, corpus, samples }) {
+  const texts = filesBelow(corpus.tree, "")
+    .filter((path) => fs.statSync(join(corpus.tree, path)).size < 4096)
+    .slice(0, SMALL_TARGETS * FILES_PER_TARGET)
+    .map((path) => fs.readFileSync(join(corpus.tree, path)));
+  let packages = 0;
+
+  // A new package with new content each time, so that no cache helps. It is analysed before the clock starts.
+  function build(side) {
+    const name = `small${process.pid}_${packages++}`;
+    texts.forEach((text, index) => writeFile(join(bazel.workspace, name, `f${index}`), `${name}\n${text}`));
+    const targets = range(SMALL_TARGETS).map((target) => {
+      const srcs = range(FILES_PER_TARGET).map((file) => `f${target * FILES_PER_TARGET + file}`);
+      return `pkg_tar(name = "t${target}", srcs = ${JSON.stringify(srcs)}, extension = "tar.gz")`;
+    });
+    writeFile(join(bazel.workspace, name, "BUILD.bazel"), [LOADS[side], ...targets].join("\n"));
+    bazel.run("build", "--nobuild", `//${name}:all`);
+    settleDisk();
+    return secondsOf(() => bazel.run("build", `//${name}:all`)).finally(() => {
+      // Bazel checks every file that it knows before each build.
+      fs.rmSync(join(bazel.workspace, name), { recursive: true });
+    });
+  }
+
+  bazel.run("clean");
+  for (const [side, count] of Object.entries(WARM_UP_BUILDS)) for (const _ of range(count)) await build(side);
+  const times = await sideBySide(samples, { ours: () => build("ours"), idle: () => build("idle") });
+  const { peer } = await sideBySide(Math.min(samples, 3), { peer: () => build("peer") });
+  const work = `${SMALL_TARGETS} small \`.tar.gz\` through Bazel, cold`;
+  return [
+    faster(work, times.ours, "rules_pkg", peer, 25),
+    within(work, times.ours, "a worker that does nothing", times.idle, 1.6),
+  ];
+}
+
+export async function analysis({ bazel, samples }) {
+  for (const index of range(RUNFILES)) writeFile(join(bazel.workspace, `shared/data/${index % 200}/file${index}`), "");
+  writeFile(
+    join(bazel.workspace, "shared/BUILD.bazel"),
+    'load("//:rules.bzl", "program")\nprogram(name = "app", data = glob(["data/**"]), visibility = ["//visibility:public"])',
+  );
+  for (const side of ["ours", "peer"]) {
+    const target = (index) => `pkg_tar(name = "t${index}", srcs = ["//shared:app"], include_runfiles = True)`;
+    const write = (name, count) =>
+      writeFile(join(bazel.workspace, name, "BUILD.bazel"), [LOADS[side], ...range(count).map(target)].join("\n"));
+    write(`first_${side}`, 1);
+    write(`many_${side}`, SHARING_TARGETS);
+  }
+
+  // The program and the rule's toolchains are analysed first, and are not counted.
+  const analyse = (side) => async () => {
+    bazel.run("clean");
+    bazel.run("build", "--nobuild", `//first_${side}:all`);
+    const before = bazel.heapMib();
+    const seconds = await secondsOf(() => bazel.run("build", "--nobuild", `//many_${side}:all`));
+    return { [side]: seconds, [`${side}Heap`]: Math.max(1, bazel.heapMib() - before) };
+  };
+  const figures = await sideBySide(Math.min(samples, 3), { ours: analyse("ours"), peer: analyse("peer") });
+  bazel.run("clean");
+  const work = `Analysis of ${SHARING_TARGETS} targets that share ${RUNFILES.toLocaleString("en")} runfiles`;
+  return [
+    faster(work, figures.ours, "rules_pkg", figures.peer, 5),
+    leaner("Heap that this analysis retains", figures.oursHeap, "rules_pkg", figures.peerHeap, 5),
+  ];
+}
