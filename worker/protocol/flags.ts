@@ -7,7 +7,9 @@ const FLAG = /^--([a-z][a-z0-9_]*)=/;
 
 function readFlagFile(path: string): string {
   try {
-    if (statSync(path).size > LIMITS.parsedFileBytes) throw new PackagingError("it is larger than the limit");
+    if (statSync(path).size > LIMITS.parsedFileBytes) {
+      throw new PackagingError(`it is larger than the limit of ${LIMITS.parsedFileBytes / 2 ** 20} MiB`);
+    }
     return decodeText(readFileSync(path), "it");
   } catch (error) {
     throw failure(`cannot read the flag file ${path}`, error);

@@ -34,8 +34,11 @@ export class FrameSplitter {
   #readLengthByte(byte: number): void {
     this.#length += (byte & 0x7f) * 2 ** (7 * this.#lengthBytes++);
     const continues = byte >= 0x80;
-    if (this.#length > LIMITS.requestBytes || (continues && this.#lengthBytes === MAX_VARINT_BYTES)) {
+    if (this.#length > LIMITS.requestBytes) {
       throw new PackagingError(`a request is larger than the limit of ${LIMITS.requestBytes / 2 ** 20} MiB`);
+    }
+    if (continues && this.#lengthBytes === MAX_VARINT_BYTES) {
+      throw new PackagingError("the length before a request is not valid");
     }
     if (continues) return;
     this.#parts = [];

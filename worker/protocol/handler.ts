@@ -23,7 +23,10 @@ function explain(error: unknown, verbose: boolean): string {
 /** Runs one action, for the worker and for a one-shot process alike. It never throws. */
 export async function handle(runtime: Runtime, { args, verbose = false, ...init }: Job): Promise<Outcome> {
   const flags = new Map<string, unknown>();
-  const createReport = (): Report => new Report(String(flags.get("target") ?? "pkg-worker"), verbose);
+  const createReport = (): Report => {
+    const target = flags.get("target");
+    return new Report(typeof target === "string" ? target : "pkg-worker", verbose);
+  };
   let report: Report | undefined;
   try {
     parseFlags(args, flags);
@@ -37,7 +40,7 @@ export async function handle(runtime: Runtime, { args, verbose = false, ...init 
     return { exitCode: 0, output: report.toString() };
   } catch (error) {
     report ??= createReport();
-    report.fail(init.signal?.aborted ? "cancelled" : explain(error, verbose));
+    report.fail(explain(init.signal?.aborted ? init.signal.reason : error, verbose));
     return { exitCode: error instanceof UsageError ? 2 : 1, output: report.toString() };
   }
 }

@@ -1,11 +1,11 @@
-import { Console } from "node:console";
+import type { Writable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { log, runAsWorker } from "@bazel/worker";
-import { UsageError, causeOf, quote } from "../common/errors.ts";
+import { UsageError, causeOf, failure, quote } from "../common/errors.ts";
 import { Cache } from "../runtime/cache.ts";
 import { Runtime } from "../runtime/runtime.ts";
 import { handle } from "./handler.ts";
-import { serve } from "./server.ts";
+import { Server } from "./server.ts";
 import type { Startup } from "./startup.ts";
 
 export { runAsWorker };
@@ -42,23 +42,41 @@ export function createWorkerRuntime({ threads, cache_mib }: Startup): Runtime {
   return new Runtime({ threads, cache, inlineBytes: INLINE_BYTES });
 }
 
+/** Keeps stdout for responses. What a library prints, here or on a pool thread, goes to stderr: Bazel's worker log. */
+function claimStdout(): Writable["write"] {
+  const write = process.stdout.write.bind(process.stdout);
+  process.stderr.on("error", () => {});
+  process.stdout.write = (...args: unknown[]): boolean => {
+    Reflect.apply(process.stderr.write, process.stderr, args);
+    // A thread's output is piped here, and after `false` it would wait for the wrong stream to drain.
+    return true;
+  };
+  return write;
+}
+
+async function serveUntilStdinEnds(server: Server, write: Writable["write"]): Promise<void> {
+  await server.read(process.stdin);
+  await Promise.race([server.drain(), sleep(CLOSING_GRACE_MS)]);
+  server.failAll("the worker's standard input was closed");
+  await Promise.race([server.drain(), sleep(CLOSING_GRACE_MS)]);
+  // Exiting would drop the responses that a slow reader has not taken yet.
+  await new Promise((resolve) => write("", resolve));
+}
+
 /** Serves Bazel on stdin and stdout until either closes, and returns the exit code. */
 export async function runWorker(args: readonly string[], startup: Startup, runtime: Runtime): Promise<number> {
   const unknown = args.find((arg) => !runAsWorker([arg]));
   if (unknown !== undefined) throw new UsageError(`unknown start-up flag ${quote(unknown)}`);
-  // A stray line from a library would corrupt the stream of responses.
-  globalThis.console = new Console(process.stderr);
-  const stdoutFailed = new Promise<never>((_, reject) => process.stdout.on("error", reject));
-  const serving = async (): Promise<void> => {
-    const { drained } = await serve(process.stdin, process.stdout, {
-      handle: (job) => handle(runtime, job),
-      onBusy: watchIdleness(runtime, startup.idle_seconds),
-    });
-    const flushed = drained.then(() => new Promise((resolve) => process.stdout.write("", resolve)));
-    await Promise.race([flushed, sleep(CLOSING_GRACE_MS)]);
-  };
+  const stdoutFailed = new Promise<never>((_, reject) => {
+    process.stdout.on("error", (error) => reject(failure("cannot write a response", error)));
+  });
+  const write = claimStdout();
+  const server = new Server(write, {
+    handle: (job) => handle(runtime, job),
+    onBusy: watchIdleness(runtime, startup.idle_seconds),
+  });
   try {
-    await Promise.race([serving(), stdoutFailed]);
+    await Promise.race([serveUntilStdinEnds(server, write), stdoutFailed]);
     return 0;
   } catch (error) {
     log(`pkg-worker: stopping: ${causeOf(error)}`);

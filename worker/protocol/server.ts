@@ -1,4 +1,3 @@
-import type { Readable, Writable } from "node:stream";
 import protobuf from "protobufjs/minimal.js";
 import { blaze } from "../../proto/worker_protocol.js";
 import { PackagingError, failure } from "../common/errors.ts";
@@ -16,9 +15,12 @@ export interface ServerHooks {
 }
 
 interface Running {
+  readonly id: number;
   readonly abort: AbortController;
   readonly answered: Promise<void>;
 }
+
+const CANCELLED = new PackagingError("cancelled");
 
 function decodeRequest(frame: Buffer): WorkRequest {
   try {
@@ -42,61 +44,78 @@ function toJob(request: WorkRequest, signal: AbortSignal): Job {
   };
 }
 
-/** Runs requests side by side, and gives each exactly one response. */
-class Multiplexer {
-  readonly #responses: Writable;
-  readonly #hooks: ServerHooks;
-  /** The newest unanswered request with each id. */
-  readonly #running = new Map<number, Running>();
+/** Names the file or directory that a request writes, if it says. */
+function outputKey(request: WorkRequest): string | undefined {
+  const flag = request.arguments.find((arg) => arg.startsWith("--output="));
+  return flag && `${request.sandboxDir}\0${flag}`;
+}
 
-  constructor(responses: Writable, hooks: ServerHooks) {
-    this.#responses = responses;
+/** Runs requests side by side, and gives each exactly one response. */
+export class Server {
+  readonly #write: (frame: Uint8Array) => void;
+  readonly #hooks: ServerHooks;
+  readonly #unanswered = new Set<Running>();
+  /** The newest unanswered request with each id, and with each output. */
+  readonly #newest = new Map<number | string, Running>();
+
+  constructor(write: (frame: Uint8Array) => void, hooks: ServerHooks) {
+    this.#write = write;
     this.#hooks = hooks;
   }
 
-  accept(request: WorkRequest): void {
+  /** Starts each of `requests` until they end. It throws on a broken frame, after which no later one can be found. */
+  async read(requests: AsyncIterable<Buffer>): Promise<void> {
+    const splitter = new FrameSplitter();
+    for await (const data of requests) {
+      for (const frame of splitter.push(data)) this.#accept(decodeRequest(frame));
+    }
+    if (splitter.isInsideFrame) throw new PackagingError("the input ended in the middle of a request");
+  }
+
+  /** Settles when all requests so far are answered. */
+  async drain(): Promise<void> {
+    await Promise.all([...this.#unanswered].map(({ answered }) => answered));
+  }
+
+  /** Makes every unanswered request fail with `cause`. */
+  failAll(cause: string): void {
+    for (const { abort } of this.#unanswered) abort.abort(new PackagingError(cause));
+  }
+
+  #accept(request: WorkRequest): void {
     const id = request.requestId;
-    const earlier = this.#running.get(id);
+    // Requests with one id run in turn: so singleplex works, and so an id reused at once cannot overtake its cancel.
+    const sameId = this.#newest.get(id);
     // A cancel for a request that is answered, or unknown, gets no response of its own.
-    if (request.cancel) return earlier?.abort.abort();
-    if (this.#running.size === 0) this.#hooks.onBusy(true);
+    if (request.cancel) return sameId?.abort.abort(CANCELLED);
+    // An interrupted build leaves its requests running here. One of them must not replace the next build's output.
+    const output = outputKey(request);
+    const sameOutput = output === undefined ? undefined : this.#newest.get(output);
+    if (sameOutput?.id !== id) sameOutput?.abort.abort(new PackagingError("a later request writes the same output"));
+
+    if (this.#unanswered.size === 0) this.#hooks.onBusy(true);
+    const keys = output === undefined ? [id] : [id, output];
     const abort = new AbortController();
     const job = toJob(request, abort.signal);
-    // Requests with one id run in turn: so singleplex works, and so an id reused at once cannot overtake its cancel.
-    const answered = Promise.resolve(earlier?.answered).then(async () => {
-      const { exitCode, output } = await this.#hooks.handle(job);
-      const wasCancelled = abort.signal.aborted && exitCode !== 0;
-      this.#respond(wasCancelled ? { requestId: id, wasCancelled } : { requestId: id, exitCode, output });
-      if (this.#running.get(id)?.abort === abort) this.#running.delete(id);
-      if (this.#running.size === 0) this.#hooks.onBusy(false);
+    const answered = Promise.all([sameId?.answered, sameOutput?.answered]).then(async () => {
+      this.#respond(id, await this.#hooks.handle(job), abort.signal.reason === CANCELLED);
+      for (const key of keys) if (this.#newest.get(key) === running) this.#newest.delete(key);
+      this.#unanswered.delete(running);
+      if (this.#unanswered.size === 0) this.#hooks.onBusy(false);
     });
-    this.#running.set(id, { abort, answered });
+    const running: Running = { id, abort, answered };
+    this.#unanswered.add(running);
+    for (const key of keys) this.#newest.set(key, running);
   }
 
-  #respond(response: blaze.worker.WorkResponse.$Properties): void {
+  #respond(requestId: number, { exitCode, output }: Outcome, cancelled: boolean): void {
+    // Half a surrogate pair would go out as invalid UTF-8, and Bazel drops a worker whose response does not parse.
+    const fields = cancelled && exitCode !== 0 ? { wasCancelled: true } : { exitCode, output: output.toWellFormed() };
     const writer = protobuf.Writer.create().fork();
-    this.#responses.write(blaze.worker.WorkResponse.encode(response, writer).ldelim().finish());
+    this.#write(
+      blaze.worker.WorkResponse.encode({ requestId, ...fields }, writer)
+        .ldelim()
+        .finish(),
+    );
   }
-
-  async drain(): Promise<void> {
-    await Promise.all([...this.#running.values()].map(({ answered }) => answered));
-  }
-}
-
-/**
- * Serves until `requests` ends, and throws on a broken frame, after which no later one can be found.
- * The promise it returns settles when the requests that were still running have been answered.
- */
-export async function serve(
-  requests: Readable,
-  responses: Writable,
-  hooks: ServerHooks,
-): Promise<{ drained: Promise<void> }> {
-  const multiplexer = new Multiplexer(responses, hooks);
-  const splitter = new FrameSplitter();
-  for await (const data of requests) {
-    for (const frame of splitter.push(data as Buffer)) multiplexer.accept(decodeRequest(frame));
-  }
-  if (splitter.isInsideFrame) throw new PackagingError("the input ended in the middle of a request");
-  return { drained: multiplexer.drain() };
 }

@@ -9,13 +9,48 @@ const THREAD_FILE = join(import.meta.dirname, import.meta.filename.endsWith(".ts
 /** A thread holds one chunk at a time. Past this it has gone wrong, and dies alone rather than with the process. */
 const THREAD_HEAP_MIB = 1024;
 
-type Threads = Piscina<TaskMessage, TaskReply>;
+/** One piscina pool, from its start until it is stopped or has no thread left. */
+class Threads {
+  readonly #piscina: Piscina<TaskMessage, TaskReply>;
+  /** Why a thread that had no task failed. piscina tells that to no task. */
+  #startFailure: unknown;
+  #destroyed: Promise<void> | undefined;
+
+  constructor(piscina: Piscina<TaskMessage, TaskReply>) {
+    this.#piscina = piscina;
+    piscina.on("error", (error) => (this.#startFailure = error));
+    // Once a thread has failed to start, piscina replaces none that die, and waiting tasks would wait for ever.
+    piscina.on("workerDestroy", () =>
+      queueMicrotask(() => {
+        if (piscina.threads.length === 0) void this.destroy();
+      }),
+    );
+  }
+
+  get isDestroyed(): boolean {
+    return this.#destroyed !== undefined;
+  }
+
+  async run(message: TaskMessage): Promise<TaskReply> {
+    try {
+      return await this.#piscina.run(message);
+    } catch (error) {
+      throw (this.isDestroyed && this.#startFailure) || error;
+    }
+  }
+
+  destroy(): Promise<void> {
+    // Or the late exit of a thread that had failed would fill the destroyed pool again.
+    this.#piscina.options.minThreads = 0;
+    return (this.#destroyed ??= this.#piscina.destroy());
+  }
+}
 
 /** The threads that all requests share. They start with the first task. */
 export class Pool {
   readonly size: number;
   readonly #threadFile: string;
-  #threads: Promise<Threads> | undefined;
+  #threads: Threads | undefined;
 
   constructor(size: number, threadFile: string = THREAD_FILE) {
     this.size = size;
@@ -25,7 +60,7 @@ export class Pool {
   async run(message: TaskMessage): Promise<unknown> {
     let reply: TaskReply;
     try {
-      reply = await (await this.start()).run(message);
+      reply = await (await this.#start()).run(message);
     } catch (error) {
       throw failure("a pool thread failed", error);
     }
@@ -33,20 +68,15 @@ export class Pool {
     return reply.result;
   }
 
-  start(): Promise<Threads> {
-    return (this.#threads ??= this.#create());
-  }
-
   /** Ends the threads, and fails any task they still have. A later task starts new ones. */
   async stop(): Promise<void> {
-    const threads = this.#threads;
-    this.#threads = undefined;
-    await (await threads?.catch(() => undefined))?.destroy();
+    await this.#threads?.destroy();
   }
 
-  async #create(): Promise<Threads> {
+  async #start(): Promise<Threads> {
     const { Piscina } = await import("piscina");
-    const threads: Threads = new Piscina({
+    if (this.#threads && !this.#threads.isDestroyed) return this.#threads;
+    const piscina = new Piscina<TaskMessage, TaskReply>({
       filename: this.#threadFile,
       minThreads: this.size,
       maxThreads: this.size,
@@ -55,11 +85,6 @@ export class Pool {
       recordTiming: false,
       resourceLimits: { maxOldGenerationSizeMb: THREAD_HEAP_MIB, maxYoungGenerationSizeMb: 16 },
     });
-    // A thread failed with no task, so it cannot start. Waiting tasks would wait for ever.
-    const own = this.#threads;
-    threads.on("error", () => {
-      if (this.#threads === own) void this.stop();
-    });
-    return threads;
+    return (this.#threads = new Threads(piscina));
   }
 }

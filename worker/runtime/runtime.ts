@@ -29,6 +29,7 @@ export class Runtime implements Services {
 
   /** Runs `work` as one request. Its outputs appear if it succeeds, and nothing of it is left running or on disk if not. */
   async withRequest<Result>(init: RequestInit, work: (request: Request) => Result | Promise<Result>): Promise<Result> {
+    init.signal?.throwIfAborted();
     const request = new Request(this, init);
     this.#active.add(request);
     try {
@@ -49,7 +50,10 @@ export class Runtime implements Services {
 
   /** For a process that is about to exit: removes what unfinished requests have written. */
   abandon(): void {
-    for (const request of this.#active) request.discardFiles();
+    for (const request of this.#active) {
+      void request.settle();
+      request.discardFiles();
+    }
   }
 
   close(): Promise<void> {
