@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Piscina } from "piscina";
-import { PackagingError, failure } from "../common/errors.ts";
+import { PackagingError, causeOf, failure } from "../common/errors.ts";
 import type { TaskMessage, TaskReply } from "./task.ts";
 
 // In the bundle, piscina's thread code and ours are one file, so that they agree on what `move` means.
@@ -62,7 +62,8 @@ export class Pool {
     try {
       reply = await (await this.#start()).run(message);
     } catch (error) {
-      throw failure("a pool thread failed", error);
+      // Node gives no more than this code for a thread that could not get its descriptors.
+      throw failure("a pool thread failed", causeOf(error).endsWith(": EMFILE") ? "too many open files" : error);
     }
     if ("refusal" in reply) throw new PackagingError(reply.refusal);
     return reply.result;
