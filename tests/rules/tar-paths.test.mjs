@@ -75,6 +75,9 @@ names("package_dir is not added twice", `package_dir = "/opt/", files = {"a.txt"
   "opt/a",
   "opt/optical",
 ]);
+names("a symlink that starts with ./ ignores package_dir", `package_dir = "opt", symlinks = {"./l": "//x/../y"}`, [
+  "./l -> //x/../y",
+]);
 packs(
   "package_dir is always added to a tree",
   `pkg_tar(name = "t", package_dir = "opt", files = {"//layout:tree": "opt/t"}, create_parents = False)`,
@@ -109,6 +112,9 @@ packs(
   "name",
   ["x/", "x/y"],
 );
+builds("a source directory is packed as a tree", `pkg_tar(name = "t", srcs = ["sub"])`, ({ list }) => {
+  assert.deepEqual(list(), ["sub/", "sub/a.txt", "sub/c.txt", "sub/deep/", "sub/deep/d.txt"]);
+});
 packs(
   "symlinks in a tree are read through",
   `tree(name = "tree", paths = ["d/f"], then = "ln -s d/f link; ln -s d dir-link")
