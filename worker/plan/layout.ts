@@ -112,7 +112,7 @@ class Planner {
       const directory = this.#entry(item, "dir", path, DIRECTORY_MODE);
       return path === "" ? undefined : this.#push(item.isParent ? impliedDirectory(path, directory) : directory);
     }
-    if (src === undefined) return this.#push(this.#entry(item, "file", path, FILE_MODE));
+    if (src === undefined) return this.#push(this.#entry(item, "file", path, FILE_MODE, undefined, declared.content));
     const { preserveMode, preserveMtime } = this.#policy;
     const recalled = declared.type === "file" && !preserveMode && !preserveMtime && this.#request.recall(src);
     const stats = recalled ? undefined : this.#request.stat(src);

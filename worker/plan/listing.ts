@@ -71,6 +71,11 @@ export class Listing {
     this.#policy = policy;
   }
 
+  find(path: string): Entry | undefined {
+    const index = this.#indexOfPath.get(path);
+    return index === undefined ? undefined : this.#entries[index];
+  }
+
   /** Tells whether the entry was kept. Its path is clean, but for a leading `./`. */
   add(entry: Entry, onCollision: OnCollision = "settle"): boolean {
     const parent = parentOf(entry.path);

@@ -1,5 +1,5 @@
 // Reads the manifest, whose format is in docs/manifest.md.
-import type { Attributes } from "../common/entry.ts";
+import type { Attributes, Content } from "../common/entry.ts";
 import { PackagingError, failure, quote } from "../common/errors.ts";
 import { LIMITS, checkEntryCount } from "../common/limits.ts";
 import { decodeText, linesOf } from "../common/text.ts";
@@ -26,6 +26,8 @@ export interface Declared extends Declaration {
   readonly origin: string;
   readonly attributes: Attributes;
   readonly settings: Settings;
+  /** Of a file without `src`. Only the API gives one. */
+  readonly content?: Content | undefined;
 }
 
 type CheckedAttributes = Pick<Declared, "attributes" | "settings">;

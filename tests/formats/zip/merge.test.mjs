@@ -8,29 +8,22 @@ import { PackagingError } from "../../../worker/common/errors.ts";
 import { mergeZips } from "../../../worker/formats/zip/merge.ts";
 import { readZip } from "../../../worker/formats/zip/reader.ts";
 import { writeZip } from "../../../worker/formats/zip/writer.ts";
+import { Listing } from "../../../worker/plan/listing.ts";
 import { Report } from "../../../worker/runtime/report.ts";
 import { withRequest } from "../../support/request.mjs";
-import {
-  describeZips,
-  dir,
-  file,
-  link,
-  namesIn,
-  prose,
-  scratchDirectories,
-  TIME,
-  tool,
-  zipTo,
-} from "../../support/zip.mjs";
+import { describeZips, dir, file, link, namesIn, prose, scratchDirectories, tool, zipTo } from "../../support/zip.mjs";
 
 const newRoot = scratchDirectories();
 
 /** Writes out.zip in `root`, and returns the warnings. */
-async function merge(root, layout, deps, options) {
+async function merge(root, layout, deps, { packageDir = "", allowDifferent } = {}) {
   const report = new Report("//:out", false);
-  const settings = { packageDir: "", mtime: TIME, allowDifferent: true, ...options };
-  const work = async (request) =>
-    writeZip(request, request.createOutput("out.zip"), await mergeZips(request, layout, deps, settings));
+  async function work(request) {
+    const listing = new Listing(request, { parents: true, allowDifferent });
+    for (const entry of layout) listing.add(entry);
+    await mergeZips(request, listing, deps, packageDir);
+    await writeZip(request, request.createOutput("out.zip"), await listing.finish());
+  }
   await withRequest(work, { root, report });
   return report.toString();
 }
@@ -103,7 +96,10 @@ test("the first entry for a path wins, with a word only if the content differs",
   await zipTo(join(root, "a.zip"), [dir("d"), file("d/same", "1"), file("d/other", "2"), file("both", "3")]);
   await zipTo(join(root, "b.zip"), [file("both", "3")], { method: "stored" });
   const clash = '"d/other" comes from both //:origin and a.zip, with different content';
-  assert.equal(await merge(root, layout, ["a.zip", "b.zip"]), `//:out: warning: ${clash}; the first is kept\n`);
+  assert.equal(
+    await merge(root, layout, ["a.zip", "b.zip"]),
+    `//:out: warning: ${clash}; the one from //:origin is kept\n`,
+  );
   assert.equal(tool("unzip", ["-p", "out.zip"], { cwd: root }), "113");
   await assert.rejects(merge(root, layout, ["a.zip"], { allowDifferent: false }), { message: clash });
 });
@@ -117,7 +113,7 @@ test("a damaged or hostile dep is one clear error, and leaves no file", async ()
     [(root) => pythonZip(root, 'archive.writestr("a/../../b", "")'), /^dep.zip: the path "a\/..\/..\/b" leads outside/],
     [
       (root) => zipTo(join(root, "dep.zip"), [link("l", "/etc"), file("l/x")]),
-      /"l\/x" would lie below the symlink "l"/,
+      /"l\/x" leads outside the package, through the symlink "l"/,
     ],
     [(root) => zipTo(join(root, "dep.zip"), [link("l", "x".repeat(5000))]), /the link "l" is longer than the limit/],
     [(root) => tool("zip", ["-qP", "secret", "dep.zip", "a"], { cwd: root }), /the entry "a" is encrypted/],
