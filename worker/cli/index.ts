@@ -8,12 +8,17 @@ import { Terminal } from "./terminal.ts";
 
 const PROGRAM = "pkg-worker";
 
-interface Listing {
+interface CommandRow {
   readonly summary: string;
   load(): Promise<{ default: Command }>;
 }
 
-const COMMANDS: Readonly<Record<string, Listing>> = {};
+const COMMANDS: Readonly<Record<string, CommandRow>> = {
+  tar: { summary: "Write a tar archive, compressed or not", load: () => import("./commands/tar.ts") },
+  zip: { summary: "Write a zip or a jar", load: () => import("./commands/zip.ts") },
+  list: { summary: "List a tar, zip, deb or rpm", load: () => import("./commands/list.ts") },
+  diff: { summary: "Say why two packages differ", load: () => import("./commands/diff.ts") },
+};
 
 function overview(): string {
   const width = Math.max(...Object.keys(COMMANDS).map((name) => name.length));

@@ -1,0 +1,87 @@
+// What the types promise, checked again for callers in plain JavaScript.
+import * as v from "valibot";
+import { CODEC_NAMES } from "../codecs/index.ts";
+import { contentFrom } from "../common/entry.ts";
+import { PackagingError } from "../common/errors.ts";
+import { describeIssue, secondsSchema } from "../common/schema.ts";
+import { DEB_CODECS } from "../formats/deb/data.ts";
+import { DEB_SCRIPTS, DEB_TEXTS } from "../formats/deb/writer.ts";
+import { ZIP_METHOD_NAMES } from "../formats/zip/methods.ts";
+import { declare, type Declared } from "../plan/manifest.ts";
+import type { PackageEntry } from "./types.ts";
+
+export const pathSchema = v.pipe(v.string(), v.nonEmpty("must not be empty"), v.excludes("\0", "must not hold a NUL"));
+const bytesSchema = v.union([v.string(), v.instance(Uint8Array)], "expected a string or a Uint8Array");
+const flag = v.optional(v.boolean());
+
+// `declare` checks the owner and the time, as it does a manifest's.
+const metadata = {
+  ...v.entriesFromList(["uid", "gid", "user", "group", "mtime"], v.optional(v.unknown())),
+  path: v.string(),
+  mode: v.optional(v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(0o7777))),
+  attributes: v.optional(v.looseObject({})),
+};
+
+const entrySchema = v.variant("type", [
+  v.pipe(
+    v.strictObject({
+      ...metadata,
+      type: v.literal("file"),
+      source: v.optional(pathSchema),
+      content: v.optional(bytesSchema),
+    }),
+    v.check(
+      ({ source, content }) => (source === undefined) !== (content === undefined),
+      "a file needs either a source or a content",
+    ),
+  ),
+  v.strictObject({ ...metadata, type: v.literal("tree"), source: pathSchema }),
+  v.strictObject({ ...metadata, type: v.literal("symlink"), target: v.string() }),
+  v.strictObject({ ...metadata, type: v.literal("dir") }),
+]);
+
+function optionsOf(compressions: readonly string[], own: v.ObjectEntries): v.GenericSchema {
+  return v.strictObject({
+    prefix: v.optional(v.string()),
+    mtime: v.optional(secondsSchema),
+    preserveSymlinks: flag,
+    threads: v.optional(v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(1024))),
+    signal: v.optional(v.instance(AbortSignal)),
+    onProgress: v.optional(v.function()),
+    compression: v.optional(v.picklist(compressions)),
+    level: v.optional(v.number()),
+    ...own,
+  });
+}
+
+export const OPTION_SCHEMAS = {
+  tar: optionsOf(CODEC_NAMES, { deduplicate: flag }),
+  zip: optionsOf(ZIP_METHOD_NAMES, { merge: v.optional(v.array(pathSchema)), impliedDirectories: flag }),
+  deb: optionsOf(DEB_CODECS, {
+    control: v.object(v.entriesFromList(["package", "version", "maintainer", "description"], v.string())),
+    conffiles: v.optional(v.array(v.string())),
+    members: v.optional(v.record(v.picklist([...DEB_SCRIPTS, ...DEB_TEXTS]), bytesSchema)),
+  }),
+  rpm: optionsOf(CODEC_NAMES, { metadata: v.object({ name: v.string(), version: v.string() }) }),
+};
+
+export function check(schema: v.GenericSchema, value: unknown, name: string): void {
+  const checked = v.safeParse(schema, value, { abortEarly: true });
+  if (!checked.success) throw new PackagingError(`${name}: ${describeIssue(checked.issues[0])}`);
+}
+
+export function declareEntries(entries: Iterable<PackageEntry>): Declared[] {
+  if (typeof entries?.[Symbol.iterator] !== "function") throw new PackagingError("entries: expected an iterable");
+  const known = new Map();
+  return Array.from(entries, (entry, index) => {
+    const origin = `entries[${index}]`;
+    check(entrySchema, entry, origin);
+    const { type, path: dest, mode, uid, gid, user, group, mtime } = entry;
+    const named = Object.entries({ mode: mode?.toString(8), uid, gid, user, group, mtime });
+    const attributes = { ...entry.attributes, ...Object.fromEntries(named.filter(([, value]) => value !== undefined)) };
+    const src = "source" in entry ? entry.source : undefined;
+    const target = "target" in entry ? entry.target : undefined;
+    const content = "content" in entry && entry.content !== undefined ? contentFrom(entry.content) : undefined;
+    return { ...declare({ type, dest, src, target, origin, attributes }, known), content };
+  });
+}

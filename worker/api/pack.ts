@@ -1,0 +1,98 @@
+// From declarations to a package, for the API and the command line.
+import { existsSync, realpathSync } from "node:fs";
+import { basename, extname } from "node:path";
+import { planZip } from "../actions/zip-plan.ts";
+import type { CodecName } from "../codecs/codec.ts";
+import { contentFrom, type Entry } from "../common/entry.ts";
+import { quote } from "../common/errors.ts";
+import { type LayoutPolicy, planLayout } from "../plan/layout.ts";
+import type { Declared } from "../plan/manifest.ts";
+import type { Request } from "../runtime/request.ts";
+import type { CommonOptions, DebOptions, RpmOptions, TarOptions, ZipOptions } from "./types.ts";
+
+/** The start of 2000, as in `pkg_tar`. Some tools take a time of 0 for a missing file. */
+const USUAL_TIME = 946684800;
+
+const CODEC_OF_EXTENSION: Readonly<Record<string, CodecName>> = {
+  ".gz": "gzip",
+  ".tgz": "gzip",
+  ".zst": "zstd",
+  ".tzst": "zstd",
+  ".xz": "xz",
+  ".txz": "xz",
+  ".bz2": "bzip2",
+  ".tbz": "bzip2",
+  ".tbz2": "bzip2",
+  ".lzma": "lzma",
+  ".lz4": "lz4",
+};
+
+export interface Job {
+  readonly request: Request;
+  readonly output: string;
+  readonly declared: readonly Declared[];
+}
+
+/** An earlier run's output may lie in a directory that is being packed. */
+function withoutOutput({ request, output }: Job, entries: readonly Entry[]): Entry[] {
+  const name = basename(output);
+  return entries.filter(({ path, content }) => {
+    if (!content || "bytes" in content || content.offset !== undefined || basename(content.path) !== name) return true;
+    if (!existsSync(output) || realpathSync(content.path) !== realpathSync(output)) return true;
+    request.warn(`${quote(path)} is the output itself, and is left out`);
+    return false;
+  });
+}
+
+async function plan(job: Job, options: CommonOptions, policy?: Partial<LayoutPolicy>): Promise<Entry[]> {
+  const entries = await planLayout(job.request, job.declared, {
+    order: "path",
+    parents: true,
+    keepEmptyDirs: true,
+    allowDifferent: false,
+    packageDir: options.prefix,
+    mtime: options.mtime ?? USUAL_TIME,
+    preserveSymlinks: options.preserveSymlinks,
+    ...policy,
+  });
+  return withoutOutput(job, entries);
+}
+
+/** Returns the entries that it wrote. */
+export async function packTar(job: Job, options: TarOptions): Promise<readonly Entry[]> {
+  const { request, output } = job;
+  const { writeTar } = await import("../formats/tar/writer.ts");
+  let entries = await plan(job, options);
+  if (options.deduplicate) entries = await (await import("../plan/deduplicate.ts")).deduplicate(request, entries);
+  const codec = options.compression ?? CODEC_OF_EXTENSION[extname(output).toLowerCase()] ?? "none";
+  await writeTar(request, request.createOutput(output), entries, { compression: { codec, level: options.level } });
+  return entries;
+}
+
+/** Returns the entries that it wrote. */
+export async function packZip(job: Job, options: ZipOptions): Promise<readonly Entry[]> {
+  const { request, output } = job;
+  const { writeZip } = await import("../formats/zip/writer.ts");
+  const sources = { output, packageDir: options.prefix ?? "", deps: options.merge ?? [] };
+  const planned = await planZip(request, sources, (policy) => plan(job, options, policy));
+  const entries = options.impliedDirectories === false ? planned.filter(({ implied }) => !implied) : planned;
+  await writeZip(request, request.createOutput(output), entries, { method: options.compression, level: options.level });
+  return entries;
+}
+
+export async function packDeb(job: Job, options: DebOptions): Promise<void> {
+  const { writeDeb } = await import("../formats/deb/writer.ts");
+  const { control, conffiles, compression: codec, level, mtime = USUAL_TIME } = options;
+  const members = Object.fromEntries(
+    Object.entries(options.members ?? {}).map(([name, data]) => [name, contentFrom(data)]),
+  );
+  const payload = { entries: await plan(job, options), codec, level };
+  await writeDeb(job.request, job.request.createOutput(job.output), { control, conffiles, members, payload, mtime });
+}
+
+export async function packRpm(job: Job, options: RpmOptions): Promise<void> {
+  const { writeRpm } = await import("../formats/rpm/writer.ts");
+  const entries = await plan(job, options);
+  const compression = { codec: options.compression ?? "gzip", level: options.level };
+  await writeRpm(job.request, job.request.createOutput(job.output), entries, { ...options.metadata, compression });
+}

@@ -1,0 +1,150 @@
+import { quote } from "../common/errors.ts";
+import type { Archive, Member } from "../formats/archive.ts";
+import type { Request } from "../runtime/request.ts";
+import { describeDevice, describeMode, describeOwner, describeTime } from "./describe.ts";
+import { printable } from "./terminal.ts";
+
+export const IGNORABLE = ["mode", "owner", "mtime", "order", "fields", "encoding"] as const;
+type Ignored = ReadonlySet<(typeof IGNORABLE)[number]>;
+
+const NEWLINE = 10;
+const EMPTY = Buffer.alloc(0);
+
+async function nextPiece(pieces: AsyncIterator<Buffer>): Promise<Buffer> {
+  for (;;) {
+    const next = await pieces.next();
+    if (next.done) return EMPTY;
+    if (next.value.length > 0) return next.value;
+  }
+}
+
+function countNewlines(bytes: Buffer): number {
+  let count = 0;
+  for (let at = bytes.indexOf(NEWLINE); at !== -1; at = bytes.indexOf(NEWLINE, at + 1)) count++;
+  return count;
+}
+
+/** Where two streams part, counted from 1 as `cmp` does. */
+async function firstDifference(first: AsyncIterable<Buffer>, second: AsyncIterable<Buffer>) {
+  const [left, right] = [first[Symbol.asyncIterator](), second[Symbol.asyncIterator]()];
+  const place = { byte: 1, line: 1 };
+  let [a, b]: [Buffer, Buffer] = [EMPTY, EMPTY];
+  try {
+    for (;;) {
+      if (a.length === 0) a = await nextPiece(left);
+      if (b.length === 0) b = await nextPiece(right);
+      const length = Math.min(a.length, b.length);
+      if (length === 0) return a.length === b.length ? undefined : place;
+      const same = a.compare(b, 0, length, 0, length) === 0 ? length : a.findIndex((byte, at) => byte !== b[at]);
+      place.byte += same;
+      place.line += countNewlines(a.subarray(0, same));
+      if (same < length) return place;
+      [a, b] = [a.subarray(length), b.subarray(length)];
+    }
+  } finally {
+    await Promise.all([left.return?.(), right.return?.()]);
+  }
+}
+
+function change(what: string, a: string | undefined, b: string | undefined): string[] {
+  return a === b ? [] : [`${what} ${a ?? "(none)"} -> ${b ?? "(none)"}`];
+}
+
+/** Of a text of several lines, such as a script, only the first line that differs is shown. */
+function textChange(what: string, a: string | undefined, b: string | undefined): string[] {
+  const show = (text: string | undefined) => (text === undefined ? undefined : quote(text));
+  if (a === b) return [];
+  const [linesOfA, linesOfB] = [a?.split("\n") ?? [], b?.split("\n") ?? []];
+  if (a !== undefined && b !== undefined && linesOfA.length + linesOfB.length > 2) {
+    const found = linesOfA.findIndex((line, index) => line !== linesOfB[index]);
+    const index = found === -1 ? linesOfA.length : found;
+    return textChange(`${what} line ${index + 1}`, linesOfA[index], linesOfB[index]);
+  }
+  return [`${what} ${show(a) ?? "(none)"} -> ${show(b) ?? "(none)"}`];
+}
+
+function mapChanges(kind: string, a: ReadonlyMap<string, string>, b: ReadonlyMap<string, string>): string[] {
+  const names = new Set([...a.keys(), ...b.keys()]);
+  return [...names].flatMap((name) => textChange(`${kind} ${name}`, a.get(name), b.get(name)));
+}
+
+function textMap(record: Readonly<Record<string, unknown>> = {}): Map<string, string> {
+  const asText = (value: unknown) => (typeof value === "string" ? value : JSON.stringify(value));
+  return new Map(Object.entries(record).map(([name, value]) => [name, asText(value)]));
+}
+
+async function contentChange(a: Member, b: Member): Promise<string[]> {
+  const place = await firstDifference(a.read(), b.read());
+  if (place === undefined) return [];
+  const sizes = a.size === b.size ? "" : `; size ${a.size} -> ${b.size}`;
+  return [`content differs at byte ${place.byte}, line ${place.line}${sizes}`];
+}
+
+async function memberChanges(first: Member, second: Member, ignored: Ignored): Promise<string[]> {
+  const [a, b] = [first.entry, second.entry];
+  if (a.type !== b.type) return change("type", a.type, b.type);
+  // Only a zip's members have a method, and they have no owner.
+  const zipCount = [first, second].filter(({ method }) => method !== undefined).length;
+  return [
+    ...(a.type === "file" ? await contentChange(first, second) : []),
+    ...textChange("target", a.target, b.target),
+    ...change("device", describeDevice(a), describeDevice(b)),
+    ...(ignored.has("mode") ? [] : change("mode", describeMode(a), describeMode(b))),
+    ...(ignored.has("owner") || zipCount > 0 ? [] : change("owner", describeOwner(a), describeOwner(b))),
+    ...(ignored.has("mtime") ? [] : change("mtime", describeTime(a), describeTime(b))),
+    ...mapChanges("pax record", textMap(a.pax), textMap(b.pax)),
+    ...mapChanges("attribute", textMap(a.attributes), textMap(b.attributes)),
+    ...(ignored.has("encoding") ? [] : textChange("stored name", a.path, b.path)),
+    ...(ignored.has("encoding") || zipCount < 2 ? [] : change("method", first.method, second.method)),
+  ];
+}
+
+/** Keyed so that "./a", "/a" and "a" meet, and so that a name stored twice is compared twice. */
+function byName({ members }: Archive): Map<string, Member> {
+  const named = new Map<string, Member>();
+  const counts = new Map<string, number>();
+  for (const member of members) {
+    const name = member.entry.path.replace(/^(\.?\/)+/, "") || ".";
+    const count = (counts.get(name) ?? 0) + 1;
+    counts.set(name, count);
+    named.set(count === 1 ? name : `${name} (copy ${count})`, member);
+  }
+  return named;
+}
+
+function orderChange(a: ReadonlyMap<string, Member>, b: ReadonlyMap<string, Member>): string[] {
+  const inA = [...a.keys()].filter((name) => b.has(name));
+  const inB = [...b.keys()].filter((name) => a.has(name));
+  const index = inA.findIndex((name, at) => name !== inB[at]);
+  return index === -1 ? [] : [`order: ${inA[index]} comes before ${inB[index]} only in the first`];
+}
+
+async function entryChanges(request: Request, a: Archive, b: Archive, ignored: Ignored): Promise<string[]> {
+  const [inA, inB] = [byName(a), byName(b)];
+  const lines: string[] = [];
+  for (const [name, member] of inA) {
+    await request.checkpoint();
+    const other = inB.get(name);
+    const changes = other === undefined ? [`only in ${a.path}`] : await memberChanges(member, other, ignored);
+    for (const line of changes) lines.push(`${name}: ${line}`);
+  }
+  for (const name of inB.keys()) if (!inA.has(name)) lines.push(`${name}: only in ${b.path}`);
+  return ignored.has("order") ? lines : lines.concat(orderChange(inA, inB));
+}
+
+/** Why two archives differ, one reason a line. With nothing ignored, there is no line only if their bytes are equal. */
+export async function compareArchives(request: Request, a: Archive, b: Archive, ignored: Ignored): Promise<string[]> {
+  const place = await firstDifference(a.read(), b.read());
+  if (place === undefined) return [];
+  const lines = [
+    ...(ignored.has("encoding") ? [] : change("format", a.format, b.format)),
+    ...(ignored.has("encoding") ? [] : change("compression", a.codec, b.codec)),
+    ...(ignored.has("fields") ? [] : mapChanges("field", a.fields, b.fields)),
+    ...(await entryChanges(request, a, b, ignored)),
+  ];
+  // An ignored difference changes the bytes too, so only a full comparison can blame the encoding.
+  if (lines.length === 0 && ignored.size === 0) {
+    lines.push(`the entries are the same, but their encoding (headers or compression) differs at byte ${place.byte}`);
+  }
+  return lines.map(printable);
+}

@@ -1,0 +1,26 @@
+// How the commands spell an entry's metadata.
+import type { Entry } from "../common/entry.ts";
+import { printable } from "./terminal.ts";
+
+export function describeName({ type, path }: Entry): string {
+  return printable(type === "dir" ? `${path}/` : path);
+}
+
+export function describeMode({ mode }: Entry): string {
+  return mode.toString(8).padStart(4, "0");
+}
+
+/** Names stand beside the numbers, as in "0(root):0(root)". */
+export function describeOwner({ uid, gid, user, group }: Entry): string {
+  const one = (id: number, name: string) => (name === "" ? String(id) : `${id}(${name})`);
+  return `${one(uid, user)}:${one(gid, group)}`;
+}
+
+export function describeTime({ mtime }: Entry): string {
+  const date = new Date(mtime * 1000);
+  return Number.isNaN(date.getTime()) ? String(mtime) : date.toISOString().replace(".000", "");
+}
+
+export function describeDevice({ device }: Entry): string | undefined {
+  return device && `${device.major},${device.minor}`;
+}
