@@ -1,0 +1,1 @@
+data/sub/c.js
