@@ -1,7 +1,7 @@
 """Writes the manifest that tells the worker what goes into a package. docs/manifest.md has the format.
 
 Analysis only notes one small record for each of `srcs`. Bazel turns the records into lines when the
-manifest is needed, so depsets and runfiles are neither flattened nor retained during analysis.
+manifest is needed, so depsets of files and runfiles are not flattened during analysis.
 """
 
 load(":content.bzl", "attributes_of", "content_groups", "label_text", "program_of", "runfiles_by_path")
@@ -43,6 +43,8 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
         if runfiles:
             records.append((_runfiles_lines, runfiles, ctx.workspace_name, info.files, program, placement, target.label))
             transitive.append(runfiles.files)
+
+            # Bazel offers the files behind runfiles symlinks in no depset, so these two small ones are flattened.
             direct += [link.target_file for link in runfiles.symlinks.to_list() + runfiles.root_symlinks.to_list()]
             if program.repo_mapping:
                 direct.append(program.repo_mapping)
