@@ -70,6 +70,7 @@ for (const compression of COMPRESSIONS) {
     }
     assert.equal(fingerprint(outputs[1]), fingerprint(outputs[0]));
     await assertReadable(compression, outputs[0], raw);
+    assert.equal(fingerprint(filter("bsdcat", [], outputs[0])), fingerprint(raw));
   });
 
   test(`${name}: joining leaves a chunk fit to be joined again`, async () => {
@@ -139,6 +140,18 @@ test("bzip2 is one stream, also where runs of four swell a block", async () => {
 test("zstd is a frame a chunk", async () => {
   const encoded = await encode({ codec: "zstd" }, split(prose(5000), 1000));
   assert.match(listing("zstd", ["-lv"], encoded), /Zstandard Frames: 5\n/);
+});
+
+test("zstd in one frame stays one when it ends just where Node's output buffer does", async () => {
+  const sizes = [];
+  for (let rawSize = MIB - 44; rawSize < MIB - 36; rawSize++) {
+    const encoded = await encode({ codec: "zstd", singleFrame: true }, [noise(rawSize)]);
+    let frames = 0;
+    assert.equal((await decode("zstd", [encoded], () => frames++)).length, rawSize);
+    assert.equal(frames, 1);
+    sizes.push(encoded.length);
+  }
+  assert.ok(sizes.includes(MIB), `no case hit the end of the buffer: ${sizes}`);
 });
 
 // A batch is 16 MiB at this level.

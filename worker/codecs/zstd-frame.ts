@@ -10,9 +10,10 @@ import type { Sink } from "../common/sink.ts";
 import type { Joiner } from "./codec.ts";
 import { StreamDrain } from "./stream-drain.ts";
 
-export const JOBS_IN_BATCH = 8;
+const JOBS_IN_BATCH = 8;
 /** Node gets control back only when this much is ready, and a process cannot exit before that. */
 const OUTPUT_BYTES = 128 * 1024;
+const EMPTY_FRAME = Buffer.from("28b52ffd240001000099e9d851", "hex");
 
 export interface FrameSettings {
   readonly params: Readonly<Record<number, number>>;
@@ -20,6 +21,20 @@ export interface FrameSettings {
   readonly jobBytes: number;
   /** The bytes are the same for any number from 1 up. */
   readonly threads?: number | undefined;
+}
+
+/** When the frame ends on the last byte of an output buffer, Node asks libzstd for more, and gets a second frame. */
+async function* withoutEmptyFrame(output: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  let size = 0;
+  let isHeldBack = false;
+  for await (const bytes of output) {
+    // More follows, so those bytes were content.
+    if (isHeldBack) yield EMPTY_FRAME;
+    size += bytes.length;
+    const startsBuffer = size > OUTPUT_BYTES && size % OUTPUT_BYTES === EMPTY_FRAME.length;
+    isHeldBack = startsBuffer && EMPTY_FRAME.equals(bytes.subarray(-EMPTY_FRAME.length));
+    yield isHeldBack ? bytes.subarray(0, -EMPTY_FRAME.length) : bytes;
+  }
 }
 
 function startCompressor(sink: Sink, settings: FrameSettings, pledgedSrcSize: number | undefined) {
@@ -33,7 +48,7 @@ function startCompressor(sink: Sink, settings: FrameSettings, pledgedSrcSize: nu
       pledgedSrcSize,
       params: { ...params, [ZSTD_c_nbWorkers]: workers, [ZSTD_c_jobSize]: jobBytes },
     });
-    return { stream, drain: new StreamDrain(stream, sink) };
+    return { stream, drain: new StreamDrain(withoutEmptyFrame(stream), sink) };
   } catch (error) {
     throw failure(`cannot start zstd with threads on Node ${process.versions.node}`, error);
   }
