@@ -1,0 +1,2 @@
+#!/bin/sh
+echo "built for x86-64"
