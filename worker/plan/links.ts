@@ -19,7 +19,7 @@ export interface KeptLink {
 }
 
 /** What cannot be read is no link. The error comes when the file itself is read. */
-function attempt<Result>(read: () => Result): Result | undefined {
+export function attempt<Result>(read: () => Result): Result | undefined {
   try {
     return read();
   } catch {

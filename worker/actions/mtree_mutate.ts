@@ -1,0 +1,40 @@
+import * as v from "valibot";
+import { headerTextSchema } from "../common/schema.ts";
+import { parseValue } from "../formats/mtree/keywords.ts";
+import { mutateMtree } from "../formats/mtree/mutate.ts";
+import { readMtree } from "../formats/mtree/reader.ts";
+import { writeMtree } from "../formats/mtree/writer.ts";
+import { withLinks } from "../plan/mtree-links.ts";
+import { Srcs } from "../plan/mtree-srcs.ts";
+import { defineAction } from "./action.ts";
+
+const text = v.optional(headerTextSchema, "");
+
+export default defineAction(
+  {
+    mtree: v.string(),
+    output: v.string(),
+    strip_prefix: text,
+    package_dir: text,
+    mtime: text,
+    owner: text,
+    group: text,
+    ownername: text,
+    groupname: text,
+    preserve_symlinks: v.optional(v.boolean(), false),
+    srcs: v.optional(v.string()),
+  },
+  async (flags, request) => {
+    const keywords = {
+      ...(flags.mtime && { time: parseValue("time", flags.mtime, "mtime") }),
+      ...(flags.owner && { uid: parseValue("uid", flags.owner, "owner") }),
+      ...(flags.group && { gid: parseValue("gid", flags.group, "group") }),
+      ...(flags.ownername && { uname: flags.ownername }),
+      ...(flags.groupname && { gname: flags.groupname }),
+    };
+    const mutation = { stripPrefix: flags.strip_prefix, packageDir: flags.package_dir, keywords };
+    let entries = mutateMtree(await readMtree(request, flags.mtree), mutation);
+    if (flags.preserve_symlinks) entries = await withLinks(request, entries, new Srcs(request, flags.srcs));
+    await writeMtree(request, request.createOutput(flags.output), entries);
+  },
+);

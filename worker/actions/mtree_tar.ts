@@ -1,0 +1,63 @@
+import { resolve } from "node:path";
+import * as v from "valibot";
+import { CODEC_NAMES } from "../codecs/index.ts";
+import type { Entry } from "../common/entry.ts";
+import { parseBsdtarArgs } from "../formats/mtree/bsdtar-args.ts";
+import { compileExclusions } from "../formats/mtree/exclude.ts";
+import { readMtree } from "../formats/mtree/reader.ts";
+import gnuFormat from "../formats/tar/gnu.task.ts";
+import { BLOCK_BYTES, tarHeaderOf } from "../formats/tar/header.ts";
+import { needsPaxRecords } from "../formats/tar/pax-header.ts";
+import paxFormat from "../formats/tar/pax.task.ts";
+import ustarFormat from "../formats/tar/ustar.task.ts";
+import { writeTar } from "../formats/tar/writer.ts";
+import { Srcs } from "../plan/mtree-srcs.ts";
+import { planMtree } from "../plan/mtree.ts";
+import { defineAction } from "./action.ts";
+
+const DIALECTS = {
+  // Restricted pax adds no header for the sake of a fraction alone.
+  paxr: { format: paxFormat, keepsFraction: (entry: Entry) => needsPaxRecords(tarHeaderOf(entry)) },
+  pax: { format: paxFormat, keepsFraction: () => true },
+  ustar: { format: ustarFormat, keepsFraction: () => false },
+  gnutar: { format: gnuFormat, keepsFraction: () => false },
+};
+
+export default defineAction(
+  {
+    mtree: v.string(),
+    output: v.string(),
+    srcs: v.optional(v.string()),
+    unused_inputs: v.optional(v.string()),
+    args: v.optional(v.array(v.string()), []),
+    compression: v.optional(v.picklist(CODEC_NAMES), "none"),
+    compressor: v.optional(v.string()),
+    compressor_args: v.optional(v.array(v.string()), []),
+  },
+  async (flags, request) => {
+    const { compression, dialect, exclusions } = parseBsdtarArgs(flags.args, flags.compression);
+    const { format, keepsFraction } = DIALECTS[dialect];
+    const srcs = new Srcs(request, flags.srcs);
+    const isExcluded = compileExclusions(exclusions);
+    const lines = await request.timed("mtree", () => readMtree(request, flags.mtree));
+    const kept = lines.filter((line) => !isExcluded(line));
+    const entries = await request.timed("plan", () =>
+      planMtree(request, kept, { name: flags.mtree, srcs, keepsFraction }),
+    );
+
+    const { compressor: program, compressor_args: args } = flags;
+    const compressor =
+      program === undefined ? undefined : { path: resolve(request.resolve(program)), args, cwd: resolve(request.root) };
+    const output = request.createOutput(flags.output);
+    await request.timed("write", () =>
+      writeTar(request, output, entries, { compression, compressor, format, recordBytes: BLOCK_BYTES }),
+    );
+
+    if (flags.unused_inputs !== undefined) {
+      // These may be among srcs too, and the archive depends on them without holding them.
+      for (const path of [flags.mtree, program]) if (path !== undefined) srcs.claim(path);
+      const unused = await srcs.unused();
+      request.createOutput(flags.unused_inputs).write(Buffer.from(unused.map((path) => `${path}\n`).join("")));
+    }
+  },
+);

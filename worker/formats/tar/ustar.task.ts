@@ -1,0 +1,5 @@
+import { defineStreamFormat } from "../chunks/stream-format.ts";
+import { BLOCK_BYTES } from "./header.ts";
+import { encodeUstarHeader } from "./pax-header.ts";
+
+export default defineStreamFormat("formats/tar/ustar", { encodeHeader: encodeUstarHeader, alignment: BLOCK_BYTES });
