@@ -7,6 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, describe, test } from "node:test";
 import debAction from "../../worker/actions/deb.ts";
+import { writeChecksum } from "../../worker/formats/tar/header.ts";
 import { arMember, arNames, controlMember, createDpkgRoot, debField, debListing, dpkgDeb } from "../support/dpkg.mjs";
 import { withRequest } from "../support/request.mjs";
 
@@ -248,6 +249,13 @@ describe("a data tar", () => {
       assertHoldsTree(deb);
     });
   }
+
+  test("is rewritten if its directories are marked only by a slash", async () => {
+    const bytes = shell("tar --format=gnu --no-recursion -c opt opt/inner.xz", tree);
+    bytes.write("0", 156);
+    writeChecksum(bytes);
+    assert.ok(installed((await pack({ data: file(bytes) })).deb).has("opt/inner.xz"));
+  });
 
   test("is recompressed when compression says so", async () => {
     const { deb } = await pack({ data: file(shell(`${gnu} | gzip`, tree)), compression: "zstd" });

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import * as v from "valibot";
-import { type Content, contentFrom } from "../common/entry.ts";
+import { type Content, USUAL_TIME, contentFrom } from "../common/entry.ts";
 import { UsageError } from "../common/errors.ts";
 import { checkUpload, digestsForChanges, formatChanges } from "../formats/deb/changes.ts";
 import type { DebControl } from "../formats/deb/control.ts";
@@ -11,9 +11,6 @@ import type { Request } from "../runtime/request.ts";
 import { type Flags, defineAction } from "./action.ts";
 import { layoutFlags, loadLayout, modeFlag } from "./layout.ts";
 import { loadStamps, publishStamped, textPairs } from "./stamping.ts";
-
-/** The time of unstamped entries, as in pkg_tar. lintian refuses files from 1970. */
-const PORTABLE_MTIME = 946_684_800;
 
 const text = v.optional(v.string(), "");
 const texts = v.optional(v.array(v.string()), []);
@@ -96,7 +93,7 @@ async function payloadOf(request: Request, flags: DebFlags, stamps: Stamps): Pro
   if (data !== undefined && manifest === undefined) return { tar: data, codec, level };
   if (manifest === undefined || data !== undefined) throw new UsageError("give either --data or --manifest");
   // The writer adds the parents: /etc must be root's, whoever owns the first file in it.
-  const policy = { order: "path", parents: false, mtime: PORTABLE_MTIME, stamps, mode, packageDir } as const;
+  const policy = { order: "path", parents: false, mtime: USUAL_TIME, stamps, mode, packageDir } as const;
   return { entries: await loadLayout(request, { ...flags, manifest }, policy), codec, level };
 }
 

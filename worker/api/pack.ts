@@ -3,15 +3,12 @@ import { existsSync, realpathSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { planZip } from "../actions/zip-plan.ts";
 import type { CodecName } from "../codecs/codec.ts";
-import { contentFrom, type Entry } from "../common/entry.ts";
+import { contentFrom, type Entry, USUAL_TIME } from "../common/entry.ts";
 import { quote } from "../common/errors.ts";
 import { type LayoutPolicy, planLayout } from "../plan/layout.ts";
 import type { Declared } from "../plan/manifest.ts";
 import type { Request } from "../runtime/request.ts";
 import type { CommonOptions, DebOptions, RpmOptions, TarOptions, ZipOptions } from "./types.ts";
-
-/** The start of 2000, as in `pkg_tar`. Some tools take a time of 0 for a missing file. */
-const USUAL_TIME = 946684800;
 
 const CODEC_OF_EXTENSION: Readonly<Record<string, CodecName>> = {
   ".gz": "gzip",

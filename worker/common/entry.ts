@@ -59,3 +59,6 @@ export function contentFrom(data: string | Uint8Array): MemoryContent {
   const bytes = typeof data === "string" ? Buffer.from(data) : data;
   return { bytes, size: bytes.length };
 }
+
+/** The start of 2000, as in `pkg_tar`. Some tools take a time of 0 for a missing file, and lintian refuses it. */
+export const USUAL_TIME = 946_684_800;

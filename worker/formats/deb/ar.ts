@@ -3,7 +3,7 @@ import { PackagingError, quote } from "../../common/errors.ts";
 import type { Sink } from "../../common/sink.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
-import { readSlice } from "./slices.ts";
+import { FileWindow } from "../file-window.ts";
 
 export const AR_MAGIC = Buffer.from("!<arch>\n");
 const HEADER_BYTES = 60;
@@ -46,9 +46,11 @@ export interface ArMember {
 
 export function* readMembers(request: Request, file: FileContent): Generator<ArMember> {
   const corrupt = (cause: string) => new PackagingError(`${file.path} is not a valid deb: ${cause}`);
-  if (!readSlice(request, file, 0, AR_MAGIC.length).equals(AR_MAGIC)) throw corrupt("it is no ar archive");
+  const window = new FileWindow(request.root, file);
+  const readUpTo = (start: number, size: number): Buffer => window.read(start, Math.min(size, file.size - start));
+  if (!readUpTo(0, AR_MAGIC.length).equals(AR_MAGIC)) throw corrupt("it is no ar archive");
   for (let position = AR_MAGIC.length; position < file.size;) {
-    const header = readSlice(request, file, position, HEADER_BYTES).toString("latin1");
+    const header = readUpTo(position, HEADER_BYTES).toString("latin1");
     if (header.length < HEADER_BYTES) throw corrupt("it is cut short");
     const digits = /^(\d+) *`\n$/.exec(header.slice(48))?.[1];
     if (digits === undefined) throw corrupt(`there is no ar header at byte ${position}`);
@@ -56,7 +58,7 @@ export function* readMembers(request: Request, file: FileContent): Generator<ArM
     const offset = position + HEADER_BYTES;
     const size = Number(digits);
     if (offset + size > file.size) throw corrupt(`its member ${quote(name)} is cut short`);
-    yield { name, content: { path: file.path, offset, size } };
+    yield { name, content: window.range(offset, size) };
     position = offset + size + (size % 2);
   }
 }

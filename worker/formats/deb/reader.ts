@@ -5,10 +5,10 @@ import type { Content, Entry, FileContent } from "../../common/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import type { Request } from "../../runtime/request.ts";
+import { FileWindow } from "../file-window.ts";
 import { readTar } from "../tar/reader.ts";
 import { readMembers } from "./ar.ts";
 import { parseFields } from "./control.ts";
-import { readSlice } from "./slices.ts";
 
 export interface DebContents {
   /** The payload, with names as they are stored. */
@@ -41,7 +41,7 @@ async function findMembers(request: Request, path: string): Promise<{ control: F
   let hasVersion = false;
   let control: FileContent | undefined;
   for (const { name, content } of readMembers(request, request.measure(path))) {
-    hasVersion ||= name === "debian-binary" && readSlice(request, content, 0, 2).toString() === "2.";
+    hasVersion ||= name === "debian-binary" && (await textOf(request, content)).startsWith("2.");
     if (!hasVersion) break;
     if (name.startsWith("control.tar")) control = content;
     if (name.startsWith("data.tar") && control) return { control, data: content };
@@ -53,7 +53,8 @@ async function findMembers(request: Request, path: string): Promise<{ control: F
 
 async function textOf(request: Request, content: Content): Promise<string> {
   if (content.size <= LIMITS.parsedFileBytes) {
-    const bytes = "bytes" in content ? Buffer.from(content.bytes) : readSlice(request, content, 0, content.size);
+    const bytes =
+      "bytes" in content ? Buffer.from(content.bytes) : new FileWindow(request.root, content).read(0, content.size);
     if (isUtf8(bytes) && !bytes.includes(0)) return bytes.toString();
   }
   return `${content.size} bytes with SHA-256 ${await request.hash("sha256", content)}`;
