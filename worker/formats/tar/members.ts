@@ -1,14 +1,14 @@
 // Walks the headers of a plain tar file. tar-stream decodes each one; the walk is ours, because a stream parser has to
 // be fed every payload, and loses its place after a sparse file.
 import { extract, type Header } from "tar-stream";
-import type { FileContent } from "../../common/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
-import { readRange } from "../../runtime/content.ts";
+import type { FileWindow } from "../file-window.ts";
 import { BLOCK_BYTES } from "./header.ts";
 import { type PaxRecord, parsePaxRecords } from "./pax-records.ts";
 
-const WINDOW_BYTES = 64 * 1024;
+export { FileWindow as TarFile } from "../file-window.ts";
+
 const ZERO_BLOCK = Buffer.alloc(BLOCK_BYTES);
 const TYPE_FLAG_AT = 156;
 /** Pax records, global ones, a long name and a long link: each describes the member that follows. */
@@ -18,37 +18,6 @@ const MOST_GLOBAL_RECORDS = 64;
 
 export function paddedSize(size: number): number {
   return Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES;
-}
-
-/** Reads a file through a window, so that a run of small members costs one read and a large payload none. */
-export class TarFile {
-  readonly content: FileContent;
-  readonly #root: string;
-  #window: Buffer = Buffer.alloc(0);
-  #windowStart = 0;
-
-  constructor(root: string, content: FileContent) {
-    this.#root = root;
-    this.content = content;
-  }
-
-  /** A part of the file, as the content of an entry. */
-  range(start: number, size: number): FileContent {
-    if (start + size > this.content.size) throw new PackagingError("it is cut short");
-    return { ...this.content, offset: (this.content.offset ?? 0) + start, size };
-  }
-
-  read(start: number, size: number): Buffer {
-    if (start < this.#windowStart || start + size > this.#windowStart + this.#window.length) {
-      this.range(start, size);
-      const length = Math.min(Math.max(size, WINDOW_BYTES), this.content.size - start);
-      const buffer = Buffer.allocUnsafe(length + 1);
-      readRange(this.#root, this.content, start, length, buffer, 0);
-      this.#window = buffer.subarray(0, length);
-      this.#windowStart = start;
-    }
-    return this.#window.subarray(start - this.#windowStart, start - this.#windowStart + size);
-  }
 }
 
 /** A member's own header, and what the headers before it said. */
@@ -89,10 +58,10 @@ export class MemberReader {
   readonly typeFlags = new Set<string>();
   /** The global pax records in force. */
   readonly globals = new Map<string, string>();
-  readonly #file: TarFile;
+  readonly #file: FileWindow;
   #globalBytes = 0;
 
-  constructor(file: TarFile) {
+  constructor(file: FileWindow) {
     this.#file = file;
   }
 

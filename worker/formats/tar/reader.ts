@@ -6,9 +6,10 @@ import { LIMITS } from "../../common/limits.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
+import { FileWindow } from "../file-window.ts";
 import { BLOCK_BYTES } from "./header.ts";
 import { dataSizeOf, describeMember, entryOf } from "./member-entry.ts";
-import { MemberReader, paddedSize, TarFile } from "./members.ts";
+import { MemberReader, paddedSize } from "./members.ts";
 import { expandSparse, readSparseMap } from "./sparse.ts";
 
 const VOLUME_LABEL = "V";
@@ -33,7 +34,7 @@ export interface TarArchive {
 }
 
 export async function decompress(request: Request, stored: FileContent, scratchBeside: string) {
-  const codec = detectCodec(new TarFile(request.root, stored).read(0, Math.min(stored.size, BLOCK_BYTES)));
+  const codec = detectCodec(new FileWindow(request.root, stored).read(0, Math.min(stored.size, BLOCK_BYTES)));
   if (codec === "none") return { codec, plain: stored, streams: 1 };
   async function* encoded(): AsyncIterable<Buffer> {
     for (const block of readBlocks(request.root, stored)) {
@@ -51,7 +52,7 @@ export async function decompress(request: Request, stored: FileContent, scratchB
   return { codec, plain: scratch.content(), streams: Math.max(streams, 1) };
 }
 
-async function readEntries(request: Request, file: TarFile, origin: string, scratchBeside: string) {
+async function readEntries(request: Request, file: FileWindow, origin: string, scratchBeside: string) {
   const members = new MemberReader(file);
   const entries: Entry[] = [];
   let expanded: Output | undefined;
@@ -86,7 +87,7 @@ export async function readTar(
   const origin = name ?? stored.path;
   try {
     const decoded = await decompress(request, stored, scratchBeside);
-    const file = new TarFile(request.root, decoded.plain);
+    const file = new FileWindow(request.root, decoded.plain);
     return { ...decoded, ...(await readEntries(request, file, origin, scratchBeside)) };
   } catch (error) {
     throw error instanceof PackagingError ? failure(`cannot read the archive ${origin}`, error) : error;

@@ -3,8 +3,9 @@ import type { FileContent } from "../../common/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
+import type { FileWindow } from "../file-window.ts";
 import { BLOCK_BYTES } from "./header.ts";
-import { type Member, paddedSize, readNumber, type TarFile } from "./members.ts";
+import { type Member, paddedSize, readNumber } from "./members.ts";
 
 export const SPARSE_PREFIX = "GNU.sparse.";
 const OLD_FIELD_BYTES = 12;
@@ -28,7 +29,7 @@ function decimal(text: string | undefined): number {
 }
 
 /** The map fills the end of the header, and goes on in further blocks that the size does not count. */
-function readOldMap(file: TarFile, member: Member, size: number): SparseMap {
+function readOldMap(file: FileWindow, member: Member, size: number): SparseMap {
   const numbers: number[] = [];
   let { block, dataStart } = member;
   for (let [start, end] = [386, 482]; ; [start, end] = [0, 504]) {
@@ -44,7 +45,7 @@ function readOldMap(file: TarFile, member: Member, size: number): SparseMap {
 }
 
 /** The map starts the content, as lines of text: a count, then the numbers. */
-function readLeadingMap(file: TarFile, start: number, size: number, fullSize: number): SparseMap {
+function readLeadingMap(file: FileWindow, start: number, size: number, fullSize: number): SparseMap {
   const numbers: number[] = [];
   let used = 0;
   for (let partLine = ""; numbers.length <= 2 * (numbers[0] ?? 0); used += BLOCK_BYTES) {
@@ -58,7 +59,7 @@ function readLeadingMap(file: TarFile, start: number, size: number, fullSize: nu
 }
 
 /** Undefined for a file that is stored whole. `size` is that of its data in the archive. */
-export function readSparseMap(file: TarFile, member: Member, size: number): SparseMap | undefined {
+export function readSparseMap(file: FileWindow, member: Member, size: number): SparseMap | undefined {
   if (member.typeFlag === "S") return readOldMap(file, member, size);
   const records = member.records.filter(([key]) => key.startsWith(SPARSE_PREFIX));
   if (records.length === 0) return undefined;
@@ -75,7 +76,7 @@ export function readSparseMap(file: TarFile, member: Member, size: number): Spar
 /** Appends the whole file to `scratch`, where its holes stay holes. */
 export async function expandSparse(
   request: Request,
-  file: TarFile,
+  file: FileWindow,
   { numbers, fullSize, dataStart, dataSize }: SparseMap,
   scratch: Output,
 ): Promise<FileContent> {
