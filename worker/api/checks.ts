@@ -8,6 +8,7 @@ import { DEB_CODECS } from "../formats/deb/data.ts";
 import { DEB_SCRIPTS, DEB_TEXTS } from "../formats/deb/writer.ts";
 import { ZIP_METHOD_NAMES } from "../formats/zip/methods.ts";
 import { declare, type Declared } from "../plan/manifest.ts";
+import { controlSchema, rpmMetadataSchema } from "./metadata-schemas.ts";
 import type { PackageEntry } from "./types.ts";
 
 export const pathSchema = v.pipe(v.string(), v.nonEmpty("must not be empty"), v.excludes("\0", "must not hold a NUL"));
@@ -58,11 +59,11 @@ export const OPTION_SCHEMAS = {
   tar: optionsOf(CODEC_NAMES, { deduplicate: flag }),
   zip: optionsOf(ZIP_METHOD_NAMES, { merge: v.optional(v.array(pathSchema)), impliedDirectories: flag }),
   deb: optionsOf(DEB_CODECS, {
-    control: v.object(v.entriesFromList(["package", "version", "maintainer", "description"], v.string())),
+    control: controlSchema,
     conffiles: v.optional(v.array(v.string())),
     members: v.optional(v.record(v.picklist([...DEB_SCRIPTS, ...DEB_TEXTS]), bytesSchema)),
   }),
-  rpm: optionsOf(CODEC_NAMES, { metadata: v.object({ name: v.string(), version: v.string() }) }),
+  rpm: optionsOf(CODEC_NAMES, { metadata: rpmMetadataSchema }),
 };
 
 export function check(schema: v.GenericSchema, value: unknown, name: string): void {

@@ -24,6 +24,10 @@ const CODEC_OF_EXTENSION: Readonly<Record<string, CodecName>> = {
   ".lz4": "lz4",
 };
 
+export function codecOfName(path: string): CodecName {
+  return CODEC_OF_EXTENSION[extname(path).toLowerCase()] ?? "none";
+}
+
 export interface Job {
   readonly request: Request;
   readonly output: string;
@@ -61,7 +65,7 @@ export async function packTar(job: Job, options: TarOptions): Promise<readonly E
   const { writeTar } = await import("../formats/tar/writer.ts");
   let entries = await plan(job, options);
   if (options.deduplicate) entries = await (await import("../plan/deduplicate.ts")).deduplicate(request, entries);
-  const codec = options.compression ?? CODEC_OF_EXTENSION[extname(output).toLowerCase()] ?? "none";
+  const codec = options.compression ?? codecOfName(output);
   await writeTar(request, request.createOutput(output), entries, { compression: { codec, level: options.level } });
   return entries;
 }

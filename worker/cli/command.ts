@@ -40,3 +40,12 @@ export function parseWholeNumber(flag: string, text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new UsageError(`--${flag} must be a whole number, not ${quote(text)}`);
   return Number(text);
 }
+
+/** Runs a check of a flag's value, and makes its failure one of usage. */
+export function checkUsage(check: () => unknown): void {
+  try {
+    check();
+  } catch (error) {
+    throw new UsageError(causeOf(error));
+  }
+}

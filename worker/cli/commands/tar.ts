@@ -1,13 +1,14 @@
-import { packTar } from "../../api/pack.ts";
+import { codecOfName, packTar } from "../../api/pack.ts";
 import { CODEC_NAMES } from "../../codecs/index.ts";
+import { levelOf } from "../../codecs/levels.ts";
 import type { Attributes } from "../../common/entry.ts";
 import { quote, UsageError } from "../../common/errors.ts";
-import { type Command, parseChoice, parseCommandLine, parseWholeNumber } from "../command.ts";
+import { checkUsage, type Command, parseChoice, parseCommandLine, parseWholeNumber } from "../command.ts";
 import { INPUT_OPTIONS, INPUTS_HELP, OPTIONS_HELP, prepareJob, printNames } from "../inputs.ts";
 
 const help = `Usage: pkg-worker tar [OPTION]... OUT INPUT...
 
-Writes a tar archive, sorted by path and with every parent directory.
+Writes a tar archive, with its inputs sorted by path and with every parent directory.
 
 ${INPUTS_HELP}
 
@@ -48,9 +49,9 @@ export default {
     const parsed = parseCommandLine(args, OPTIONS);
     const { values } = parsed;
     if (parsed.positionals.length < 2) throw new UsageError("tar takes an output and at least one input");
-    const compression =
-      values.compression === undefined ? undefined : parseChoice("compression", values.compression, CODEC_NAMES);
     const { job, options } = await prepareJob(parsed, context, parseOwner(values.owner, values["owner-name"]));
+    const compression = parseChoice("compression", values.compression ?? codecOfName(job.output), CODEC_NAMES);
+    checkUsage(() => levelOf({ codec: compression, level: options.level }));
     const entries = await packTar(job, { ...options, compression, deduplicate: values.deduplicate });
     if (values.verbose) await printNames(entries, context);
   },

@@ -1,12 +1,12 @@
 import { packZip } from "../../api/pack.ts";
 import { UsageError } from "../../common/errors.ts";
-import { ZIP_METHOD_NAMES } from "../../formats/zip/methods.ts";
-import { type Command, parseChoice, parseCommandLine } from "../command.ts";
+import { checkLevel, ZIP_METHOD_NAMES } from "../../formats/zip/methods.ts";
+import { checkUsage, type Command, parseChoice, parseCommandLine } from "../command.ts";
 import { INPUT_OPTIONS, INPUTS_HELP, OPTIONS_HELP, prepareJob, printNames } from "../inputs.ts";
 
 const help = `Usage: pkg-worker zip [OPTION]... OUT INPUT...
 
-Writes a zip, sorted by path. A jar's manifest comes first.
+Writes a zip, with its inputs sorted by path. A jar's manifest comes first.
 
 ${INPUTS_HELP}
 
@@ -35,6 +35,7 @@ export default {
     if (parsed.positionals.length < 2 && !merge) throw new UsageError("zip takes an output and at least one input");
     const compression = parseChoice("compression", values.compression ?? "deflated", ZIP_METHOD_NAMES);
     const { job, options } = await prepareJob(parsed, context);
+    checkUsage(() => options.level === undefined || checkLevel(compression, options.level));
     const impliedDirectories = !values["no-directories"];
     const entries = await packZip(job, { ...options, compression, merge, impliedDirectories });
     if (verbose) await printNames(entries, context);

@@ -14,6 +14,7 @@ const TYPE_MASK = 0o170000;
 const SYSTEMS_WITH_MODES = [3, 19];
 /** Bits 1 and 2 of the flags belong to the compression method. */
 const METHOD_FLAGS = 0b110;
+const NO_OWNER = { uid: 0, gid: 0, user: "", group: "" };
 
 /** Synchronous, so that what goes wrong in yauzl's callbacks rejects its promise and cannot crash the process. */
 class WindowReader extends yauzl.RandomAccessReader {
@@ -76,7 +77,7 @@ async function entryOf(request: Request, record: yauzl.Entry, content: FileConte
     path: isDirectory ? name.slice(0, -1) : name,
     mode: bits !== 0 ? bits & 0o7777 : isDirectory ? 0o755 : 0o644,
     mtime: record.getLastModDate({ timezone: "UTC", forceDosFormat: true }).getTime() / 1000,
-    ...{ uid: 0, gid: 0, user: "", group: "" },
+    ...NO_OWNER,
     attributes: {},
     origin: content.path,
   };

@@ -1,0 +1,40 @@
+// The shapes of a deb's and an rpm's metadata. The writers check the values.
+import * as v from "valibot";
+import type { DebControl } from "../formats/deb/control.ts";
+import { RELATION_KINDS, SCRIPTLET_NAMES } from "../formats/rpm/tags.ts";
+import type { RpmOptions } from "./types.ts";
+
+const text = v.optional(v.string());
+const texts = v.optional(v.array(v.string()));
+const number = v.optional(v.number());
+
+export const controlSchema = v.strictObject({
+  ...v.entriesFromList(["package", "version", "maintainer", "description"], v.string()),
+  ...v.entriesFromList(["architecture", "section", "priority", "homepage", "license", "builtUsing"], text),
+  ...v.entriesFromList(["depends", "preDepends", "recommends", "suggests", "enhances"], texts),
+  ...v.entriesFromList(["conflicts", "breaks", "replaces", "provides"], texts),
+  installedSize: number,
+  extraFields: v.optional(v.array(v.strictTuple([v.string(), v.string()]))),
+} satisfies Record<keyof DebControl, unknown>);
+
+const scriptletSchema = v.union([v.string(), v.strictObject({ script: text, interpreter: texts })]);
+
+const customTagSchema = v.variant("type", [
+  v.strictObject({ tag: v.number(), type: v.literal("string"), value: v.string() }),
+  v.strictObject({ tag: v.number(), type: v.literal("strings"), value: v.array(v.string()) }),
+  v.strictObject({ tag: v.number(), type: v.picklist(["int16", "int32", "int64"]), value: v.array(v.number()) }),
+  v.strictObject({ tag: v.number(), type: v.literal("binary"), value: v.instance(Uint8Array) }),
+]);
+
+export const rpmMetadataSchema = v.strictObject({
+  ...v.entriesFromList(["name", "version"], v.string()),
+  ...v.entriesFromList(["release", "architecture", "os", "summary", "description", "license", "group", "url"], text),
+  ...v.entriesFromList(["bugUrl", "vcs", "vendor", "packager", "distribution", "buildHost", "sourceRpm"], text),
+  ...v.entriesFromList(["epoch", "buildTime"], number),
+  ...v.entriesFromList([...RELATION_KINDS, "prefixes"], texts),
+  requiresContextual: v.optional(v.record(v.string(), v.array(v.string()))),
+  scriptlets: v.optional(v.record(v.picklist(SCRIPTLET_NAMES), v.optional(scriptletSchema))),
+  changelog: v.optional(v.array(v.strictObject({ time: v.number(), author: v.string(), text: v.string() }))),
+  customTags: v.optional(v.array(customTagSchema)),
+  conventions: v.optional(v.picklist(["rpmbuild", "rpmpack"])),
+} satisfies Record<keyof RpmOptions["metadata"], unknown>);
