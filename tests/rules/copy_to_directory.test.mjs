@@ -59,7 +59,7 @@ test("generated files are hard-linked, and a source is neither linked nor change
   for (const path of ["generated.txt", "tree/deep/y.js"]) {
     assert.equal(fs.statSync(output("linked", path)).ino, fs.statSync(join(dirname(output("linked")), path)).ino);
   }
-  assert.equal(fs.readFileSync(output("linked", "link_to_source"), "utf8"), "data/b.js\n");
+  assert.equal(fs.readFileSync(output("linked", "link_to_source"), "utf8"), fs.readFileSync(sources[1], "utf8"));
   assert.deepEqual(sources.map(factsOf), sourceFacts);
   assert.deepEqual([factsOf(sources[0])[0], factsOf(sources[1])[0]], [1, 1]);
 });

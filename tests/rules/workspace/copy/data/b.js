@@ -1,1 +1,1 @@
-data/b.js
+export const name = "b.js";

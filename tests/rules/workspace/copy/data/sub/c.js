@@ -1,1 +1,1 @@
-data/sub/c.js
+export const name = "sub/c.js";
