@@ -66,7 +66,7 @@ export async function writeStream<Header>(
   });
   const joiner = compressor
     ? (await import("../../codecs/external.ts")).createExternalJoiner(compressor, sink)
-    : encoder.createJoiner(sink, options.label ?? {});
+    : encoder.createJoiner(sink, options.label ?? {}, request.threads);
 
   return withJoiner(request, joiner, async () => {
     const digests: string[] = [];
