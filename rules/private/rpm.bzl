@@ -105,7 +105,8 @@ def _file_name(ctx, text):
 
 def _default_name(ctx, name, flags, stamps):
     release = "-" + flags["release"] if flags["release"] and not stamps.active else ""
-    return _file_name(ctx, "{}-{}{}.{}".format(name, flags.get("version", ""), release, flags.get("architecture", "")))
+    version = flags.get("subpackage_version") or flags.get("version", "")
+    return _file_name(ctx, "{}-{}{}.{}".format(name, version, release, flags.get("architecture", "")))
 
 def _write(ctx, package, flags, manifest, stamps):
     return run_packager(
@@ -135,9 +136,9 @@ def _write_sub_package(ctx, target, parent_flags, stamps):
     values = {name: getattr(target[PackageSubRPMInfo], name, None) for name in _SUB_ATTRS}
     suffix = values["package_name"] or target.label.name
     flags = {name: value for name, value in parent_flags.items() if name not in _NOT_INHERITED}
-    flags |= _own_flags(values, lambda text, _: mark_status_keys(text)) | {"subpackage": suffix}
-    if values["version"]:
-        flags["version_file"] = None
+    own = _own_flags(values, lambda text, _: mark_status_keys(text))
+    flags |= {"subpackage": suffix, "subpackage_version": own.pop("version", None)}
+    flags |= own
 
     stem = _file_name(ctx, ctx.label.name + "-" + suffix)
     package = ctx.actions.declare_file(_default_name(ctx, flags["package_name"] + "-" + suffix, flags, stamps))

@@ -11,6 +11,8 @@ const PAYLOADS: Partial<Record<CodecName, { io: string; feature?: readonly [stri
   zstd: { io: "zstdio", feature: ["PayloadIsZstd", "5.4.18-1"] },
 };
 
+const CODECS = Object.keys(PAYLOADS) as CodecName[];
+
 export function featureOfCodec(codec: CodecName): readonly [string, string] | undefined {
   const payload = PAYLOADS[codec];
   if (payload === undefined) throw new PackagingError(`rpm cannot read a ${codec} payload`);
@@ -20,10 +22,26 @@ export function featureOfCodec(codec: CodecName): readonly [string, string] | un
 /** Reads rpm's `%_binary_payload`, such as "w9.gzdio". Threads (`T`) and the long window (`L`) have no effect. */
 export function parsePayloadString(text: string): Compression {
   const [, level, io] = /^w(\d*)(?:[TL]\d*)*\.(\w+)$/.exec(text) ?? [];
-  const codec = (Object.keys(PAYLOADS) as CodecName[]).find((name) => PAYLOADS[name]?.io === io);
+  const codec = CODECS.find((name) => PAYLOADS[name]?.io === io);
   if (codec === undefined) {
     const forms = "w9.gzdio, w19.zstdio, w6.xzdio, w6.lzdio, w9.bzdio or w.ufdio";
     throw new PackagingError(`invalid binary_payload_compression ${quote(text)}: expected a form like ${forms}`);
   }
   return { codec, level: level ? Number(level) : undefined };
+}
+
+/** The levels that rpmpack's names for zstd's speeds come closest to. */
+const ZSTD_SPEEDS = new Map(Object.entries({ fastest: 1, default: 3, better: 7, best: 11 }));
+const RPMPACK_GZIP_LEVEL = 9;
+
+/** Reads rpmpack's `-compressor`, such as "zstd:19". */
+export function parseCompressor(text: string): Compression {
+  const [, name, setting] = /^(\w+)(?::(\w+))?$/.exec(text || "gzip") ?? [];
+  const codec = CODECS.find((candidate) => candidate === name);
+  if (codec && setting === undefined) return { codec, level: codec === "gzip" ? RPMPACK_GZIP_LEVEL : undefined };
+  const level = (codec === "zstd" ? ZSTD_SPEEDS.get(setting ?? "") : undefined) ?? Number(setting);
+  if (codec && Number.isInteger(level)) return { codec, level };
+  throw new PackagingError(
+    `invalid compressor ${quote(text)}: expected one of ${CODECS.join(", ")}, with ":<level>" if wanted`,
+  );
 }

@@ -120,8 +120,13 @@ function line(field: string, value: string, type?: number): Value {
 }
 
 function unsigned(field: string, value: number): Value {
-  if (Number.isInteger(value) && value >= 0 && value <= UINT32_MAX) return integers([value]);
-  throw new PackagingError(`invalid ${field} ${value}: expected a whole number from 0 to ${UINT32_MAX}`);
+  return integers([parseUnsigned(field, String(value))]);
+}
+
+/** Reads an epoch or a time. */
+export function parseUnsigned(field: string, digits: string): number {
+  if (/^\d+$/.test(digits) && Number(digits) <= UINT32_MAX) return Number(digits);
+  throw new PackagingError(`invalid ${field} ${quote(digits)}: expected a whole number from 0 to ${UINT32_MAX}`);
 }
 
 function prefixOf(given: string): string {
