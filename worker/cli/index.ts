@@ -18,6 +18,8 @@ const COMMANDS: Readonly<Record<string, CommandRow>> = {
   zip: { summary: "Write a zip or a jar", load: () => import("./commands/zip.ts") },
   list: { summary: "List a tar, zip, deb or rpm", load: () => import("./commands/list.ts") },
   diff: { summary: "Say why two packages differ", load: () => import("./commands/diff.ts") },
+  tar2rpm: { summary: "Convert a tar to an rpm", load: () => import("./commands/tar2rpm.ts") },
+  sign: { summary: "Sign an rpm or a .changes file", load: () => import("./commands/sign.ts") },
 };
 
 function overview(): string {

@@ -1,0 +1,35 @@
+import type { FileContent } from "../../common/entry.ts";
+import { PackagingError } from "../../common/errors.ts";
+import type { Sink } from "../../common/sink.ts";
+import { hashHex } from "../../runtime/hash.ts";
+import type { Request } from "../../runtime/request.ts";
+import type { Signer } from "../signing/signer.ts";
+import { binary, textsOf } from "./header.ts";
+import { type Sections, encodeSignature, readSections } from "./sections.ts";
+import { SIGNATURE_TAG, TAG } from "./tags.ts";
+
+const { DSA, RSA, PGP, GPG, OPENPGP } = SIGNATURE_TAG;
+
+/** The signature covers the header alone, so the header must vouch for the payload. */
+async function checkDigests(request: Request, { signature, header, headerBytes, payload }: Sections): Promise<void> {
+  const [headerDigest] = textsOf(signature.get(SIGNATURE_TAG.SHA256));
+  const [payloadDigest] = textsOf(header.get(TAG.PAYLOADDIGEST));
+  if (headerDigest === undefined || payloadDigest === undefined) {
+    throw new PackagingError("it lacks the SHA-256 digests that rpm has written since 4.14; use rpmsign");
+  }
+  if (headerDigest !== hashHex("sha256", headerBytes)) throw new PackagingError("its header does not match its digest");
+  if (payloadDigest !== (await request.hash("sha256", payload)))
+    throw new PackagingError("its payload does not match its digest");
+}
+
+/** Copies a package with a new signature in place of any that it had. */
+export async function signRpm(request: Request, rpm: FileContent, sink: Sink, signer: Signer): Promise<void> {
+  const sections = readSections(request, rpm);
+  const { lead, signature, headerBytes, payload } = sections;
+  await checkDigests(request, sections);
+  for (const tag of [DSA, RSA, PGP, GPG, OPENPGP]) signature.delete(tag);
+  // The tag named DSA serves every algorithm but RSA.
+  signature.set(signer.isRsa ? RSA : DSA, binary(await signer.sign(headerBytes)));
+  for (const bytes of [lead, encodeSignature(signature), headerBytes]) sink.write(bytes);
+  await request.copy(payload, sink);
+}
