@@ -3,7 +3,7 @@ import type { Entry, FileContent } from "../../common/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import type { Request } from "../../runtime/request.ts";
-import { TarFile } from "../tar/members.ts";
+import { FileWindow } from "../file-window.ts";
 import { decompress } from "../tar/reader.ts";
 import { ALIGNMENT, FIELD_BYTES, NEWC_MAGIC, STRIPPED_MAGIC, TRAILER_NAME } from "./cpio.ts";
 import { fieldsOf } from "./fields.ts";
@@ -89,7 +89,7 @@ function listHeader(header: Header, origin: string): Listed[] {
 /** Walks the cpio archive, and gives the content of each inode that has any. */
 async function findContents(
   request: Request,
-  file: TarFile,
+  file: FileWindow,
   listed: readonly Listed[],
 ): Promise<Map<string, FileContent>> {
   const relative = (path: string): string => path.replace(/^\.?\//, "");
@@ -156,7 +156,7 @@ export async function readRpm(
     const { header, payload } = readSections(request, stored);
     const listed = listHeader(header, path);
     const { codec, plain } = await decompress(request, payload, scratchBeside);
-    const contents = await findContents(request, new TarFile(request.root, plain), listed);
+    const contents = await findContents(request, new FileWindow(request.root, plain), listed);
     return { entries: joinContents(listed, contents), codec, fields: fieldsOf(header) };
   } catch (error) {
     throw error instanceof PackagingError ? failure(`cannot read the package ${path}`, error) : error;
