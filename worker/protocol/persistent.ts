@@ -5,6 +5,7 @@ import { UsageError, causeOf, failure, quote } from "../common/errors.ts";
 import { Cache } from "../runtime/cache.ts";
 import { Runtime } from "../runtime/runtime.ts";
 import { handle } from "./handler.ts";
+import { watchIdleness } from "./idle.ts";
 import { Server } from "./server.ts";
 import type { Startup } from "./startup.ts";
 
@@ -12,30 +13,8 @@ export { runAsWorker };
 
 /** The main thread serves every request, so it keeps only jobs of a millisecond or two for itself. */
 const INLINE_BYTES = 64 * 1024;
-/** Caches outlast the threads by this factor: people edit for minutes between builds. */
-const CACHE_IDLE_FACTOR = 60;
 /** How long requests may still run after stdin closes. Bazel is gone by then, but a script that pipes them in is not. */
 const CLOSING_GRACE_MS = 1000;
-
-/** Gives memory back while no request runs: first the threads and the garbage, much later the caches. */
-function watchIdleness(runtime: Runtime, idleSeconds: number): (busy: boolean) => void {
-  const after = (seconds: number, release: () => unknown): NodeJS.Timeout =>
-    setTimeout(async () => {
-      await release();
-      // Importing @bazel/worker exposes the collector.
-      globalThis.gc?.({ type: "major", flavor: "last-resort" });
-    }, seconds * 1000).unref();
-  let timers: NodeJS.Timeout[] = [];
-  return (busy) => {
-    timers.forEach(clearTimeout);
-    timers = busy
-      ? []
-      : [
-          after(idleSeconds, () => runtime.pool.stop()),
-          after(idleSeconds * CACHE_IDLE_FACTOR, () => runtime.cache?.clear()),
-        ];
-  };
-}
 
 export function createWorkerRuntime({ threads, cache_mib }: Startup): Runtime {
   const cache = cache_mib > 0 ? new Cache(cache_mib * 2 ** 20) : undefined;
