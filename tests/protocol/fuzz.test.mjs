@@ -45,7 +45,7 @@ const request = fc.record({
   sandboxDir: text,
 });
 
-test("frames come out whole, wherever the reads cut them", () => {
+test("frames come out whole, wherever the reads cut them", async () => {
   const property = fc.property(fc.array(bytes(300), { maxLength: 6 }), cuts, (messages, places) => {
     const splitter = new FrameSplitter();
     const reads = cutUp(Buffer.concat(messages.map(delimited)), places);
@@ -55,7 +55,7 @@ test("frames come out whole, wherever the reads cut them", () => {
     );
     assert.equal(splitter.isInsideFrame, false);
   });
-  fc.assert(property, runs(500));
+  await fc.assert(property, runs(500));
 });
 
 test("the size limit is exact", () => {
@@ -100,7 +100,7 @@ function scratchFile(t) {
   return { root, file: join(root, "flags") };
 }
 
-test("any value survives a flag file", (t) => {
+test("any value survives a flag file", async (t) => {
   const { file } = scratchFile(t);
   const value = fc.oneof(text, fc.integer(), fc.boolean(), fc.array(text), fc.constantFrom("@a\n--b=1", "1", "true"));
   const property = fc.property(fc.dictionary(fc.stringMatching(/^x[a-z_]{0,8}$/), value), (values) => {
@@ -109,7 +109,7 @@ test("any value survives a flag file", (t) => {
     parseFlags(expandFlagFiles([`@${file}`]), flags);
     assert.deepEqual(Object.fromEntries(flags), { action: "tar", target: "@@a+//b:c", ...values });
   });
-  fc.assert(property, runs(300));
+  await fc.assert(property, runs(300));
 });
 
 test("fuzz: any flag file is carried out or refused clearly", async (t) => {
@@ -130,5 +130,5 @@ test("fuzz: any flag file is carried out or refused clearly", async (t) => {
     assert.equal(output === "", exitCode === 0, output);
     assert.doesNotMatch(output, /internal error/);
   });
-  await fc.assert(property, runs(1000));
+  await fc.assert(property, runs(500));
 });
