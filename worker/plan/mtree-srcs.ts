@@ -32,6 +32,7 @@ export class Srcs {
   readonly #listed: ReadonlySet<string> | undefined;
   #listedAndAbove: ReadonlySet<string> | undefined;
   readonly #used: string[] = [];
+  #lastDirectory = "";
 
   /** `listFile` has one escaped path a line. */
   constructor(request: Request, listFile: string | undefined) {
@@ -41,10 +42,19 @@ export class Srcs {
 
   /** Whether `path` is listed, or lies in a listed directory. If so, it counts as used from now on. */
   claim(path: string): boolean {
-    const listed = this.#listed;
-    if (listed && !listed.has(path) && !parentsOf(path).some((parent) => listed.has(parent))) return false;
+    if (!this.#holds(path)) return false;
     this.#used.push(path);
     return true;
+  }
+
+  #holds(path: string): boolean {
+    const listed = this.#listed;
+    // The files of a tree come one after another, so most lie where the last one did.
+    if (!listed || (this.#lastDirectory !== "" && path.startsWith(this.#lastDirectory)) || listed.has(path))
+      return true;
+    const directory = parentsOf(path).find((parent) => listed.has(parent));
+    if (directory !== undefined) this.#lastDirectory = `${directory}/`;
+    return directory !== undefined;
   }
 
   /** Whether something listed lies at or below `path`. */

@@ -2,11 +2,11 @@ import { type MtreeEntry, plainPath } from "./entry.ts";
 
 /** What bsdtar's `--exclude-vcs` leaves out. */
 export const VERSION_CONTROL_NAMES = [
-  ...["CVS", ".cvsignore", "RCS", "SCCS", ".svn", "_darcs"],
-  ...[".git", ".gitignore", ".gitattributes", ".gitmodules"],
-  ...[".arch-ids", "{arch}", "=RELEASE-ID", "=meta-update", "=update"],
-  ...[".bzr", ".bzrignore", ".bzrtags", ".hg", ".hgignore", ".hgtags"],
-];
+  "CVS .cvsignore RCS SCCS .svn _darcs",
+  ".git .gitignore .gitattributes .gitmodules",
+  ".arch-ids {arch} =RELEASE-ID =meta-update =update",
+  ".bzr .bzrignore .bzrtags .hg .hgignore .hgtags",
+].flatMap((names) => names.split(" "));
 
 const TOKEN = /\*+\/?|\[[!^]?(?:\\.|[^\]\\])*\]|\\.|./gsu;
 
@@ -24,19 +24,35 @@ function classToRegExp(token: string): string {
 }
 
 function tokenToRegExp(token: string): string {
-  if (token.startsWith("*")) return token.endsWith("/") ? ".*/" : ".*";
   if (token === "?") return ".";
   if (token === "/") return "(?:/|$)";
   if (token.startsWith("[") && token !== "[") return classToRegExp(token);
   return literal(token.replace(/^\\(?=.)/s, ""));
 }
 
-function patternToRegExp(pattern: string): string[] {
+/** The runs between a pattern's stars. Finding each in turn takes no backtracking, however many there are. */
+function compilePattern(pattern: string): RegExp[] | undefined {
   const [, start, body = "", end] = /^(\^)?(.*?)((?<!\\)\$)?$/s.exec(pattern) ?? [];
   const tokens = plainPath(body).match(TOKEN);
   // No name in an archive is empty or absolute.
-  if (!tokens || body.startsWith("/")) return [];
-  return [`${start ? "^" : "(?:^|/)"}${tokens.map(tokenToRegExp).join("")}${end ? "/?$" : "(?:/|$)"}`];
+  if (!tokens || body.startsWith("/")) return undefined;
+  const runs = [start ? "^" : "(?:^|/)"];
+  for (const token of tokens) {
+    if (token.startsWith("*")) runs.push(token.endsWith("/") ? "/" : "");
+    else runs[runs.length - 1] += tokenToRegExp(token);
+  }
+  runs[runs.length - 1] += end ? "/?$" : "(?:/|$)";
+  return runs.map((run) => new RegExp(run, "gsu"));
+}
+
+function matches(runs: readonly RegExp[], name: string): boolean {
+  let from = 0;
+  return runs.every((run) => {
+    run.lastIndex = from;
+    const found = run.test(name);
+    from = run.lastIndex;
+    return found;
+  });
 }
 
 /**
@@ -44,8 +60,10 @@ function patternToRegExp(pattern: string): string[] {
  * unless `^` or `$` pins it, and `*` also matches a slash.
  */
 export function compileExclusions(patterns: readonly string[]): (entry: MtreeEntry) => boolean {
-  const sources = patterns.flatMap(patternToRegExp);
-  if (sources.length === 0) return () => false;
-  const excluded = new RegExp(sources.join("|"), "su");
-  return ({ path, keywords }) => excluded.test(plainPath(path) + (keywords.type === "dir" ? "/" : ""));
+  const compiled = patterns.map(compilePattern).filter((runs) => runs !== undefined);
+  if (compiled.length === 0) return () => false;
+  return ({ path, keywords }) => {
+    const name = plainPath(path) + (keywords.type === "dir" ? "/" : "");
+    return compiled.some((runs) => matches(runs, name));
+  };
 }
