@@ -76,7 +76,7 @@ test("runfiles of every kind lie beside their program", () => {
     ],
   );
   assert.deepEqual(namesIn(pathOf("no_runfiles")), ["mtree/", "mtree/program"]);
-  assert.ok(namesIn(pathOf("external_program")).includes("mtree/generated.txt.runfiles/_repo_mapping"));
+  assert.ok(namesIn(pathOf("external_program")).includes("mtree/tool.runfiles/_repo_mapping"));
   assert.ok(linesOf(pathOf("script_spec")).includes(`mtree/script.runfiles/_main/mtree/__init__.py ${FILE}`));
 });
 

@@ -1,4 +1,3 @@
-import { resolve } from "node:path";
 import * as v from "valibot";
 import { CODEC_NAMES } from "../codecs/index.ts";
 import type { Entry } from "../common/entry.ts";
@@ -14,6 +13,7 @@ import { writeTar } from "../formats/tar/writer.ts";
 import { Srcs } from "../plan/mtree-srcs.ts";
 import { planMtree } from "../plan/mtree.ts";
 import { defineAction } from "./action.ts";
+import { compressorFlags, compressorOf } from "./compressor.ts";
 
 const DIALECTS = {
   // Restricted pax adds no header for the sake of a fraction alone.
@@ -31,8 +31,7 @@ export default defineAction(
     unused_inputs: v.optional(v.string()),
     args: v.optional(v.array(v.string()), []),
     compression: v.optional(v.picklist(CODEC_NAMES), "none"),
-    compressor: v.optional(v.string()),
-    compressor_args: v.optional(v.array(v.string()), []),
+    ...compressorFlags,
   },
   async (flags, request) => {
     const { compression, dialect, exclusions } = parseBsdtarArgs(flags.args, flags.compression);
@@ -45,9 +44,7 @@ export default defineAction(
       planMtree(request, kept, { name: flags.mtree, srcs, keepsFraction }),
     );
 
-    const { compressor: program, compressor_args: args } = flags;
-    const compressor =
-      program === undefined ? undefined : { path: resolve(request.resolve(program)), args, cwd: resolve(request.root) };
+    const compressor = compressorOf(request, flags);
     const output = request.createOutput(flags.output);
     await request.timed("write", () =>
       writeTar(request, output, entries, { compression, compressor, format, recordBytes: BLOCK_BYTES }),
@@ -55,7 +52,7 @@ export default defineAction(
 
     if (flags.unused_inputs !== undefined) {
       // These may be among srcs too, and the archive depends on them without holding them.
-      for (const path of [flags.mtree, program]) if (path !== undefined) srcs.claim(path);
+      for (const path of [flags.mtree, flags.compressor]) if (path !== undefined) srcs.claim(path);
       const unused = await srcs.unused();
       request.createOutput(flags.unused_inputs).write(Buffer.from(unused.map((path) => `${path}\n`).join("")));
     }

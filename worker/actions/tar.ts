@@ -1,4 +1,4 @@
-import { basename, resolve } from "node:path";
+import { basename } from "node:path";
 import * as v from "valibot";
 import { CODEC_NAMES } from "../codecs/index.ts";
 import { PackagingError, quote } from "../common/errors.ts";
@@ -10,6 +10,7 @@ import type { Listing } from "../plan/listing.ts";
 import type { Stamps } from "../plan/stamps.ts";
 import type { Request } from "../runtime/request.ts";
 import { type Flags, defineAction } from "./action.ts";
+import { compressorFlags, compressorOf } from "./compressor.ts";
 import { layoutFlags, loadLayout, modeFlag } from "./layout.ts";
 import { loadStamps, publishStamped } from "./stamping.ts";
 
@@ -33,8 +34,7 @@ const tarFlags = {
   output: v.string(),
   compression: v.optional(v.picklist(CODEC_NAMES), "none"),
   compression_level: v.optional(v.number()),
-  compressor: v.optional(v.string()),
-  compressor_args: v.optional(v.array(v.string()), []),
+  ...compressorFlags,
   package_dir: v.optional(v.string(), ""),
   package_dir_file: v.optional(v.string()),
   mode: modeFlag,
@@ -132,15 +132,11 @@ export default defineAction(tarFlags, async (flags, request) => {
   }
 
   const output = request.createOutput(flags.output);
-  const { compressor: program, compressor_args: args } = flags;
   await request.timed("write", () =>
     writeTar(request, output, entries, {
       compression: { codec: flags.compression, level: flags.compression_level },
       label: { name: basename(flags.output).replace(/\.gz$/, ""), mtime: stamps.mtime ?? flags.mtime },
-      compressor:
-        program === undefined
-          ? undefined
-          : { path: resolve(request.resolve(program)), args, cwd: resolve(request.root) },
+      compressor: compressorOf(request, flags),
     }),
   );
   await publishStamped(request, flags, stamps, output);

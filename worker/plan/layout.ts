@@ -7,7 +7,16 @@ import { sortByBytes } from "../common/text.ts";
 import type { Request } from "../runtime/request.ts";
 import type { Mode, Settings } from "./attributes.ts";
 import type { LinkFinder } from "./links.ts";
-import { DIRECTORY_MODE, Listing, type ListingPolicy, type OnCollision, impliedDirectory } from "./listing.ts";
+import {
+  DIRECTORY_MODE,
+  FILE_MODE,
+  LINK_MODE,
+  Listing,
+  PROGRAM_MODE,
+  type ListingPolicy,
+  type OnCollision,
+  impliedDirectory,
+} from "./listing.ts";
 import { type Declared, declare } from "./manifest.ts";
 import type { Stamps } from "./stamps.ts";
 import { walkTree } from "./tree.ts";
@@ -48,10 +57,6 @@ interface Placed {
   readonly src: string | undefined;
   readonly isParent: boolean;
 }
-
-const LINK_MODE = 0o777;
-const FILE_MODE = 0o644;
-const PROGRAM_MODE = 0o755;
 
 function placeAll(declarations: readonly Declared[], policy: LayoutPolicy): Placed[] {
   const fill = (text: string, what: string): string => policy.stamps?.fillPath(text, what) ?? text;

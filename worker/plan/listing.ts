@@ -8,6 +8,9 @@ import type { Request } from "../runtime/request.ts";
 import { checkStaysInside } from "./roots.ts";
 
 export const DIRECTORY_MODE = 0o755;
+export const LINK_MODE = 0o777;
+export const FILE_MODE = 0o644;
+export const PROGRAM_MODE = 0o755;
 const NO_ATTRIBUTES = {};
 
 export interface ListingPolicy {

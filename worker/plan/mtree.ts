@@ -7,14 +7,13 @@ import type { MtreeEntry, MtreeLine } from "../formats/mtree/entry.ts";
 import { type Keywords, type MtreeType, type Time, XATTR_PREFIX } from "../formats/mtree/keywords.ts";
 import type { Request } from "../runtime/request.ts";
 import { xattrKey, xattrName } from "./attributes.ts";
+import { DIRECTORY_MODE, FILE_MODE, LINK_MODE, PROGRAM_MODE } from "./listing.ts";
 import { type Srcs, sourcePath } from "./mtree-srcs.ts";
 import { checkStaysInside } from "./roots.ts";
 
 const NO_ATTRIBUTES = {};
 /** bsdtar takes an omitted mode from the disk, where it depends on the umask and on how Bazel ran the action. */
-const USUAL_MODES: Partial<Record<EntryType, number>> = { dir: 0o755, symlink: 0o777 };
-const FILE_MODE = 0o644;
-const PROGRAM_MODE = 0o755;
+const USUAL_MODES: Partial<Record<EntryType, number>> = { dir: DIRECTORY_MODE, symlink: LINK_MODE };
 
 export interface MtreePolicy {
   /** The specification's name, for messages. */
