@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { bsdtar, createFolder, detailsOf, namesIn } from "./support.mjs";
+import { bsdtar, createFolder, detailsOf } from "./support.mjs";
 
 const RUNS = Number(process.env.FUZZ_SCALE ?? 1);
 const SOURCES = { "in/empty": "", "in/a b": "spaced", "in/block": "x".repeat(512), "in/é#": "y".repeat(3000) };
@@ -144,7 +144,7 @@ test("--exclude and --exclude-vcs drop what bsdtar drops", async () => {
     // bsdtar's star never reaches the end of a name before a dollar sign.
     .filter((flag) => !flag.endsWith("*$"));
   const property = fc.asyncProperty(pattern, async (flag) => {
-    assert.deepEqual(namesIn(await folder.pack(lines, { args: [flag] })), namesIn(packWithBsdtar([flag])));
+    assert.ok((await folder.pack(lines, { args: [flag] })).equals(packWithBsdtar([flag])));
   });
   await fc.assert(property, { seed: 8, numRuns: 60 * RUNS, examples: [["--exclude-vcs"]] });
 });
