@@ -35,7 +35,6 @@ class Stage {
     this.root = bazel.execRoot;
     run(["tar", "-cf", join(bazel.workspace, "tree.tar"), "-C", corpus.tree, "."]);
     fs.copyFileSync(corpus.binary, join(bazel.workspace, "binary"));
-    bazel.run("build", "//:all");
     this.tree = bazel.actionOf("our_tar").output.replace(/our_tar\.tar$/, "tree");
     this.inputs = {
       tree: inputsOf(this.root, filesBelow(this.root, this.tree)),
@@ -46,18 +45,22 @@ class Stage {
     for (const { path } of Object.values(this.inputs).flat()) {
       writeFile(join(this.twin, path), Buffer.concat([Buffer.of(10), fs.readFileSync(join(this.root, path))]));
     }
-    const bin = join(this.tree, "..");
-    for (const item of fs.readdirSync(join(this.root, bin), { withFileTypes: true })) {
-      const path = join(bin, item.name);
-      if (item.isFile() && !/\.(tar|gz|zst|zip|deb|rpm)$/.test(path))
-        fs.copyFileSync(join(this.root, path), join(this.twin, path));
-    }
     const twinOf = (inputs) =>
       inputsOf(
         this.twin,
         inputs.map(({ path }) => path),
       );
     this.twinInputs = { tree: twinOf(this.inputs.tree), binary: twinOf(this.inputs.binary) };
+  }
+
+  /** Gives the twin the manifests and lists that Bazel has written so far. */
+  #copyListsToTwin() {
+    const bin = join(this.tree, "..");
+    for (const item of fs.readdirSync(join(this.root, bin), { withFileTypes: true })) {
+      const path = join(bin, item.name);
+      if (!item.isFile() || /\.(tar|gz|zst|zip|deb|rpm)$/.test(path)) continue;
+      writeFile(join(this.twin, path), fs.readFileSync(join(this.root, path)));
+    }
   }
 
   #remove(root, path) {
@@ -67,6 +70,7 @@ class Stage {
   /** A warm worker with empty caches. `afterwards` may take further figures from it. */
   ours(name, source = "tree", afterwards = (_, seconds) => seconds) {
     const { args, output } = this.bazel.actionOf(name);
+    this.#copyListsToTwin();
     const send = (worker, root, inputs, sandboxDir) => {
       this.#remove(root, output);
       return timeRequest(worker, { args, inputs, sandboxDir });

@@ -4,6 +4,8 @@ import { join, resolve } from "node:path";
 import { run } from "./measure.mjs";
 
 export class Bazel {
+  #actions = new Map();
+
   constructor(folder) {
     this.workspace = join(folder, "workspace");
     this.outputBase = join(folder, "output");
@@ -19,8 +21,14 @@ export class Bazel {
     return run(["bazel", "--nohome_rc", `--output_base=${this.outputBase}`, ...args], { cwd: this.workspace });
   }
 
-  /** The packaging action of a target: its command, the lines of its flag file, and its first output. */
+  /** Builds a target once, and gives its packaging action: the command, the lines of the flag file, and the output. */
   actionOf(name) {
+    if (!this.#actions.has(name)) this.#actions.set(name, this.#build(name));
+    return this.#actions.get(name);
+  }
+
+  #build(name) {
+    this.run("build", `//:${name}`);
     const query = `mnemonic("(Pkg|Package)(Tar|Zip|Deb|Rpm)|CopyToDirectory", //:${name})`;
     const [action] = JSON.parse(this.run("aquery", "--output=jsonproto", "--include_param_files", query)).actions;
     const args = action.paramFiles?.[0].arguments ?? [];
