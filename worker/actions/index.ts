@@ -1,20 +1,27 @@
-import { UsageError, causeOf, failure, quote } from "../common/errors.ts";
+import { UsageError, quote } from "../common/errors.ts";
 import type { Action } from "./action.ts";
 
-/** How Node and the bundle say that there is no such file. */
-const NOT_FOUND = /^(?:Cannot find module|Module not found in bundle).*\.ts\b/;
-
-async function importAction(name: string): Promise<Action | undefined> {
-  try {
-    return ((await import(`./${name}.ts`)) as { default?: Action }).default;
-  } catch (error) {
-    if (NOT_FOUND.test(causeOf(error))) return undefined;
-    throw failure(`cannot load the action ${name}`, error);
-  }
-}
+/** Each is loaded on first use, so that a one-shot run pays for one. */
+const ACTIONS = new Map<string, () => Promise<{ default: Action }>>([
+  ["copy_to_directory", () => import("./copy_to_directory.ts")],
+  ["deb", () => import("./deb.ts")],
+  ["expand_template", () => import("./expand_template.ts")],
+  ["filter_directory", () => import("./filter_directory.ts")],
+  ["install", () => import("./install.ts")],
+  ["mtree_mutate", () => import("./mtree_mutate.ts")],
+  ["mtree_spec", () => import("./mtree_spec.ts")],
+  ["mtree_stamp", () => import("./mtree_stamp.ts")],
+  ["mtree_tar", () => import("./mtree_tar.ts")],
+  ["rpm", () => import("./rpm.ts")],
+  ["sha256", () => import("./sha256.ts")],
+  ["tar", () => import("./tar.ts")],
+  ["tar2rpm", () => import("./tar2rpm.ts")],
+  ["verify_archive", () => import("./verify_archive.ts")],
+  ["zip", () => import("./zip.ts")],
+]);
 
 export async function loadAction(name: string): Promise<Action> {
-  const action = /^\w{1,64}$/.test(name) ? await importAction(name) : undefined;
-  if (!action) throw new UsageError(`unknown action ${quote(name)}`);
-  return action;
+  const load = ACTIONS.get(name);
+  if (!load) throw new UsageError(`unknown action ${quote(name)}`);
+  return (await load()).default;
 }

@@ -1,10 +1,11 @@
 import { type Content, type Entry, sizeOf } from "../common/entry.ts";
+import { runInBatches } from "../runtime/batches.ts";
 import digestTask from "../runtime/digest.task.ts";
 import type { Request } from "../runtime/request.ts";
 import { metadataOf } from "./listing.ts";
 
-const BATCH_BYTES = 4 * 2 ** 20;
-const BATCH_FILES = 256;
+/** Opening a file costs about as much as hashing this much. */
+const FILE_WEIGHT = 16 * 2 ** 10;
 
 function groupBy(entries: Iterable<Entry>, keyOf: (entry: Entry) => string): Entry[][] {
   const groups = new Map<string, Entry[]>();
@@ -17,18 +18,6 @@ function groupBy(entries: Iterable<Entry>, keyOf: (entry: Entry) => string): Ent
   return [...groups.values()];
 }
 
-function* batchesOf(contents: readonly Content[]): Generator<Content[]> {
-  let batch: Content[] = [];
-  let bytes = 0;
-  for (const content of contents) {
-    bytes += content.size;
-    if (batch.push(content) < BATCH_FILES && bytes < BATCH_BYTES) continue;
-    yield batch;
-    [batch, bytes] = [[], 0];
-  }
-  if (batch.length > 0) yield batch;
-}
-
 async function hashAll(request: Request, contents: readonly Content[]): Promise<Map<Content, string>> {
   const hashes = new Map<Content, string>();
   for (const content of contents) {
@@ -36,15 +25,11 @@ async function hashAll(request: Request, contents: readonly Content[]): Promise<
     if (digest) hashes.set(content, digest);
   }
   const unknown = contents.filter((content) => !hashes.has(content));
-  const jobBytes = unknown.reduce((sum, { size }) => sum + size, 0);
-  const batches = batchesOf(unknown);
-  async function drain(): Promise<void> {
-    for (const batch of batches) {
-      const digests = await request.run(digestTask, { root: request.root, contents: batch, hash: "sha256" }, jobBytes);
-      batch.forEach((content, index) => hashes.set(content, digests[index]!.whole));
-    }
-  }
-  await Promise.all(Array.from({ length: request.threads }, drain));
+  const batches = await runInBatches(request, digestTask, unknown, {
+    weightOf: ({ size }) => FILE_WEIGHT + size,
+    inputOf: (batch) => ({ root: request.root, contents: batch, hash: "sha256" as const }),
+  });
+  batches.flat().forEach(({ whole }, index) => hashes.set(unknown[index]!, whole));
   return hashes;
 }
 

@@ -6,7 +6,7 @@ export type StopCheck = () => void;
  * A result's `bytes` are moved between threads, not copied, when they fill their ArrayBuffer.
  */
 export interface Task<Input, Result> {
-  /** Its key in the table of worker/thread.ts. */
+  /** The path of its file under worker/, without `.task.ts`. A thread loads it by that. */
   readonly name: string;
   run(input: Input, stopIfCancelled: StopCheck): Result | Promise<Result>;
 }

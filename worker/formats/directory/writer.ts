@@ -2,6 +2,7 @@
 import { chmodSync, lstatSync, mkdirSync, readdirSync, realpathSync, rmdirSync, statSync, unlinkSync } from "node:fs";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { cleanPath, parentOf } from "../../common/paths.ts";
+import { runInBatches } from "../../runtime/batches.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type DirectoryItem, applyMetadata } from "./item.ts";
 import placeTask, { type Placement } from "./place.task.ts";
@@ -11,7 +12,6 @@ export type { DirectoryItem } from "./item.ts";
 const PARENT_MODE = 0o755;
 /** Creating a file costs about as much as copying this much. */
 const FILE_WEIGHT = 32 * 2 ** 10;
-const BATCH_WEIGHT = 8 * 2 ** 20;
 
 interface Outline {
   readonly items: ReadonlyMap<string, DirectoryItem>;
@@ -95,32 +95,6 @@ function enterDirectory(top: string, path: string, item: DirectoryItem | undefin
   return real;
 }
 
-function weightOf({ item }: Placement): number {
-  return FILE_WEIGHT + (item.content?.size ?? 0);
-}
-
-function* batchesOf(placements: readonly Placement[]): Generator<Placement[]> {
-  let start = 0;
-  let weight = 0;
-  for (const [index, placement] of placements.entries()) {
-    weight += weightOf(placement);
-    if (weight < BATCH_WEIGHT && index + 1 < placements.length) continue;
-    yield placements.slice(start, index + 1);
-    [start, weight] = [index + 1, 0];
-  }
-}
-
-async function place(request: Request, all: readonly Placement[], replace: boolean): Promise<void> {
-  const jobBytes = all.reduce((sum, placement) => sum + weightOf(placement), 0);
-  const batches = batchesOf(all);
-  // One batch a thread at a time, so that other requests get their turns.
-  async function drain(): Promise<void> {
-    for (const placements of batches)
-      await request.run(placeTask, { root: request.root, placements, replace }, jobBytes);
-  }
-  await Promise.all(Array.from({ length: request.threads }, drain));
-}
-
 async function write(request: Request, top: string, { items, directories }: Outline, replace: boolean): Promise<void> {
   const onDisk = new Map([["", top]]);
   const destOf = (path: string): string => `${onDisk.get(parentOf(path))}/${path.slice(path.lastIndexOf("/") + 1)}`;
@@ -134,7 +108,10 @@ async function write(request: Request, top: string, { items, directories }: Outl
   // Every directory exists by now and is known by its real path, so no symlink written here can redirect a write.
   const placements: Placement[] = [];
   for (const [path, item] of items) if (item.type !== "dir") placements.push({ item, dest: destOf(path) });
-  await place(request, placements, replace);
+  await runInBatches(request, placeTask, placements, {
+    weightOf: ({ item }) => FILE_WEIGHT + (item.content?.size ?? 0),
+    inputOf: (batch) => ({ root: request.root, placements: batch, replace }),
+  });
 
   // Last, and from the inside out: a directory's mode may forbid writing in it.
   for (const [path, dest] of [...onDisk].toReversed()) {

@@ -7,7 +7,6 @@ import type { FileWindow } from "../file-window.ts";
 import { BLOCK_BYTES } from "./header.ts";
 import { type PaxRecord, parsePaxRecords } from "./pax-records.ts";
 
-
 const ZERO_BLOCK = Buffer.alloc(BLOCK_BYTES);
 const TYPE_FLAG_AT = 156;
 /** Pax records, global ones, a long name and a long link: each describes the member that follows. */

@@ -3,6 +3,7 @@ import { crc32 } from "node:zlib";
 import { sizeOf } from "../../common/entry.ts";
 import { failure, PackagingError } from "../../common/errors.ts";
 import { cleanPath, joinPaths } from "../../common/paths.ts";
+import { runInBatches } from "../../runtime/batches.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { ZipEntry } from "./methods.ts";
@@ -10,7 +11,6 @@ import { readZip } from "./reader.ts";
 import type { Packed } from "./unpack.ts";
 import verifyTask from "./verify.task.ts";
 
-const VERIFY_BATCH_BYTES = 4 * 2 ** 20;
 /** Opening a member costs about as much as inflating this many bytes. */
 const MEMBER_WEIGHT = 4096;
 
@@ -22,27 +22,16 @@ export interface Destination {
 
 /** Members are copied without being unpacked, so damage would otherwise pass into the package. */
 async function verify(request: Request, dep: string, entries: readonly ZipEntry[]): Promise<void> {
-  const batches: Packed[][] = [];
-  let total = 0;
-  let batchEnd = 0;
-  for (const { path, content, packing } of entries) {
-    if (!packing) continue;
-    if (total >= batchEnd) {
-      batches.push([]);
-      batchEnd = total + VERIFY_BATCH_BYTES;
-    }
-    batches.at(-1)!.push({ path, content, packing });
-    total += packing.rawSize + MEMBER_WEIGHT;
-  }
-  for (let start = 0; start < batches.length; start += request.threads) {
-    const round = batches.slice(start, start + request.threads);
-    // Settled in order, so that the same member is blamed on every run.
-    const outcomes = await Promise.allSettled(
-      round.map((members) => request.run(verifyTask, { root: request.root, members }, total)),
-    );
-    await request.checkpoint();
-    const failed = outcomes.find((outcome) => outcome.status === "rejected");
-    if (failed) throw failure(`cannot read the zip ${dep}`, failed.reason);
+  const packed = entries.flatMap(({ path, content, packing }): Packed[] =>
+    packing ? [{ path, content, packing }] : [],
+  );
+  try {
+    await runInBatches(request, verifyTask, packed, {
+      weightOf: ({ packing }) => MEMBER_WEIGHT + packing.rawSize,
+      inputOf: (members) => ({ root: request.root, members }),
+    });
+  } catch (error) {
+    throw failure(`cannot read the zip ${dep}`, error);
   }
 }
 
