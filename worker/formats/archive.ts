@@ -68,7 +68,10 @@ async function readZipContents(request: Request, path: string): Promise<Contents
     method: packing ? (methodWithId(packing.id) ?? `method-${packing.id}`) : "stored",
     async *read() {
       try {
-        if (packing) yield* unpack(request.root, { path: entry.path, content, packing });
+        for await (const piece of packing ? unpack(request.root, { path: entry.path, content, packing }) : []) {
+          yield piece;
+          await request.checkpoint();
+        }
       } catch (error) {
         throw failure(`cannot read the zip ${path}`, error);
       }

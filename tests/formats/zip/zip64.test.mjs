@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { METHODS } from "../../../worker/formats/zip/methods.ts";
 import { readZip } from "../../../worker/formats/zip/reader.ts";
 import { writeZip } from "../../../worker/formats/zip/writer.ts";
 import { withRequest } from "../../support/request.mjs";
@@ -9,6 +10,7 @@ import { file, prose, scratchDirectories, tool, zipTo } from "../../support/zip.
 
 const newRoot = scratchDirectories();
 const HUGE = 2 ** 32 + 5;
+const HUGE_CRC = 0xaf9a0869;
 const LIST = "import sys, zipfile; print(*zipfile.ZipFile(sys.argv[1]).namelist(), sep='\\n')";
 const PRINT = "import sys, zipfile; sys.stdout.buffer.write(zipfile.ZipFile(sys.argv[1]).read(sys.argv[2]))";
 
@@ -66,7 +68,8 @@ test("a stored member past 4 GiB, and members that start beyond it", async () =>
   const root = newRoot();
   const zip = join(root, "a.zip");
   const large = prose(2_500_000).toString();
-  const huge = { ...hugeSparseFile(root), attributes: { zip_compression: "stored" } };
+  // As a merged member it is copied, which costs far less than cutting it into chunks once more.
+  const huge = { ...hugeSparseFile(root), packing: { ...METHODS.stored, crc: HUGE_CRC, rawSize: HUGE } };
   const entries = [file("before", "1"), huge, file("small", "2"), file("large", large)];
   await withRequest((request) => writeZip(request, makeSparse(request.createOutput(zip)), entries));
   assertListed(zip, ["before", "huge", "small", "large"]);
@@ -84,5 +87,5 @@ test("a deflated member past 4 GiB, which stays whole when it is copied into ano
   assertExtracted(copy, "after", "2");
   // From a pipe, bsdtar checks the data against the sizes and the CRC in the local header.
   tool("bsdtar", ["-xOf", "-", "huge"], { input: fs.readFileSync(copy), stdio: ["pipe", "ignore", "pipe"] });
-  assert.match(tool("unzip", ["-v", copy]), new RegExp(`${HUGE} +Defl`));
+  assert.match(tool("unzip", ["-v", copy]), new RegExp(`${HUGE} +Defl.* ${HUGE_CRC.toString(16)} `));
 });
