@@ -8,6 +8,8 @@ import { checkout } from "./bazel.mjs";
 export async function startRemoteExecutor() {
   const child = spawn(process.execPath, [join(checkout, "tools/remote-executor.mjs")], { stdio: "pipe" });
   const exited = once(child, "exit");
+  // A test file that fails while it loads runs no `after` hook.
+  process.on("exit", () => child.kill());
   let log = "";
   child.stderr.on("data", (text) => (log += text));
   for await (const address of createInterface(child.stdout)) {
