@@ -96,3 +96,26 @@ scenario("a request that Bazel abandoned without a cancel cannot replace the nex
   assert.deepEqual(site.outputs(), ["a"]);
   site.assertHolds("a", SMALL);
 });
+
+scenario(
+  "when the next build reuses a forgotten request's id, only the new request is answered",
+  async (site, worker) => {
+    const forgotten = await site.hold("forgotten", ["pooled.bin"], { id: 1 });
+    worker.write(encodeRequest({ id: 1, args: site.packArgs("next", SMALL) }));
+    // As in Bazel, whoever waits for the id gets the next response that has it.
+    await site.assertPacked(forgotten.request, "next", SMALL);
+    assert.ok(!isRunning(forgotten.pids[0]));
+    assert.deepEqual(site.outputs(), []);
+  },
+);
+
+scenario("a forgotten request leaves alone an output that the next build got elsewhere", async (site) => {
+  const forgotten = await site.hold("a");
+  const heldSince = Date.now();
+  await until(
+    "the file's time is later",
+    () => fs.statSync(site.path(site.write("out/a", "new"))).ctimeMs > heldSince + 1,
+  );
+  assertFailed(await forgotten.open(), "a", /cannot write out\/a: another process wrote it meanwhile/);
+  assert.deepEqual([site.outputs(), fs.readFileSync(site.path("out/a"), "utf8")], [["a"], "new"]);
+});

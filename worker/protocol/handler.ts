@@ -5,7 +5,7 @@ import type { RequestInit } from "../runtime/request.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { parseFlags } from "./flags.ts";
 
-export interface Job extends Pick<RequestInit, "root" | "inputs" | "signal"> {
+export interface Job extends Pick<RequestInit, "root" | "inputs" | "signal" | "startedMs"> {
   readonly args: Iterable<string>;
   readonly verbose?: boolean;
 }

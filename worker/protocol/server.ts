@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import protobuf from "protobufjs/minimal.js";
 import { blaze } from "../../proto/worker_protocol.js";
 import { PackagingError, failure } from "../common/errors.ts";
@@ -17,10 +18,15 @@ export interface ServerHooks {
 interface Running {
   readonly id: number;
   readonly abort: AbortController;
+  /** It touches no file after this. */
+  readonly ended: Promise<Outcome>;
   readonly answered: Promise<void>;
 }
 
 const CANCELLED = new PackagingError("cancelled");
+const REPLACED = new PackagingError("a later request writes the same output");
+/** The build that replaced a request may be sending that request's id right now. Its response waits to see. */
+const ID_REUSE_MS = 500;
 
 function decodeRequest(frame: Buffer): WorkRequest {
   try {
@@ -41,6 +47,7 @@ function toJob(request: WorkRequest, signal: AbortSignal): Job {
     inputs: new Inputs(inputs),
     verbose: request.verbosity > 0,
     signal,
+    startedMs: Date.now(),
   };
 }
 
@@ -50,7 +57,7 @@ function outputKey(request: WorkRequest): string | undefined {
   return flag && `${request.sandboxDir}\0${flag}`;
 }
 
-/** Runs requests side by side, and gives each exactly one response. */
+/** Runs requests side by side, and gives each that is still awaited exactly one response. */
 export class Server {
   readonly #write: (frame: Uint8Array) => void;
   readonly #hooks: ServerHooks;
@@ -84,26 +91,33 @@ export class Server {
 
   #accept(request: WorkRequest): void {
     const id = request.requestId;
-    // Requests with one id run in turn: so singleplex works, and so an id reused at once cannot overtake its cancel.
     const sameId = this.#newest.get(id);
     // A cancel for a request that is answered, or unknown, gets no response of its own.
     if (request.cancel) return sameId?.abort.abort(CANCELLED);
-    // An interrupted build leaves its requests running here. One of them must not replace the next build's output.
+    // An interrupted build leaves its requests running here, and the next build counts its ids from 1 again.
     const output = outputKey(request);
     const sameOutput = output === undefined ? undefined : this.#newest.get(output);
-    if (sameOutput?.id !== id) sameOutput?.abort.abort(new PackagingError("a later request writes the same output"));
+    if (id !== 0) sameId?.abort.abort(REPLACED);
+    if (sameOutput?.id !== id) sameOutput?.abort.abort(REPLACED);
 
     if (this.#unanswered.size === 0) this.#hooks.onBusy(true);
     const keys = output === undefined ? [id] : [id, output];
     const abort = new AbortController();
-    const job = toJob(request, abort.signal);
-    const answered = Promise.all([sameId?.answered, sameOutput?.answered]).then(async () => {
-      this.#respond(id, await this.#hooks.handle(job), abort.signal.reason === CANCELLED);
+    // Requests with one id run in turn: so singleplex works, and so an id reused at once cannot overtake its cancel.
+    const ended = Promise.all([sameId?.ended, sameOutput?.ended]).then(() =>
+      this.#hooks.handle(toJob(request, abort.signal)),
+    );
+    const answered = ended.then(async (outcome) => {
+      const { reason } = abort.signal;
+      if (reason === REPLACED && this.#newest.get(id) === running) await sleep(ID_REUSE_MS);
+      // Bazel would take a forgotten request's response for that of the new one with its id.
+      const forgotten = id !== 0 && reason !== CANCELLED && this.#newest.get(id) !== running;
+      if (!forgotten) this.#respond(id, outcome, reason === CANCELLED);
       for (const key of keys) if (this.#newest.get(key) === running) this.#newest.delete(key);
       this.#unanswered.delete(running);
       if (this.#unanswered.size === 0) this.#hooks.onBusy(false);
     });
-    const running: Running = { id, abort, answered };
+    const running: Running = { id, abort, ended, answered };
     this.#unanswered.add(running);
     for (const key of keys) this.#newest.set(key, running);
   }

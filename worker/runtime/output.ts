@@ -31,13 +31,15 @@ export class Output implements Sink, Pending {
   readonly path: string;
   readonly #root: string;
   readonly #temporary: string;
+  readonly #startedMs: number;
   #file: number | undefined;
   #size = 0;
   #kept = false;
 
-  constructor(root: string, path: string, { executable }: OutputOptions = {}) {
+  constructor(root: string, path: string, { executable }: OutputOptions = {}, startedMs = Infinity) {
     this.path = path;
     this.#root = root;
+    this.#startedMs = startedMs;
     this.#temporary = join(dirname(path), `.pkg-worker-${Math.random().toString(36).slice(2)}.tmp`);
     this.#file = this.#attempt(() => {
       // Renaming would replace a device or a pipe instead of writing to it.
@@ -85,7 +87,13 @@ export class Output implements Sink, Pending {
 
   keep(): void {
     this.close();
-    this.#attempt(() => renameSync(resolveIn(this.#root, this.#temporary), resolveIn(this.#root, this.path)));
+    this.#attempt(() => {
+      const destination = resolveIn(this.#root, this.path);
+      // A request can outlive its interrupted build. The next build's file, from a cache or another process, must stay.
+      const changedMs = Math.floor(statSync(destination, { throwIfNoEntry: false })?.ctimeMs ?? 0);
+      if (changedMs > this.#startedMs) throw new PackagingError("another process wrote it meanwhile");
+      renameSync(resolveIn(this.#root, this.#temporary), destination);
+    });
     this.#kept = true;
   }
 

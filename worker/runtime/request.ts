@@ -24,6 +24,8 @@ export interface RequestInit {
   readonly root?: string | undefined;
   readonly inputs?: Inputs | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** When set, an output that someone else writes after this time is left alone, and the request fails. */
+  readonly startedMs?: number | undefined;
   readonly report?: Report | undefined;
   readonly onProgress?: ((doneBytes: number, totalBytes: number) => void) | undefined;
 }
@@ -47,6 +49,7 @@ export class Request {
   readonly report: Report;
   readonly onProgress: RequestInit["onProgress"];
   readonly #services: Services;
+  readonly #startedMs: number | undefined;
   readonly #outputs: Pending[] = [];
   readonly #scratch: Output[] = [];
   readonly #tasks = new Set<Promise<unknown>>();
@@ -56,6 +59,7 @@ export class Request {
 
   constructor(services: Services, init: RequestInit) {
     this.#services = services;
+    this.#startedMs = init.startedMs;
     this.root = init.root ?? "";
     this.inputs = init.inputs ?? new Inputs([]);
     this.signal = init.signal ?? new AbortController().signal;
@@ -192,7 +196,7 @@ export class Request {
 
   /** The file appears under its name only if the request succeeds. */
   createOutput(path: string, options?: OutputOptions): Output {
-    return this.#track(this.#outputs, () => new Output(this.root, path, options));
+    return this.#track(this.#outputs, () => new Output(this.root, path, options, this.#startedMs));
   }
 
   /** A file that lasts until the request ends. It lies beside an output, where there is surely room and leave to write. */
