@@ -2,21 +2,18 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
-import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { contentFrom } from "../../worker/common/entry.ts";
 import { writeRpm } from "../../worker/formats/rpm/writer.ts";
+import { newDirectory } from "./archives.mjs";
 import { withRequest } from "./request.mjs";
 
-/** Everything here lies in one directory, which goes when the test file ends. */
-export const scratch = fs.mkdtempSync(join(tmpdir(), "rpm-test-"));
-process.on("exit", () => fs.rmSync(scratch, { recursive: true, force: true }));
-
-export const freshDirectory = () => fs.mkdtempSync(join(scratch, "d"));
+/** Keeps the user's own macros and keys out. */
+const home = newDirectory();
 
 /** Runs a program, whatever its outcome. */
 export function attempt(program, args, { env, ...options } = {}) {
-  const environment = { ...process.env, HOME: scratch, LC_ALL: "C.UTF-8", TZ: "UTC", ...env };
+  const environment = { ...process.env, HOME: home, LC_ALL: "C.UTF-8", TZ: "UTC", ...env };
   const result = spawnSync(program, args, {
     encoding: "utf8",
     maxBuffer: 1 << 28,
@@ -55,7 +52,7 @@ export function file(path, data, attributes = {}, fields = {}) {
 
 /** Writes a package and gives its path. `options` are those of `withRequest`. */
 export async function pack(entries, metadata = {}, options = {}) {
-  const path = join(freshDirectory(), "package.rpm");
+  const path = join(newDirectory(), "package.rpm");
   const write = (request) =>
     writeRpm(request, request.createOutput(path), entries, { name: "app", version: "1", ...metadata });
   await withRequest(write, options);
@@ -64,7 +61,7 @@ export async function pack(entries, metadata = {}, options = {}) {
 
 /** A root that holds a shell for scriptlets, and an rpm database that knows of it. */
 export async function createRoot() {
-  const root = freshDirectory();
+  const root = newDirectory();
   for (const path of ["/bin/sh", ...run("ldd", ["/bin/sh"]).match(/\/\S+/g)]) {
     fs.mkdirSync(dirname(join(root, path)), { recursive: true });
     fs.copyFileSync(path, join(root, path));

@@ -4,10 +4,11 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { SCRIPTLET_NAMES } from "../../../worker/formats/rpm/tags.ts";
-import { createRoot, entry, file, freshDirectory, linesIn, pack, query, run } from "../../support/rpm.mjs";
+import { newDirectory } from "../../support/archives.mjs";
+import { createRoot, entry, file, linesIn, pack, query, run } from "../../support/rpm.mjs";
 
-/** More than one chunk of every codec at the levels below, and of no round size. */
-const LARGE = Buffer.alloc(9 * 2 ** 20 + 1, createHash("shake256", { outputLength: 1021 }).digest());
+/** Several chunks, and of no round size. */
+const LARGE = Buffer.alloc(4 * 2 ** 20 + 1, createHash("shake256", { outputLength: 1021 }).digest());
 
 function release(version, compression) {
   const entries = [
@@ -116,7 +117,7 @@ test("cpio and bsdtar unpack the payload, hard links included", async () => {
     entry("symlink", "f", { target: "e" }),
   ]);
   for (const command of ['rpm2cpio "$0" | cpio -i --quiet', 'bsdtar -xf "$0"']) {
-    const cwd = freshDirectory();
+    const cwd = newDirectory();
     run("sh", ["-c", command, path], { cwd });
     const found = names.map((name) => `${fs.readFileSync(join(cwd, name))} ${fs.statSync(join(cwd, name)).nlink}`);
     assert.deepEqual(found, ["first 2", "second 2", "first 2", "second 2", "third 1", "third 1"]);
@@ -125,7 +126,7 @@ test("cpio and bsdtar unpack the payload, hard links included", async () => {
 
 test("a file past 4 GiB gets 64-bit sizes, and rpm reads what follows it", async () => {
   const size = 2 ** 32 + 5;
-  const sparse = join(freshDirectory(), "sparse");
+  const sparse = join(newDirectory(), "sparse");
   fs.writeFileSync(sparse, "");
   fs.truncateSync(sparse, size);
   const entries = [

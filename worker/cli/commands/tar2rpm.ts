@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { checkFlags } from "../../actions/action.ts";
 import { TEXT_FLAGS, conversionFlags, metadataOf, ownedEntries } from "../../actions/tar2rpm.ts";
 import type { FileContent } from "../../common/entry.ts";
-import { UsageError, quote } from "../../common/errors.ts";
+import { UsageError, causeOf, quote } from "../../common/errors.ts";
 import { RELATION_KINDS } from "../../formats/rpm/tags.ts";
 import { writeRpm } from "../../formats/rpm/writer.ts";
 import { NO_STAMPS } from "../../plan/stamps.ts";
@@ -66,6 +66,14 @@ function parseGoFlags(args: readonly string[]): { given: Record<string, unknown>
   return { given: { ...values, ...lists }, positionals: rest };
 }
 
+function asUsage<Result>(readFlags: () => Result): Result {
+  try {
+    return readFlags();
+  } catch (error) {
+    throw new UsageError(causeOf(error));
+  }
+}
+
 /** An rpm's header comes first but describes all of the payload, so neither end can be a pure stream. */
 async function spoolInput({ request, terminal }: CommandContext, scratchBeside: string): Promise<FileContent> {
   const scratch = request.createScratch(scratchBeside);
@@ -84,7 +92,7 @@ export default {
     const flags = checkFlags(conversionFlags, given);
     if (!flags.name || !flags.version) throw new UsageError("-name and -version are required");
     if (positionals.length > 1) throw new UsageError("tar2rpm takes one tar, after the flags");
-    const metadata = metadataOf(flags, NO_STAMPS);
+    const metadata = asUsage(() => metadataOf(flags, NO_STAMPS));
     const [path = "-"] = positionals;
     const destination = file && file !== "-" ? String(file) : undefined;
     if (positionals.length === 0) terminal.note("pkg-worker: reading the tar from standard input");

@@ -70,6 +70,7 @@ function featuresUsed(relations: Relations, metadata: RpmMetadata, files: readon
     ["PayloadFilesHavePrefix", "4.0-1"],
     featureOfCodec(codec),
     files.some((file) => file.capabilities) && ["FileCaps", "4.6.1-1"],
+    files.some((file) => file.links) && ["PartialHardlinkSets", "4.0.4-1"],
     hasLargeFile(files) && ["LargeFiles", "4.12.0-1"],
     all.some(({ name }) => name.startsWith("(")) && ["RichDependencies", "4.12.0-1"],
     versionsHold("~") && ["TildeInVersions", "4.10.0-1"],
