@@ -105,7 +105,8 @@ def _worker_repository_impl(repository_ctx):
     checkout = repository_ctx.path(_PACKAGE_FILE).dirname
     prebuilt = checkout.get_child(_PREBUILT)
     if prebuilt.exists:
-        _copy(repository_ctx, prebuilt.readdir(), "dist")
+        # Bazel fails until it is restarted if a directory that it watches goes away, as on a change of override.
+        _copy(repository_ctx, prebuilt.readdir(watch = "no"), "dist")
     else:
         _bundle(repository_ctx, checkout)
     _use_native_library(repository_ctx, repository_ctx.attr.platform)
