@@ -7,7 +7,8 @@ import { test } from "node:test";
 import { entriesOf, newDirectory } from "../support/archives.mjs";
 import { build, checkout, workspacePath } from "../support/bazel.mjs";
 import { debField } from "../support/dpkg.mjs";
-import { filesOf, rpmQuery } from "../support/packages.mjs";
+import { filesOf } from "../support/packages.mjs";
+import { query as rpmQuery } from "../support/rpm.mjs";
 
 const COMMIT_TIME = 1_750_000_000;
 

@@ -1,17 +1,20 @@
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
+import { execFileSync, spawnSync } from "node:child_process";
+import { createHash, randomUUID } from "node:crypto";
 import fs from "node:fs";
 import { basename, join } from "node:path";
 import { before, test } from "node:test";
-import { build, buildFails, queryActions, writeFile } from "../support/bazel.mjs";
+import { build, buildFails, outputBase, queryActions, writeFile } from "../support/bazel.mjs";
 import { debField } from "../support/dpkg.mjs";
-import { filesOf, rpmQuery } from "../support/packages.mjs";
+import { filesOf } from "../support/packages.mjs";
+import { query as rpmQuery } from "../support/rpm.mjs";
 
 const FORMATS = ["tar", "zip", "deb", "rpm"];
-const FLAGS = ["--workspace_status_command=cat stamping/status.txt", "--output_groups=+stamped", "--worker_verbose"];
+const FLAGS = ["--workspace_status_command=cat stamping/status.txt", "--output_groups=+stamped"];
 const WORDS = "Zoë  and 日本 100%{name}";
 const COMMIT_TIME = 1_600_000_000;
 const OWN_TIME = 1_000_000_000;
+const PLAIN = "{{STABLE_VERSION}}\n";
 const UNSTAMPED = { version: "0.0.0", info: "0.0.0|none|{{EMPTY}}|{{COUNTER}}|{{other}}\n" };
 
 let built;
@@ -39,7 +42,7 @@ function assertFilled(name, { version, info }) {
     const expected = {
       [`opt/app-${version}/info.txt`]: info,
       "opt/current": `app-${version}`,
-      [`opt/plain-${version}.txt`]: "{{STABLE_VERSION}}\n",
+      [`opt/plain-${version}.txt`]: PLAIN,
     };
     assert.deepEqual(Object.fromEntries(files), expected, target);
 
@@ -48,6 +51,16 @@ function assertFilled(name, { version, info }) {
     assert.deepEqual(fs.readdirSync(directory).toSorted(), [...changes, `app-${version}.${format}`]);
     assert.deepEqual(fs.readFileSync(join(directory, `app-${version}.${format}`)), fs.readFileSync(outputOf(target)));
   }
+}
+
+/** The process ids and arguments of this server's workers. */
+function liveWorkers() {
+  const listing = execFileSync("ps", ["-e", "-ww", "-o", "pid=,args="], { encoding: "utf8" });
+  const isOurs = (line) => {
+    const cwd = spawnSync("readlink", [`/proc/${Number.parseInt(line)}/cwd`], { encoding: "utf8" }).stdout;
+    return cwd.startsWith(outputBase);
+  };
+  return listing.split("\n").filter((line) => line.includes("--persistent_worker") && isOurs(line));
 }
 
 function assertTimes(version, time) {
@@ -137,13 +150,27 @@ test("a changed volatile key alone reruns nothing", () => {
 });
 
 test("a changed stable key reruns the action on the same worker, with no stale value", () => {
+  const workers = liveWorkers();
+  assert.notDeepEqual(workers, []);
   // Both files keep their sizes.
   buildWith({ STABLE_VERSION: "1.2.4", COUNTER: 3, BUILD_TIMESTAMP: 1_720_000_000 });
   assert.match(built.stderr, /processes: .*\d+ worker/);
-  assert.doesNotMatch(built.stderr, /Destroying/);
+  assert.deepEqual(liveWorkers(), workers);
   assertFilled("always", stamped("1.2.4", 3));
   assertTimes("1.2.4", 1_720_000_000);
   assert.deepEqual(Object.keys(contentsOf("transformed_tar")), ["plain.txt", "v1.2.4-n3"]);
+});
+
+test("the parsed status is cached between requests, and start-up flags reach the worker", () => {
+  const report = (...flags) => {
+    writeFile("stamping/plain.txt", randomUUID());
+    return build("//stamping:top_tar", [...FLAGS, "--worker_verbose", ...flags]).stderr;
+  };
+  assert.match(report(), /^cache status: [12] hits/m);
+  const uncached = report("--worker_extra_flag=PkgTar=--cache_mib=0", "--worker_quit_after_build");
+  assert.match(uncached, /^time total/m);
+  assert.doesNotMatch(uncached, /^cache /m);
+  writeFile("stamping/plain.txt", PLAIN);
 });
 
 test("what cannot be filled safely fails with its cause", () => {

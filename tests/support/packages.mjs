@@ -13,5 +13,3 @@ export function filesOf(path) {
   const files = entriesOf(tar).filter(({ type }) => type !== "5");
   return Object.fromEntries(files.map((entry) => [entry.name.replace(/^\.\//, ""), entry]));
 }
-
-export const rpmQuery = (path, format) => `${execFileSync("rpm", ["-qp", "--qf", format, path], { env })}`;
