@@ -155,7 +155,7 @@ class RelationParser {
     if (context === "and" && operator === "unless") this.#fail('"unless" cannot stand among requirements; use "or"');
     operands.forEach((operand, index) => {
       if (context === "with" || operator.startsWith("with")) this.#check(operand, "with");
-      else if (operator === "" || context === "condition") this.#check(operand, context);
+      else if (operator === "") this.#check(operand, context);
       else if (operator === "and" || operator === "or") this.#check(operand, operator);
       else this.#check(operand, index === 1 ? "condition" : operator === "if" ? "and" : "or");
     });
