@@ -62,7 +62,10 @@ for (const [title, name, flags] of [
 test("signing again replaces the signature, and a fixed time gives the same bytes", () => {
   const time = `--time=${Math.floor(Date.now() / 1000)}`;
   fs.writeFileSync(at("plain.changes"), CHANGES);
-  for (const [source, extension] of [[unsigned, "rpm"], ["plain.changes", "changes"]]) {
+  for (const [source, extension] of [
+    [unsigned, "rpm"],
+    ["plain.changes", "changes"],
+  ]) {
     const [once, twice] = [`once.${extension}`, `twice.${extension}`];
     printedBy(cwd, ["sign", "--key=-", time, `--output=${once}`, source], { input: fs.readFileSync(at("rsa.key")) });
     printedBy(cwd, ["sign", "--key=ed.key", `--output=${twice}`, source], { env: { PKG_WORKER_PASSPHRASE: "sésame" } });

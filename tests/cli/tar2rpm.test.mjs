@@ -10,15 +10,25 @@ const cwd = newDirectory();
 const at = (name) => join(cwd, name);
 const NAMED = ["tar2rpm", "-name", "app", "--version=1.0"];
 
-run("sh", ["-ec", `mkdir -p root/opt/app && cd root/opt/app && printf old > b && ln b a && ln -s a link && cd ../../..
+run(
+  "sh",
+  [
+    "-ec",
+    `mkdir -p root/opt/app && cd root/opt/app && printf old > b && ln b a && ln -s a link && cd ../../..
   tar() { command tar --owner=root:0 --group=root:0 --mtime=@1000 "$@"; }
   tar --sort=name -cf app.tar -C root . && xz -k app.tar
   rm root/opt/app/a && printf new > root/opt/app/a && cp app.tar again.tar && tar -rf again.tar -C root opt/app/a
-  tar -cPf outside.tar --transform=s,^,../, root/opt/app/a`], { cwd });
+  tar -cPf outside.tar --transform=s,^,../, root/opt/app/a`,
+  ],
+  { cwd },
+);
 
 test("a compressed tar with hard links becomes a package that installs and verifies", async () => {
   printedBy(cwd, [...NAMED, "-file", "app.rpm", "-compressor", "zstd:best", "-postin", "echo $1 > /log", "app.tar.xz"]);
-  assert.equal(query(at("app.rpm"), "%{EPOCH}|%{RELEASE}|%{ARCH}|%{BUILDTIME}|%{PAYLOADCOMPRESSOR}|%{SOURCERPM}"), "0||noarch|(none)|zstd|app-1.0.src.rpm");
+  assert.equal(
+    query(at("app.rpm"), "%{EPOCH}|%{RELEASE}|%{ARCH}|%{BUILDTIME}|%{PAYLOADCOMPRESSOR}|%{SOURCERPM}"),
+    "0||noarch|(none)|zstd|app-1.0.src.rpm",
+  );
   assert.equal(query(at("app.rpm"), "--provides"), "app = 1.0\n");
   assert.deepEqual(linesIn(query(at("app.rpm"), "[%{FILENAMES} %{FILESIZES} %{FILENLINKS} %{FILEMTIMES}\n]")), [
     "/opt 4096 1 1000",
@@ -48,13 +58,26 @@ test("standard input and output give the same bytes as files, with a notice unle
 });
 
 test("each flag reaches its tag, and relations keep their order", () => {
-  const tags = { release: "2", summary: "-s", description: "d\ne", vendor: "v", packager: "p", group: "g", url: "u", arch: "x86_64", os: "linux" };
+  const tags = {
+    release: "2",
+    summary: "-s",
+    description: "d\ne",
+    vendor: "v",
+    packager: "p",
+    group: "g",
+    url: "u",
+    arch: "x86_64",
+    os: "linux",
+  };
   const flags = Object.entries(tags).flatMap(([name, value]) => [`-${name}`, value]);
   flags.push("-licence=MIT", "-epoch=4294967295", "-build_time=9", "-prefixes=/opt,/srv", "-use_dir_allowlist=false");
   flags.push("-suggests=z>1", "-suggests", "(a or b)", "-suggests=z > 1", "-file=tags.rpm", "--", "app.tar");
   printedBy(cwd, [...NAMED, ...flags]);
   for (const [name, value] of Object.entries(tags)) assert.equal(query(at("tags.rpm"), `%{${name}}`), value);
-  assert.equal(query(at("tags.rpm"), "%{LICENSE} %{EPOCH} %{BUILDTIME} [%{PREFIXES} ]%{PAYLOADFLAGS}"), "MIT (none) 9 /opt /srv 9");
+  assert.equal(
+    query(at("tags.rpm"), "%{LICENSE} %{EPOCH} %{BUILDTIME} [%{PREFIXES} ]%{PAYLOADFLAGS}"),
+    "MIT (none) 9 /opt /srv 9",
+  );
   assert.equal(query(at("tags.rpm"), "--suggests"), "z > 1\n(a or b)\n");
 });
 

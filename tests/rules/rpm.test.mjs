@@ -14,7 +14,10 @@ const LOADS = `load("@rules_pkg//pkg:rpm.bzl", "pkg_rpm")
   `;
 const FILES = "[%{FILEMODES:perms} %{FILEUSERNAME}:%{FILEGROUPNAME} %{FILENAMES} %{FILEFLAGS:fflags}%{FILELINKTOS}\n]";
 
-const cases = defineCases("rpm", ["--workspace_status_command=cat rpm/status.txt", "--output_groups=+out,+stamped,+sha256"]);
+const cases = defineCases("rpm", [
+  "--workspace_status_command=cat rpm/status.txt",
+  "--output_groups=+out,+stamped,+sha256",
+]);
 const builds = (title, starlark, ...rest) => cases.builds(title, LOADS + starlark, ...rest);
 const fails = (title, starlark, ...rest) => cases.fails(title, LOADS + starlark, ...rest);
 /** The target `t`, with these attributes over the usual ones. */
@@ -64,13 +67,19 @@ builds(
   ({ output, said }) => {
     const architecture = run("uname", ["-m"]).trim();
     assert.equal(
-      query(output(), "%{NEVRA}|%{GROUP}|%{URL}|%{VENDOR}|%{PACKAGER}|%{VCS}|%{BUGURL}|%{DISTRIBUTION}|%{BUILDHOST}|%{PREFIXES}"),
+      query(
+        output(),
+        "%{NEVRA}|%{GROUP}|%{URL}|%{VENDOR}|%{PACKAGER}|%{VCS}|%{BUGURL}|%{DISTRIBUTION}|%{BUILDHOST}|%{PREFIXES}",
+      ),
       `t-2:7.1-1.el9.${architecture}|Tools|https://example.org/t|V|Zoë|git:x|b|D|h|/usr`,
     );
     assert.equal(query(output(), "%{DESCRIPTION}|%{POSTIN}"), "@first\n\n%files 7.1|echo {V} /usr/bin $(date +%Y)");
     assert.deepEqual(ownRequirements(output()), ["(a or b)", "/bin/sh", "/sbin/ldconfig", "lib >= 7.1", "shadow"]);
     assert.equal(
-      query(output(), "%{PROVIDENEVRS} %{CONFLICTNAME}%{OBSOLETENAME}%{RECOMMENDNAME}%{SUGGESTNAME}%{SUPPLEMENTNAME}%{ENHANCENAME}"),
+      query(
+        output(),
+        "%{PROVIDENEVRS} %{CONFLICTNAME}%{OBSOLETENAME}%{RECOMMENDNAME}%{SUGGESTNAME}%{SUPPLEMENTNAME}%{ENHANCENAME}",
+      ),
       "p = 7.1 corsue",
     );
     assert.equal(query(output(), "[%{POSTUNPROG} ]%{PAYLOADCOMPRESSOR}%{PAYLOADFLAGS}"), "/sbin/ldconfig -X zstd3");
@@ -124,11 +133,16 @@ builds(
     assert.deepEqual(fs.readFileSync(join(output("t", "stamped"), "meta.rpm")), fs.readFileSync(meta));
     const root = await createRoot();
     root.rpm("--install", main, devel);
-    assert.deepEqual([root.rpm("-ql", "t"), root.rpm("-ql", "t-devel"), root.read("log")], ["/a.txt\n", "/include/tree/h\n", "devel\n"]);
+    assert.deepEqual(
+      [root.rpm("-ql", "t"), root.rpm("-ql", "t-devel"), root.read("log")],
+      ["/a.txt\n", "/include/tree/h\n", "devel\n"],
+    );
   },
 );
 
-const stamped = (stamp) => `pkg_files(name = "files", srcs = ["info"], prefix = "opt/{STABLE_VERSION}/{STABLE_TEXT}", attributes = pkg_attributes(stamp = True))
+const stamped = (
+  stamp,
+) => `pkg_files(name = "files", srcs = ["info"], prefix = "opt/{STABLE_VERSION}/{STABLE_TEXT}", attributes = pkg_attributes(stamp = True))
   pkg_mklink(name = "link", link_name = "opt/current", target = "{STABLE_VERSION}")
   usual_rpm(name = "t", stamp = ${stamp}, srcs = [":files", ":link"], version = "{STABLE_VERSION}", release = "1.g{STABLE_COMMIT}", summary = "{STABLE_TEXT}",
     stamped_file_name = "t-{STABLE_VERSION}.rpm", stamp_defaults = {"STABLE_VERSION": "0", "STABLE_COMMIT": "dev", "STABLE_TEXT": "x"})
@@ -168,10 +182,14 @@ builds(
   INFO,
 );
 
-builds("an unknown macro in a script stays, with a warning", rpm('post_scriptlet = "%systemd_post t.service"'), ({ output, said }) => {
-  assert.equal(query(output(), "%{POSTIN}"), "%systemd_post t.service");
-  assert.match(said, /warning: post_scriptlet: the rpm macro "%systemd_post" is not defined: add it to defines/);
-});
+builds(
+  "an unknown macro in a script stays, with a warning",
+  rpm('post_scriptlet = "%systemd_post t.service"'),
+  ({ output, said }) => {
+    assert.equal(query(output(), "%{POSTIN}"), "%systemd_post t.service");
+    assert.match(said, /warning: post_scriptlet: the rpm macro "%systemd_post" is not defined: add it to defines/);
+  },
+);
 
 builds(
   "pkg_tar2rpm takes rpmpack's attributes, a compressed tar and status keys",
@@ -180,17 +198,25 @@ builds(
     requires = ["a", "b>=2"], prefixes = ["/opt"], prein = "echo 100%%", build_time = "17", use_dir_allowlist = True, dir_allowlist_file = "own")`,
   ({ output }) => {
     assert.equal(basename(output()), "t.rpm");
-    assert.equal(query(output(), "%{NAME} %{EPOCH} %{VERSION} %{PACKAGER} %{BUILDTIME} %{PREIN}"), "app 3 2.5 P 17 echo 100%%");
+    assert.equal(
+      query(output(), "%{NAME} %{EPOCH} %{VERSION} %{PACKAGER} %{BUILDTIME} %{PREIN}"),
+      "app 3 2.5 P 17 echo 100%%",
+    );
     assert.deepEqual(linesIn(query(output(), "--list")), ["/opt/app", "/opt/app/a.txt"]);
     assert.deepEqual(ownRequirements(output()), ["a", "b >= 2"]);
   },
   { own: "\uFEFF/opt/app\r\n" },
 );
 
-const tagged = (tag) => `pkg_files(name = "f", srcs = ["a.txt"], attributes = pkg_attributes(rpm_filetag = "${tag}"))\n${rpm('srcs = [":f"]')}`;
+const tagged = (tag) =>
+  `pkg_files(name = "f", srcs = ["a.txt"], attributes = pkg_attributes(rpm_filetag = "${tag}"))\n${rpm('srcs = [":f"]')}`;
 const directory = (path) => `pkg_mkdirs(name = "d", dirs = ["${path}"])\n${rpm('srcs = [":d"]')}`;
 
-fails("a spec file", 'pkg_rpm(name = "t", spec_file = "a.txt", data = ["b.txt"])', /spec_file needs rpmbuild.*List the files in srcs/);
+fails(
+  "a spec file",
+  'pkg_rpm(name = "t", spec_file = "a.txt", data = ["b.txt"])',
+  /spec_file needs rpmbuild.*List the files in srcs/,
+);
 fails("a spec template", rpm('spec_template = "a.txt"'), /spec_template needs rpmbuild/);
 fails("debuginfo", rpm("debuginfo = True"), /debuginfo needs rpmbuild.*objcopy/);
 fails("two forms of a value", rpm('version_file = "a.txt"'), /set version or version_file, not both/);
@@ -205,11 +231,19 @@ fails("a bad qualifier", rpm('requires_contextual = {"later": ["a"]}'), /invalid
 fails("a bad payload string", rpm('binary_payload_compression = "gzip"'), /expected a form like w9.gzdio/);
 fails("a bad changelog", rpm('changelog = "a.txt"'), /here\/a.txt:1: expected a heading/);
 fails("a bad file tag", tagged("%config(never)"), /here:f: "a.txt": invalid rpm_filetag/);
-fails("an unknown macro in a path", directory("%{_nodir}/x"), /here:d: the path: the rpm macro "%{_nodir}" is not defined/);
+fails(
+  "an unknown macro in a path",
+  directory("%{_nodir}/x"),
+  /here:d: the path: the rpm macro "%{_nodir}" is not defined/,
+);
 fails("a path that a macro leads outside", directory("%{_prefix}/../../x"), /leads outside the package/);
 fails(
   "two files for one path",
   `pkg_files(name = "f", srcs = ["a.txt"])\npkg_files(name = "g", srcs = ["sub/a.txt"], prefix = "/")\n${rpm('srcs = [":f", ":g"]')}`,
   /"a.txt" comes from both .* with different content/,
 );
-fails("data that is no tar", 'pkg_tar2rpm(name = "t", data = "a.txt", pkg_name = "a", version = "1")', /cannot read the archive here\/a.txt/);
+fails(
+  "data that is no tar",
+  'pkg_tar2rpm(name = "t", data = "a.txt", pkg_name = "a", version = "1")',
+  /cannot read the archive here\/a.txt/,
+);

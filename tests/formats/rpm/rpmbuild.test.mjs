@@ -24,7 +24,8 @@ const FILE_TAGS = [
   "%lang(de)",
   "%caps(cap_net_raw=ep)",
 ];
-const CHANGELOG = "* Wed Jan 03 2024 Example <a@example.org> - 1.2-3\n- One\n- Two\n\n* Tue Jan 2 2024 Example\n- First\n";
+const CHANGELOG =
+  "* Wed Jan 03 2024 Example <a@example.org> - 1.2-3\n- One\n- Two\n\n* Tue Jan 2 2024 Example\n- First\n";
 const RELATIONS = {
   requires: ["z, y >= 1:2-3", "(a >= 1 or (b and c))", "/usr/bin/env", "perl(A::B) = 1^git", "y >= 1:2-3"],
   provides: ["virtual = 1~rc1"],
@@ -70,10 +71,19 @@ ${CHANGELOG}`;
 function buildWithRpmbuild() {
   const top = newDirectory();
   fs.writeFileSync(join(top, "app.spec"), SPEC);
-  const macros = [`_topdir ${top}`, `_tmppath ${top}`, "__os_install_post %{nil}", "_binary_payload w6.xzdio", "_buildhost host"];
+  const macros = [
+    `_topdir ${top}`,
+    `_tmppath ${top}`,
+    "__os_install_post %{nil}",
+    "_binary_payload w6.xzdio",
+    "_buildhost host",
+  ];
   macros.push("use_source_date_epoch_as_buildtime 1", "clamp_mtime_to_source_date_epoch 1");
   const flags = macros.flatMap((macro) => ["--define", macro]);
-  run("rpmbuild", ["-bb", "--target", "x86_64", ...flags, "app.spec"], { cwd: top, env: { SOURCE_DATE_EPOCH: "1000000000" } });
+  run("rpmbuild", ["-bb", "--target", "x86_64", ...flags, "app.spec"], {
+    cwd: top,
+    env: { SOURCE_DATE_EPOCH: "1000000000" },
+  });
   return join(top, "RPMS/x86_64/app-1.2-3.x86_64.rpm");
 }
 
@@ -110,10 +120,17 @@ const ours = await pack(
 );
 
 const QUERIES = {
-  tags: ["--info", "%{SOURCERPM} %{OS} %{ENCODING} %{PAYLOADFORMAT} %{PAYLOADCOMPRESSOR} %{PAYLOADFLAGS} %{ARCHIVESIZE}"],
+  tags: [
+    "--info",
+    "%{SOURCERPM} %{OS} %{ENCODING} %{PAYLOADFORMAT} %{PAYLOADCOMPRESSOR} %{PAYLOADFLAGS} %{ARCHIVESIZE}",
+  ],
   relations: [...RELATION_KINDS.map((kind) => `--${kind}`), "[%{REQUIREFLAGS} ][%{PROVIDEFLAGS} ]"],
   "scriptlets and changelog": ["--scripts", "--changelog", "[%{CHANGELOGTIME} ]"],
-  files: ["--dump", "--filecaps", "[%{FILENAMES} %{FILEFLAGS} %{FILEVERIFYFLAGS} %{FILELANGS} %{FILENLINKS} %{FILEINODES}\n]"],
+  files: [
+    "--dump",
+    "--filecaps",
+    "[%{FILENAMES} %{FILEFLAGS} %{FILEVERIFYFLAGS} %{FILELANGS} %{FILENLINKS} %{FILEINODES}\n]",
+  ],
 };
 
 for (const [topic, queries] of Object.entries(QUERIES)) {
@@ -126,7 +143,8 @@ test("rpmbuild's package and ours are read alike", async () => {
   const read = (path) =>
     withRequest(async (request) => {
       const { entries, codec, fields } = await readRpm(request, path, { scratchBeside: path });
-      for (const item of entries) Object.assign(item, { origin: "", content: item.content && (await request.hash("md5", item.content)) });
+      for (const item of entries)
+        Object.assign(item, { origin: "", content: item.content && (await request.hash("md5", item.content)) });
       return { entries, codec, fields: Object.fromEntries(fields) };
     });
   const [mine, reference] = await Promise.all([read(ours), read(theirs)]);

@@ -17,7 +17,9 @@ const sha256 = (bytes) => createHash("sha256").update(bytes).digest("hex");
 test("any set of files reads back as it was written, in rpm and here", async () => {
   const name = fc.string({ unit: fc.constantFrom(..."ab -%é世😀"), minLength: 1, maxLength: 5 });
   const path = fc.tuple(fc.constantFrom("", "d/", "d/e/", "d.d/"), name).map((parts) => parts.join(""));
-  const files = fc.uniqueArray(fc.record({ path, bytes: fc.uint8Array(), mode: fc.nat(0o7777), mtime: fc.nat() }), { selector: (item) => item.path });
+  const files = fc.uniqueArray(fc.record({ path, bytes: fc.uint8Array(), mode: fc.nat(0o7777), mtime: fc.nat() }), {
+    selector: (item) => item.path,
+  });
   const readsBack = async (items) => {
     const rpm = await pack(items.map(({ path: dest, bytes, ...fields }) => file(dest, bytes, {}, fields)));
     const expected = items
@@ -39,15 +41,27 @@ test("a warm worker redoes few chunks after a file is added, and writes what a c
   const names = Array.from({ length: 400 }, (_, index) => `f${String(index).padStart(3, "0")}`);
   for (const name of ["added", ...names]) fs.writeFileSync(join(cwd, name), Buffer.alloc(40_001, name));
   async function packOn(worker, sources, output) {
-    const lines = [{ version: 1 }, ...sources.map((src) => ({ type: "file", dest: `opt/${src}`, src, origin: "//a:b" }))];
+    const lines = [
+      { version: 1 },
+      ...sources.map((src) => ({ type: "file", dest: `opt/${src}`, src, origin: "//a:b" })),
+    ];
     fs.writeFileSync(join(cwd, "manifest"), lines.map((line) => JSON.stringify(line)).join("\n"));
-    const flags = { manifest: "manifest", output, package_name: "app", version: "1", release: "1", architecture: "noarch" };
+    const flags = {
+      manifest: "manifest",
+      output,
+      package_name: "app",
+      version: "1",
+      release: "1",
+      architecture: "noarch",
+    };
     return (await worker.succeed("rpm", flags, { inputs: inputsOf(cwd, sources), verbosity: 10 })).output;
   }
   const [warm, cold] = [startWorker({ cwd }), startWorker({ cwd, flags: ["--threads=1", "--cache_mib=0"] })];
   try {
     await packOn(warm, names, "first.rpm");
-    const [, hits, misses] = /cache chunks: (\d+) hits, (\d+) misses/.exec(await packOn(warm, ["added", ...names], "warm.rpm"));
+    const [, hits, misses] = /cache chunks: (\d+) hits, (\d+) misses/.exec(
+      await packOn(warm, ["added", ...names], "warm.rpm"),
+    );
     assert.ok(hits >= 6 && misses <= 2, `${hits} hits, ${misses} misses`);
     await packOn(cold, ["added", ...names], "cold.rpm");
   } finally {
@@ -69,7 +83,10 @@ test("custom tags of every type reach rpm", async () => {
   const path = await pack([], { customTags });
   assert.equal(query(path, "%{DISTTAG} [%{EXCLUDEARCH}] %{INSTALLTIME} %{GIF}"), "disttag ab 7 01ff");
   const { fields } = await withRequest((request) => readRpm(request, path, { scratchBeside: path }));
-  assert.deepEqual(fields.slice(-2), [["21139", "1"], ["30000", String(2 ** 40)]]);
+  assert.deepEqual(fields.slice(-2), [
+    ["21139", "1"],
+    ["30000", String(2 ** 40)],
+  ]);
 });
 
 test("devices, pipes, excluded files and capabilities from a tar are listed", async () => {
@@ -103,9 +120,17 @@ test("what rpm cannot hold is refused with its cause", async () => {
     [[], { prefixes: ["opt"] }, /invalid prefix/],
     [[], { compression: { codec: "lz4" } }, /rpm cannot read a lz4 payload/],
     [[], { scriptlets: { pre: { interpreter: ["sh"] } } }, /must be an absolute path/],
-    [[], { customTags: [{ tag: 5092, type: "string", value: "" }] }, /custom rpm tag 5092: the package has this tag already/],
+    [
+      [],
+      { customTags: [{ tag: 5092, type: "string", value: "" }] },
+      /custom rpm tag 5092: the package has this tag already/,
+    ],
   ];
   for (const [entries, metadata, message] of refusals) {
-    await assert.rejects(pack(entries, metadata), (error) => error instanceof PackagingError && message.test(error.message), String(message));
+    await assert.rejects(
+      pack(entries, metadata),
+      (error) => error instanceof PackagingError && message.test(error.message),
+      String(message),
+    );
   }
 });
