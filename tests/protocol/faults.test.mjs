@@ -120,7 +120,7 @@ scenario("with too few descriptors a request fails clearly, and nothing stays br
     for (const [index, response] of (await Promise.all(requests)).entries()) {
       outcomes.add(response.exitCode);
       if (response.exitCode === 0) await site.assertPacked(response, `way${index}`, sources);
-      else assertFailed(response, `way${index}`, /too many open files/);
+      else assertFailed(response, `way${index}`, /too many open files/i);
     }
     assert.deepEqual(site.outputs(), []);
   }
