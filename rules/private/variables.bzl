@@ -29,7 +29,7 @@ def substitute(ctx, text, attribute):
 
     Args:
       ctx: The rule's context. Its `package_variables` attribute is read if it has one.
-      text: The text. `{{` and `}}` stand for braces.
+      text: The text. `{{` and `}}` stand for braces, and an rpm macro such as `%{_bindir}` stays as it is.
       attribute: The attribute's name, for messages.
 
     Returns:
@@ -55,6 +55,8 @@ def substitute(ctx, text, attribute):
             name = text[at + len(opening):end]
             if name in variables:
                 parts.append(str(variables[name]))
+            elif opening == "{" and text[:at].endswith("%") and not name.startswith(_STATUS_PREFIXES):
+                parts.append("{" + name + "}")
             elif opening == "{" and _is_key(name):
                 parts.append(_MARK + "{" + name + "}")
             else:

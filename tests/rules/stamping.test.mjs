@@ -121,6 +121,10 @@ test("status values reach deb and rpm fields, and stay text", () => {
   assert.deepEqual(rpmFields("never_rpm"), ["0.0.0", "1.0.0.0", "For none", "base = 0.0.0"]);
 });
 
+test("an rpm macro beside a status key is no key", () => {
+  assert.equal(rpmQuery(outputOf("macros_rpm"), "%{RELEASE} %{FILENAMES}"), "1.2.3 /usr/share/1.2.3/plain.txt");
+});
+
 test("the stamped changes file describes the deb beside it", () => {
   const read = (name) => fs.readFileSync(join(outputOf("always_deb", "stamped"), name));
   const deb = read("app-1.2.3.deb");
