@@ -105,7 +105,7 @@ class Stage {
   rulesPkg(name) {
     const { command, output } = this.bazel.actionOf(name);
     return () => {
-      this.#remove(this.root, output ?? command[command.indexOf("-o") + 1]);
+      this.#remove(this.root, output);
       return timeCommand(command, { cwd: this.root });
     };
   }

@@ -30,10 +30,10 @@ export class Bazel {
   #build(name) {
     this.run("build", `//:${name}`);
     const query = `mnemonic("(Pkg|Package)(Tar|Zip|Deb|Rpm)|CopyToDirectory", //:${name})`;
-    const [action] = JSON.parse(this.run("aquery", "--output=jsonproto", "--include_param_files", query)).actions;
-    const args = action.paramFiles?.[0].arguments ?? [];
-    const output = args.find((arg) => arg.startsWith("--output="))?.slice("--output=".length);
-    return { command: action.arguments, args, output: output?.replaceAll('"', "") };
+    const [{ arguments: command }] = JSON.parse(this.run("aquery", "--output=jsonproto", query)).actions;
+    const [, output] = /\n(?:--output|-o)[=\n]"?([^"\n]+)/.exec(command.join("\n"));
+    // aquery shows the flag file's lines in its place, after Node and the bundle.
+    return { command, args: command.slice(2), output };
   }
 
   heapMib() {
