@@ -40,7 +40,6 @@ export interface LayoutPolicy extends ListingPolicy {
   readonly preserveMtime?: boolean | undefined;
   /** Keep every entry for a path, unless their dests are written alike. */
   readonly repeats?: boolean | undefined;
-  rewriteDest?(dest: string, origin: string): string;
   /** In place of `packageDir`. */
   pathOf?(declared: Declared, dest: string): string;
   /** In place of `mode`. */
@@ -63,8 +62,7 @@ function placeAll(declarations: readonly Declared[], policy: LayoutPolicy): Plac
   const packageDir = cleanPath(fill(policy.packageDir ?? "", "package_dir"), "package_dir");
   return declarations.map((declared) => {
     const { origin, src } = declared;
-    const filled = declared.dest.includes("\0") ? fill(declared.dest, `${origin}: the path`) : declared.dest;
-    const dest = policy.rewriteDest?.(filled, origin) ?? filled;
+    const dest = declared.dest.includes("\0") ? fill(declared.dest, `${origin}: the path`) : declared.dest;
     const path = policy.pathOf?.(declared, dest) ?? joinPaths(packageDir, cleanPath(dest, origin));
     checkPathText(path, origin);
     return { declared, dest, path, src, isParent: false };

@@ -34,13 +34,14 @@ export class Output implements Sink, Pending {
   readonly #startedMs: number;
   #file: number | undefined;
   #size = 0;
-  #kept = false;
+  #toDiscard: string;
 
   constructor(root: string, path: string, { executable }: OutputOptions = {}, startedMs = Infinity) {
     this.path = path;
     this.#root = root;
     this.#startedMs = startedMs;
     this.#temporary = join(dirname(path), `.pkg-worker-${Math.random().toString(36).slice(2)}.tmp`);
+    this.#toDiscard = this.#temporary;
     this.#file = this.#attempt(() => {
       // Renaming would replace a device or a pipe instead of writing to it.
       const existing = statSync(resolveIn(root, path), { throwIfNoEntry: false });
@@ -90,18 +91,21 @@ export class Output implements Sink, Pending {
     this.#attempt(() => {
       const destination = resolveIn(this.#root, this.path);
       // A request can outlive its interrupted build. The next build's file, from a cache or another process, must stay.
-      const changedMs = Math.floor(statSync(destination, { throwIfNoEntry: false })?.ctimeMs ?? 0);
-      if (changedMs > this.#startedMs) throw new PackagingError("another process wrote it meanwhile");
+      const existing = statSync(destination, { throwIfNoEntry: false });
+      if (existing && Math.floor(existing.ctimeMs) > this.#startedMs) {
+        throw new PackagingError("another process wrote it meanwhile");
+      }
       renameSync(resolveIn(this.#root, this.#temporary), destination);
+      // If a later output fails, a new file goes too. One that has replaced the user's is all there is, and stays.
+      if (!existing) this.#toDiscard = this.path;
     });
-    this.#kept = true;
   }
 
   discard(): void {
     try {
       this.close();
     } finally {
-      rmSync(resolveIn(this.#root, this.#kept ? this.path : this.#temporary), { force: true });
+      rmSync(resolveIn(this.#root, this.#toDiscard), { force: true });
     }
   }
 
