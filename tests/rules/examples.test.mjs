@@ -1,17 +1,17 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { test } from "node:test";
-import { bazelTest, checkout, syncWorkspace } from "../support/bazel.mjs";
+import { bazelTest, checkout, syncWorkspace, workspacePath } from "../support/bazel.mjs";
 
-const examples = join(checkout, "examples");
-syncWorkspace(examples);
+syncWorkspace(join(checkout, "examples"));
 const result = bazelTest("//...");
 
 test("every example builds and passes its tests", () => {
   assert.equal(result.status, 0, result.stderr + result.stdout);
-  const packages = fs.readdirSync(examples).filter((name) => fs.existsSync(join(examples, name, "BUILD.bazel")));
+  const packages = fs.globSync("*/BUILD.bazel", { cwd: workspacePath() }).map((path) => dirname(path));
+  assert.ok(packages.includes("hello"));
   const unbuilt = packages.filter((name) => !result.labels.some((label) => label.startsWith(`//${name}:`)));
   assert.deepEqual(unbuilt, []);
 });
