@@ -14,7 +14,13 @@ export async function startRemoteExecutor() {
   child.stderr.on("data", (text) => (log += text));
   for await (const address of createInterface(child.stdout)) {
     return {
-      flags: [`--remote_executor=${address}`, "--noremote_accept_cached", "--remote_download_all"],
+      flags: [
+        `--remote_executor=${address}`,
+        "--noremote_accept_cached",
+        "--remote_download_all",
+        // Else Bazel uploads the files that the build events name, and after a dynamic build may wait for that forever.
+        "--nobuild_event_json_file_path_conversion",
+      ],
       async stop() {
         child.kill();
         await exited;
