@@ -11,11 +11,14 @@ const UNKNOWN_OS = 255;
 /** An empty last block, which ends a run of `deflatePart` results. */
 export const DEFLATE_END: Uint8Array = Uint8Array.of(3, 0);
 
+/** Room for this keeps the output in one buffer. */
+export function worstDeflatedSize(raw: Uint8Array): number {
+  return raw.length + (raw.length >> 3) + 128;
+}
+
 /** Raw deflate blocks that end on a byte and refer to nothing before them, so that parts can be joined in any order. */
 export function deflatePart(raw: Uint8Array, level: number): Buffer {
-  // Room for the worst case keeps the output in one buffer.
-  const chunkSize = raw.length + (raw.length >> 3) + 128;
-  return deflateRawSync(raw, { level, chunkSize, finishFlush: constants.Z_SYNC_FLUSH });
+  return deflateRawSync(raw, { level, chunkSize: worstDeflatedSize(raw), finishFlush: constants.Z_SYNC_FLUSH });
 }
 
 function encodeHeader(level: number, { name = "", mtime = 0 }: StreamLabel): Buffer {

@@ -4,11 +4,11 @@ export interface FileContent {
   readonly path: string;
   readonly size: number;
   /** Set when the content is only a part of the file, such as a member of an archive. */
-  readonly offset?: number;
+  readonly offset?: number | undefined;
   /** Bazel's digest of the whole file, if it sent one. */
   readonly digest?: string | undefined;
   /** The file's time when it was measured, which shows a change between two reads. */
-  readonly modifiedMs?: number;
+  readonly modifiedMs?: number | undefined;
 }
 
 export interface MemoryContent {

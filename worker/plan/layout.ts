@@ -1,10 +1,11 @@
 // From declarations to ordered entries: names, order, trees and defaults, decided once for all formats.
 import { readlinkSync } from "node:fs";
-import type { Content, Entry } from "../common/entry.ts";
+import type { Content, Entry, FileContent } from "../common/entry.ts";
 import { PackagingError, failure, quote } from "../common/errors.ts";
 import { checkPathText, cleanPath, joinPaths, parentOf } from "../common/paths.ts";
 import { sortByBytes } from "../common/text.ts";
 import type { Request } from "../runtime/request.ts";
+import { surveyAll } from "../runtime/survey.ts";
 import type { Mode, Settings } from "./attributes.ts";
 import type { LinkFinder } from "./links.ts";
 import {
@@ -104,7 +105,7 @@ class Planner {
   }
 
   /** Returns a promise only if it has to wait: most entries do not. */
-  add(item: Placed, previous: Placed | undefined): Promise<void> | undefined {
+  add(item: Placed, previous: Placed | undefined, surveyed: FileContent | undefined): Promise<void> | undefined {
     const { declared, path, src } = item;
     this.#onCollision = this.#policy.repeats && item.dest !== previous?.dest ? "repeat" : "settle";
     const link =
@@ -117,11 +118,10 @@ class Planner {
     }
     if (src === undefined) return this.#push(this.#entry(item, "file", path, FILE_MODE, undefined, declared.content));
     const { preserveMode, preserveMtime } = this.#policy;
-    const recalled = declared.type === "file" && !preserveMode && !preserveMtime && this.#request.recall(src);
-    const stats = recalled ? undefined : this.#request.stat(src);
+    const stats = surveyed && !preserveMode && !preserveMtime ? undefined : this.#request.stat(src);
     // Bazel takes a source directory for a file.
     if (declared.type === "tree" || stats?.isDirectory()) return this.#addTree(item, src);
-    let file = this.#file(item, path, recalled || this.#request.measure(src, stats));
+    let file = this.#file(item, path, surveyed ?? this.#request.measure(src, stats));
     if (preserveMode) file = { ...file, mode: stats!.mode & 0o7777 };
     if (preserveMtime) file = { ...file, mtime: Math.floor(stats!.mtimeMs / 1000) };
     return declared.settings.stamp ? this.#pushStamped(file) : this.#push(file);
@@ -172,7 +172,7 @@ class Planner {
     return mode === undefined ? { ...link, target } : { ...link, target, pax: undefined };
   }
 
-  #file(item: Placed, path: string, content: Content & { path: string }, mode?: Mode): Entry {
+  #file(item: Placed, path: string, content: FileContent, mode?: Mode): Entry {
     const bySource = (): number => (this.#request.stat(content.path).mode & 0o111 ? PROGRAM_MODE : FILE_MODE);
     return this.#entry(item, "file", path, bySource, mode, content);
   }
@@ -243,10 +243,11 @@ export async function planLayout(
   const placed = sortPlaced(placeAll(declarations, policy), policy);
   const listing = new Listing(request, policy);
   const links = policy.preserveSymlinks ? await findLinks(request, placed) : undefined;
+  const contents = await surveyAll(request, placed.map(({ declared }) => (declared.type === "file" ? declared.src : undefined)));
   const planner = new Planner(request, policy, listing, links);
   for (let index = 0; index < placed.length; index++) {
     if (index % 64 === 0 && request.turnIsOver) await request.checkpoint();
-    const adding = planner.add(placed[index]!, placed[index - 1]);
+    const adding = planner.add(placed[index]!, placed[index - 1], contents[index]);
     if (adding) await adding;
   }
   await policy.append?.(listing);

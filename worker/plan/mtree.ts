@@ -6,6 +6,7 @@ import { checkPathText } from "../common/paths.ts";
 import type { MtreeEntry, MtreeLine } from "../formats/mtree/entry.ts";
 import { type Keywords, type MtreeType, type Time, XATTR_PREFIX } from "../formats/mtree/keywords.ts";
 import type { Request } from "../runtime/request.ts";
+import { surveyAll } from "../runtime/survey.ts";
 import { xattrKey, xattrName } from "./attributes.ts";
 import { DIRECTORY_MODE, FILE_MODE, LINK_MODE, PROGRAM_MODE } from "./listing.ts";
 import { type Srcs, sourcePath } from "./mtree-srcs.ts";
@@ -50,7 +51,8 @@ function exists(request: Request, srcs: Srcs, source: string): boolean {
 }
 
 /** A file that has no `content` and nothing at its own path is empty. */
-function contentOf(request: Request, srcs: Srcs, { path, keywords }: MtreeLine): FileContent | undefined {
+function contentOf(request: Request, srcs: Srcs, { path, keywords }: MtreeLine, surveyed: FileContent | undefined): FileContent | undefined {
+  if (surveyed && srcs.claim(surveyed.path)) return surveyed;
   const source = sourcePath(keywords.content ?? path);
   if (keywords.content === undefined && !exists(request, srcs, source)) return undefined;
   if (srcs.claim(source)) return request.measure(source);
@@ -76,13 +78,13 @@ function checkComplete(request: Request, srcs: Srcs, { path, keywords }: MtreeLi
   return type;
 }
 
-function toEntry(request: Request, listed: MtreeEntry, policy: MtreePolicy): Entry | undefined {
+function toEntry(request: Request, listed: MtreeEntry, surveyed: FileContent | undefined, policy: MtreePolicy): Entry | undefined {
   const { path, line } = listed;
   const keywords = effective(listed.keywords);
   if (keywords["optional"] && !exists(request, policy.srcs, sourcePath(keywords.content ?? path))) return undefined;
   const listedType = checkComplete(request, policy.srcs, listed);
   const type = listedType === "link" ? "symlink" : listedType;
-  const content = type === "file" ? contentOf(request, policy.srcs, listed) : undefined;
+  const content = type === "file" ? contentOf(request, policy.srcs, listed, surveyed) : undefined;
   const { size, time } = keywords;
   if (type === "file" && size !== undefined && size !== (content?.size ?? 0)) {
     throw new PackagingError(`${quote(path)} has size=${size}, but its content has ${content?.size ?? 0} bytes`);
@@ -131,14 +133,16 @@ function linkRepeat(hardLinks: HardLinks, entry: Entry, nlink: number): Entry {
 export async function planMtree(request: Request, lines: readonly MtreeEntry[], policy: MtreePolicy): Promise<Entry[]> {
   const entries: Entry[] = [];
   const hardLinks: HardLinks = new Map();
-  for (const listed of lines) {
+  const sources = lines.map(({ keywords: { type, content } }) => (type === "file" && content ? sourcePath(content) : undefined));
+  const contents = await surveyAll(request, sources);
+  for (const [index, listed] of lines.entries()) {
     try {
-      const entry = toEntry(request, listed, policy);
+      const entry = toEntry(request, listed, contents[index], policy);
       if (entry) entries.push(withFraction(linkRepeat(hardLinks, entry, listed.keywords.nlink ?? 1), listed, policy));
     } catch (error) {
       throw error instanceof PackagingError ? failure(`${policy.name}:${listed.line}`, error) : error;
     }
-    if (request.turnIsOver) await request.checkpoint();
+    if (index % 64 === 0 && request.turnIsOver) await request.checkpoint();
   }
   checkStaysInside(entries);
   return entries;

@@ -4,6 +4,7 @@ import type { FileContent } from "../common/entry.ts";
 import { PackagingError, failure } from "../common/errors.ts";
 import { LIMITS, checkEntryCount } from "../common/limits.ts";
 import type { Request } from "../runtime/request.ts";
+import { Survey } from "../runtime/survey.ts";
 
 export interface TreeItem {
   /** Relative to the tree's root. */
@@ -29,9 +30,19 @@ export interface WalkOptions {
   readonly keepLink?: ((path: string) => string | undefined) | undefined;
 }
 
+function measureFound(request: Request, source: string): FileContent {
+  try {
+    return request.measure(source);
+  } catch (error) {
+    // Node has put this in place of the bytes, so the name finds no file.
+    throw source.includes("\ufffd") ? new PackagingError(`the name of ${source} is not valid UTF-8`) : error;
+  }
+}
+
 /** Lists a tree in no particular order, without its root. It follows symlinks. */
 export async function walkTree(request: Request, root: string, options: WalkOptions = {}): Promise<TreeItem[]> {
-  const items: TreeItem[] = [];
+  const found: (Omit<TreeItem, "content"> & { source: string | undefined })[] = [];
+  const survey = new Survey(request);
   const above = new Set<string>();
   const top = options.listAt ?? request.resolve(root);
 
@@ -45,23 +56,27 @@ export async function walkTree(request: Request, root: string, options: WalkOpti
 
   const realPathOf = (path: string): string => onDisk(path, (location) => realpathSync.native(location));
 
-  /** Adds a file or a kept link, and tells if the item is a directory instead. */
-  function addUnlessDirectory(item: Dirent, path: string, viaLink: boolean): boolean {
-    const target = item.isSymbolicLink() ? options.keepLink?.(path) : undefined;
-    const isWanted = options.accept?.(path) ?? true;
-    const source = `${root}/${path}`;
-    let content = target === undefined ? request.recall(source) : undefined;
-    if (target === undefined && !content && (isWanted || item.isSymbolicLink())) {
-      try {
-        const stats = request.stat(source);
-        if (stats.isDirectory()) return true;
-        content = request.measure(source, stats);
-      } catch (error) {
-        if (!isWanted) return false;
-        throw item.name.includes("\ufffd") ? new PackagingError(`the name of ${source} is not valid UTF-8`) : error;
-      }
+  function add(path: string, viaLink: boolean, source?: string, target?: string): void {
+    checkEntryCount(found.push({ path, source, target, viaLink }), root);
+    survey.add(source);
+  }
+
+  function leadsToDirectory(source: string): boolean {
+    // What Bazel has hashed as a file is one, which spares a look behind each link of a sandbox.
+    if (request.digestOf(source) !== undefined) return false;
+    try {
+      return request.stat(source).isDirectory();
+    } catch {
+      return false;
     }
-    if (isWanted) checkEntryCount(items.push({ path, content, target, viaLink }), root);
+  }
+
+  /** Adds a file or a kept link, and tells if the item is a link to a directory instead. */
+  function addUnlessDirectory(item: Dirent, path: string, viaLink: boolean): boolean {
+    const source = `${root}/${path}`;
+    const target = item.isSymbolicLink() ? options.keepLink?.(path) : undefined;
+    if (item.isSymbolicLink() && target === undefined && leadsToDirectory(source)) return true;
+    if (options.accept?.(path) ?? true) add(path, viaLink, target === undefined ? source : undefined, target);
     return false;
   }
 
@@ -81,15 +96,17 @@ export async function walkTree(request: Request, root: string, options: WalkOpti
         if (options.skipCycles) continue;
         throw new PackagingError(`${root}/${path} leads back to a directory that holds it, through a symlink`);
       }
-      const countBefore = items.length;
+      const countBefore = found.length;
       await visit(`${path}/`, real, viaLink);
-      if (options.keepEmptyDirs || items.length > countBefore) {
-        checkEntryCount(items.push({ path, content: undefined, target: undefined, viaLink }), root);
-      }
+      if (options.keepEmptyDirs || found.length > countBefore) add(path, viaLink);
     }
     above.delete(realPath);
   }
 
   await visit("", realPathOf(""), false);
-  return items;
+  const contents = await survey.finish();
+  return found.map(({ path, source, target, viaLink }, index) => {
+    const content = contents[index] ?? (source === undefined ? undefined : measureFound(request, source));
+    return { path, content, target, viaLink };
+  });
 }

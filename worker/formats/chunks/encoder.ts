@@ -1,8 +1,8 @@
 // The side of a chunk that runs on a pool thread: read, hash, encode.
-import type { FileContent } from "../../common/entry.ts";
 import { readRange } from "../../runtime/content.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import { type Task, defineTask } from "../../runtime/task.ts";
+import { SpareBuffer } from "./spare-buffer.ts";
 
 /** A whole entry, or one slice of a large file. */
 export interface Piece<Header> {
@@ -21,12 +21,17 @@ export interface Encoded<Facts> {
   readonly facts: Facts;
 }
 
+export type Source = readonly [size: number, path?: string, offset?: number | null, modifiedMs?: number];
+
 export interface ChunkInput<Settings> {
   readonly root: string;
   readonly settings: Settings;
   /** A JSON list: the main thread has the text already, as part of the cache key. */
   readonly headers: string;
-  readonly sources: readonly (FileContent | Uint8Array | undefined)[];
+  /** A JSON list of `Source`: text reaches a thread several times faster than objects do. */
+  readonly sources: string;
+  /** The bytes of each source that has some, but no path. */
+  readonly inMemory: readonly Uint8Array[];
   readonly slice: { readonly start: number; readonly length: number; readonly last: boolean } | undefined;
   /** The `hashes` of chunks that are cached for these headers. Absent when nothing is cached. */
   readonly cached: readonly string[] | undefined;
@@ -40,28 +45,18 @@ export interface ChunkEncoder<Header, Settings, Facts> extends Task<ChunkInput<S
   readonly header?: Header;
 }
 
-/** Fresh memory costs a page fault every 4 KiB, so each thread keeps the buffer it reads into. */
-let spareBuffer: Buffer | undefined;
+const readBuffer = new SpareBuffer();
 
-function takeBuffer(size: number): Buffer {
-  const buffer = spareBuffer && spareBuffer.length >= size ? spareBuffer : Buffer.allocUnsafeSlow(size);
-  spareBuffer = undefined;
-  return buffer;
-}
-
-function lengthOf(source: FileContent | Uint8Array | undefined, slice: ChunkInput<unknown>["slice"]): number {
-  return slice?.length ?? (source instanceof Uint8Array ? source.length : (source?.size ?? 0));
-}
-
-function readPieces<Header>(input: ChunkInput<unknown>, buffer: Buffer): Piece<Header>[] {
-  const { root, sources, slice, cached } = input;
+function readPieces<Header>(input: ChunkInput<unknown>, sources: readonly Source[], buffer: Buffer): Piece<Header>[] {
+  const { root, slice, cached } = input;
   const start = slice?.start ?? 0;
+  const inMemory = input.inMemory.values();
   let at = 0;
   return (JSON.parse(input.headers) as Header[]).map((header, index) => {
-    const source = sources[index];
-    const length = lengthOf(source, slice);
-    if (source instanceof Uint8Array) buffer.set(source, at);
-    else if (source) readRange(root, source, start, length, buffer, at);
+    const [size, path, offset, modifiedMs] = sources[index]!;
+    const length = slice?.length ?? size;
+    if (path) readRange(root, { path, size, offset: offset ?? undefined, modifiedMs }, start, length, buffer, at);
+    else if (size > 0) buffer.set(inMemory.next().value!, at);
     const content = buffer.subarray(at, (at += length));
     const sha256 = cached && length > 0 ? hashHex("sha256", content) : undefined;
     return { header, content, first: start === 0, last: slice?.last ?? true, sha256 };
@@ -73,18 +68,17 @@ export function defineChunkEncoder<Header, Settings, Facts>(
   name: string,
   encode: (pieces: Piece<Header>[], settings: Settings) => Encoded<Facts> | Promise<Encoded<Facts>>,
 ): ChunkEncoder<Header, Settings, Facts> {
-  return defineTask(name, async (input: ChunkInput<Settings>): Promise<ChunkResult<Facts>> => {
-    const buffer = takeBuffer(input.sources.reduce((sum, source) => sum + lengthOf(source, input.slice), 1));
-    const pieces = readPieces<Header>(input, buffer);
-    const hashes = pieces.map((piece) => piece.sha256 ?? "").join("");
-    let result: ChunkResult<Facts> = { hashes };
-    if (!input.cached?.includes(hashes)) {
+  return defineTask(name, (input: ChunkInput<Settings>) => {
+    const sources = JSON.parse(input.sources) as Source[];
+    const size = input.slice?.length ?? sources.reduce((sum, [bytes]) => sum + bytes, 0);
+    return readBuffer.lend(size, async (buffer): Promise<ChunkResult<Facts>> => {
+      const pieces = readPieces<Header>(input, sources, buffer);
+      const hashes = pieces.map((piece) => piece.sha256 ?? "").join("");
+      if (input.cached?.includes(hashes)) return { hashes };
       const { bytes, facts } = await encode(pieces, input.settings);
       // A view would drag its whole buffer between threads and into the cache.
       const isView = bytes.length < bytes.buffer.byteLength;
-      result = { hashes, facts, bytes: isView ? new Uint8Array(bytes) : bytes };
-    }
-    spareBuffer = buffer;
-    return result;
+      return { hashes, facts, bytes: isView ? new Uint8Array(bytes) : bytes };
+    });
   });
 }

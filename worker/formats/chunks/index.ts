@@ -3,7 +3,7 @@ import { type Entry, sizeOf } from "../../common/entry.ts";
 import type { Request } from "../../runtime/request.ts";
 import { ChunkCache } from "./cache.ts";
 import { type Cut, cutIntoChunks, sliceBytesFor, weightOf } from "./cut.ts";
-import type { ChunkEncoder, ChunkInput, Encoded } from "./encoder.ts";
+import type { ChunkEncoder, ChunkInput, Encoded, Source } from "./encoder.ts";
 
 /** Chunks encoded ahead of the writer, for each thread. It bounds memory, and how long another request can wait. */
 const CHUNKS_AHEAD = 3;
@@ -42,13 +42,22 @@ function isLast({ entries, slice }: Cut): boolean {
   return !slice || slice.start + slice.length === sizeOf(entries[0]!);
 }
 
-function sourcesOf({ entries, slice }: Cut): ChunkInput<unknown>["sources"] {
-  return entries.map(({ content }) => {
-    if (!content || !("bytes" in content)) return content;
+function sourcesOf({ entries, slice }: Cut): Pick<ChunkInput<unknown>, "sources" | "inMemory"> {
+  const inMemory: Uint8Array[] = [];
+  const sources = entries.map(({ content }): Source => {
+    if (!content) return [0];
+    if ("path" in content) {
+      const { size, path, offset, modifiedMs } = content;
+      if (slice && modifiedMs !== undefined) return [size, path, offset ?? null, modifiedMs];
+      return offset === undefined ? [size, path] : [size, path, offset];
+    }
     const start = slice?.start ?? 0;
     // A copy, or the whole underlying buffer would be sent to the thread.
-    return new Uint8Array(content.bytes.subarray(start, start + (slice?.length ?? content.size)));
+    const bytes = new Uint8Array(content.bytes.subarray(start, start + (slice?.length ?? content.size)));
+    if (bytes.length > 0) inMemory.push(bytes);
+    return [content.size];
   });
+  return { sources: JSON.stringify(sources), inMemory };
 }
 
 /** Encodes entries chunk by chunk on the pool, or takes the chunks from the cache, and yields them in order. */
@@ -83,7 +92,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
       root: request.root,
       settings,
       headers,
-      sources: sourcesOf(cut),
+      ...sourcesOf(cut),
       slice: cut.slice && { ...cut.slice, last: isLast(cut) },
       cached: versions?.map(({ hashes }) => hashes),
     };

@@ -2,6 +2,7 @@ import type { Compression } from "../../codecs/codec.ts";
 import { loadEncoder } from "../../codecs/index.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import { type ChunkEncoder, type Piece, defineChunkEncoder } from "./encoder.ts";
+import { SpareBuffer } from "./spare-buffer.ts";
 
 export type DigestName = "md5" | "sha256";
 
@@ -27,23 +28,32 @@ export interface Framing<Header> {
 /** The header of a large file's later slices is null. */
 export type StreamFormat<Header> = ChunkEncoder<Header | null, StreamSettings, StreamFacts>;
 
-function frame<Header>(pieces: readonly Piece<Header | null>[], { encodeHeader, alignment }: Framing<Header>): Buffer {
+const frameBuffer = new SpareBuffer();
+
+/** Lends `use` the pieces with their headers and padding. */
+function withFramed<Header, Result>(
+  pieces: readonly Piece<Header | null>[],
+  { encodeHeader, alignment }: Framing<Header>,
+  use: (raw: Buffer) => Promise<Result>,
+): Promise<Result> {
   const heads = pieces.map(({ header }) => (header === null ? undefined : encodeHeader(header)));
   const padded = (length: number): number => Math.ceil(length / alignment) * alignment;
   const size = pieces.reduce(
     (sum, { content }, index) => sum + (heads[index]?.length ?? 0) + padded(content.length),
     0,
   );
-  const raw = Buffer.alloc(size);
-  let at = 0;
-  pieces.forEach(({ content }, index) => {
-    const head = heads[index];
-    if (head) raw.set(head, at);
-    at += head?.length ?? 0;
-    raw.set(content, at);
-    at += padded(content.length);
+  return frameBuffer.lend(size, (raw) => {
+    raw.fill(0, 0, size);
+    let at = 0;
+    pieces.forEach(({ content }, index) => {
+      const head = heads[index];
+      if (head) raw.set(head, at);
+      at += head?.length ?? 0;
+      raw.set(content, at);
+      at += padded(content.length);
+    });
+    return use(raw.subarray(0, size));
   });
-  return raw;
 }
 
 function digestOf({ content, sha256 }: Piece<unknown>, digest: DigestName): string {
@@ -55,7 +65,9 @@ export function defineStreamFormat<Header>(name: string, framing: Framing<Header
   return defineChunkEncoder(name, async (pieces: Piece<Header | null>[], { compression, digest }: StreamSettings) => {
     const digests = digest ? pieces.flatMap((piece) => (piece.first && piece.last ? digestOf(piece, digest) : [])) : [];
     const encoder = await loadEncoder(compression);
-    const { bytes, rawSize, check } = await encoder.encodeChunk(frame(pieces, framing));
-    return { bytes, facts: { rawSize, check, digests } };
+    return withFramed(pieces, framing, async (raw) => {
+      const { bytes, rawSize, check } = await encoder.encodeChunk(raw);
+      return { bytes: bytes.buffer === raw.buffer ? new Uint8Array(bytes) : bytes, facts: { rawSize, check, digests } };
+    });
   });
 }

@@ -84,6 +84,8 @@ export async function writeStream<Header>(
       for (const entryDigest of facts.digests) digests.push(entryDigest);
       rawSize += facts.rawSize;
       await joiner.add({ bytes, rawSize: facts.rawSize, check: facts.check });
+      // Freed now, its pages serve the next chunk. The collector would come many chunks later.
+      if (compression.codec === "none") (bytes.buffer as ArrayBuffer).transfer?.(0);
     }
     const end = trailer(rawSize);
     if (end.length > 0) await joiner.add(await encoder.encodeChunk(end));

@@ -1,9 +1,11 @@
 // The bundler gives yazl this module in place of both `zlib` and `buffer-crc32`. The bytes stay the same, but a pool
 // thread deflates by itself instead of queueing for libuv's threads, and the CRC is native instead of JavaScript.
 import { crc32, deflateRawSync, type ZlibOptions } from "node:zlib";
+import { worstDeflatedSize } from "../../codecs/gzip.ts";
 
 export function deflateRaw(raw: Buffer, options: ZlibOptions, done: (error: null, deflated: Buffer) => void): void {
-  done(null, deflateRawSync(raw, options));
+  // zlib's usual 16 KiB for each small file would fragment the heap until the next collection.
+  done(null, deflateRawSync(raw, { ...options, chunkSize: worstDeflatedSize(raw) }));
 }
 
 export function unsigned(bytes: Buffer, previous?: number): number {
