@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { inputsOf } from "../support/worker.mjs";
 import { filesBelow, writeFile } from "./corpus.mjs";
-import { run, shell, sideBySide, timeCommand, timeRequest, withWorker } from "./measure.mjs";
+import { WARM_UP_PASSES, run, shell, sideBySide, timeCommand, timeRequest, withWorker } from "./measure.mjs";
 import { faster, larger } from "./report.mjs";
 
 const RPM_SPEC = `Name: tree
@@ -77,7 +77,8 @@ class Stage {
     };
     return () =>
       withWorker({ cwd: this.root }, async (worker) => {
-        await send(worker, this.twin, this.twinInputs[source], this.twin);
+        for (let pass = 0; pass < WARM_UP_PASSES; pass++)
+          await send(worker, this.twin, this.twinInputs[source], this.twin);
         const again = (inputs) => send(worker, this.root, inputs);
         return afterwards(again, await again(this.inputs[source]));
       });

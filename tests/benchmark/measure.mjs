@@ -2,6 +2,9 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { encodeRequest, startWorker } from "../support/worker.mjs";
 
+/** V8 takes this many large requests to compile the worker and to size its heap. */
+export const WARM_UP_PASSES = 3;
+
 /** Runs a program that must succeed, and returns its output. */
 export function run([program, ...args], options = {}) {
   const { error, status, stdout, stderr } = spawnSync(program, args, {

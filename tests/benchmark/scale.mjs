@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { BUNDLE, actionArgs, inputsOf } from "../support/worker.mjs";
 import { filesBelow, writeFile } from "./corpus.mjs";
-import { peakMibOf, run, secondsOf, sideBySide, timeRequest, withWorker } from "./measure.mjs";
+import { WARM_UP_PASSES, peakMibOf, run, secondsOf, sideBySide, timeRequest, withWorker } from "./measure.mjs";
 import { under, within } from "./report.mjs";
 
 const FEW = 20_000;
@@ -43,7 +43,7 @@ function writeLarge({ corpus, scratch }, name, size) {
 function cold(root, warmUp, request) {
   return () =>
     withWorker({ cwd: root }, async (worker) => {
-      await timeRequest(worker, warmUp);
+      for (let pass = 0; pass < WARM_UP_PASSES; pass++) await timeRequest(worker, warmUp);
       fs.rmSync(join(root, "out"));
       return timeRequest(worker, request);
     });

@@ -243,7 +243,10 @@ export async function planLayout(
   const placed = sortPlaced(placeAll(declarations, policy), policy);
   const listing = new Listing(request, policy);
   const links = policy.preserveSymlinks ? await findLinks(request, placed) : undefined;
-  const contents = await surveyAll(request, placed.map(({ declared }) => (declared.type === "file" ? declared.src : undefined)));
+  const contents = await surveyAll(
+    request,
+    placed.map(({ declared }) => (declared.type === "file" ? declared.src : undefined)),
+  );
   const planner = new Planner(request, policy, listing, links);
   for (let index = 0; index < placed.length; index++) {
     if (index % 64 === 0 && request.turnIsOver) await request.checkpoint();

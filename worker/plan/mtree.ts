@@ -51,7 +51,12 @@ function exists(request: Request, srcs: Srcs, source: string): boolean {
 }
 
 /** A file that has no `content` and nothing at its own path is empty. */
-function contentOf(request: Request, srcs: Srcs, { path, keywords }: MtreeLine, surveyed: FileContent | undefined): FileContent | undefined {
+function contentOf(
+  request: Request,
+  srcs: Srcs,
+  { path, keywords }: MtreeLine,
+  surveyed: FileContent | undefined,
+): FileContent | undefined {
   if (surveyed && srcs.claim(surveyed.path)) return surveyed;
   const source = sourcePath(keywords.content ?? path);
   if (keywords.content === undefined && !exists(request, srcs, source)) return undefined;
@@ -78,7 +83,12 @@ function checkComplete(request: Request, srcs: Srcs, { path, keywords }: MtreeLi
   return type;
 }
 
-function toEntry(request: Request, listed: MtreeEntry, surveyed: FileContent | undefined, policy: MtreePolicy): Entry | undefined {
+function toEntry(
+  request: Request,
+  listed: MtreeEntry,
+  surveyed: FileContent | undefined,
+  policy: MtreePolicy,
+): Entry | undefined {
   const { path, line } = listed;
   const keywords = effective(listed.keywords);
   if (keywords["optional"] && !exists(request, policy.srcs, sourcePath(keywords.content ?? path))) return undefined;
@@ -133,7 +143,9 @@ function linkRepeat(hardLinks: HardLinks, entry: Entry, nlink: number): Entry {
 export async function planMtree(request: Request, lines: readonly MtreeEntry[], policy: MtreePolicy): Promise<Entry[]> {
   const entries: Entry[] = [];
   const hardLinks: HardLinks = new Map();
-  const sources = lines.map(({ keywords: { type, content } }) => (type === "file" && content ? sourcePath(content) : undefined));
+  const sources = lines.map(({ keywords: { type, content } }) =>
+    type === "file" && content ? sourcePath(content) : undefined,
+  );
   const contents = await surveyAll(request, sources);
   for (const [index, listed] of lines.entries()) {
     try {
