@@ -6,6 +6,7 @@ import { filesBelow, writeFile } from "./corpus.mjs";
 import { WARM_UP_PASSES, run, shell, sideBySide, timeCommand, timeRequest, withWorker } from "./measure.mjs";
 import { faster, larger } from "./report.mjs";
 
+const TOOL_OUTPUT = "tool-output";
 const RPM_SPEC = `Name: tree
 Version: 1
 Release: 1
@@ -114,8 +115,8 @@ class Stage {
   /** A shell command that writes `$OUT`. */
   tool(script) {
     return () => {
-      this.#remove(this.scratch, "out");
-      const env = { ...process.env, OUT: join(this.scratch, "out"), TREE: this.tree };
+      this.#remove(this.scratch, TOOL_OUTPUT);
+      const env = { ...process.env, OUT: join(this.scratch, TOOL_OUTPUT), TREE: this.tree };
       return timeCommand(shell(script), { cwd: this.root, env });
     };
   }
@@ -149,7 +150,7 @@ export const gzip = group(async (on, race) => {
     faster(work, times.ours, "rules_pkg", times.peer, 3),
     faster(work, times.ours, "bsdtar with pigz", times.pigz, 1.3),
     larger("Size of that `.tar.gz`", size, "rules_pkg", on.sizeOf("peer_tgz"), 3),
-    larger("Size of that `.tar.gz`", size, "bsdtar with pigz", fs.statSync(join(on.scratch, "out")).size, 3),
+    larger("Size of that `.tar.gz`", size, "bsdtar with pigz", fs.statSync(join(on.scratch, TOOL_OUTPUT)).size, 3),
   ];
 });
 

@@ -67,7 +67,9 @@ try {
   for (const [name, measure] of Object.entries(GROUPS)) {
     if (names.length > 0 && !names.includes(name)) continue;
     console.error(`Measuring ${name}`);
-    rows.push(...(await measure(context)));
+    const measured = await measure(context);
+    for (const { work, peer, cells } of measured) console.error(`  ${work}: ${cells[0]}; ${peer} ${cells[1]}; ${cells[2]}`);
+    rows.push(...measured);
   }
   const figures = `${describeRun(context.bazel, context.corpus)}\n\n${tableOf(rows)}`;
   const chart = join(options.publish ? DOCS : options.folder, "performance.svg");
