@@ -4,8 +4,9 @@ import { join } from "node:path";
 import { inputsOf } from "../support/worker.mjs";
 import { filesBelow, writeFile } from "./corpus.mjs";
 import { WARM_UP_PASSES, run, shell, sideBySide, timeCommand, timeRequest, withWorker } from "./measure.mjs";
-import { faster, larger } from "./report.mjs";
+import { LEVEL_6, LEVEL_9, faster, larger } from "./report.mjs";
 
+const AT_LEVEL_6 = { PYTHONPATH: join(import.meta.dirname, "level6"), PYTHONDONTWRITEBYTECODE: "1" };
 const TOOL_OUTPUT = "tool-output";
 const RPM_SPEC = `Name: tree
 Version: 1
@@ -104,11 +105,11 @@ class Stage {
     });
   }
 
-  rulesPkg(name) {
+  rulesPkg(name, env = {}) {
     const { command, output } = this.bazel.actionOf(name);
     return () => {
       this.#remove(this.root, output);
-      return timeCommand(command, { cwd: this.root });
+      return timeCommand(command, { cwd: this.root, env: { ...process.env, ...env } });
     };
   }
 
@@ -141,15 +142,21 @@ export const tar = group(async (on, race) => {
 });
 
 export const gzip = group(async (on, race) => {
-  const pigz = on.tool("bsdtar -cf - $TREE | pigz >$OUT");
-  const times = await race({ ours: on.oursWithEdit("our_tgz"), peer: on.rulesPkg("peer_tgz"), pigz });
-  const work = "Tree to `.tar.gz`, cold";
+  const times = await race({
+    ours: on.oursWithEdit("our_tgz"),
+    level6: on.rulesPkg("peer_tgz", AT_LEVEL_6),
+    level9: on.rulesPkg("peer_tgz"),
+    pigz: on.tool("bsdtar -cf - $TREE | pigz >$OUT"),
+  });
+  const [edited, cold] = ["Tree to `.tar.gz`, one file changed", "Tree to `.tar.gz`, cold"];
   const size = on.sizeOf("our_tgz");
   return [
-    faster("Tree to `.tar.gz`, one file changed", times.edited, "rules_pkg", times.peer, 20),
-    faster(work, times.ours, "rules_pkg", times.peer, 3),
-    faster(work, times.ours, "bsdtar with pigz", times.pigz, 1.3),
-    larger("Size of that `.tar.gz`", size, "rules_pkg", on.sizeOf("peer_tgz"), 3),
+    faster(edited, times.edited, LEVEL_9, times.level9, 20),
+    faster(edited, times.edited, LEVEL_6, times.level6, 20),
+    faster(cold, times.ours, LEVEL_9, times.level9, 3),
+    faster(cold, times.ours, LEVEL_6, times.level6, 3),
+    faster(cold, times.ours, "bsdtar with pigz", times.pigz, 1.3),
+    larger("Size of that `.tar.gz`", size, LEVEL_9, on.sizeOf("peer_tgz"), 3),
     larger("Size of that `.tar.gz`", size, "bsdtar with pigz", fs.statSync(join(on.scratch, TOOL_OUTPUT)).size, 3),
   ];
 });
@@ -169,9 +176,13 @@ export const zstd = group(async (on, race) => {
 
 export const binary = group(async (on, race) => {
   const pigz = on.tool("pigz <binary >$OUT");
-  const times = await race({ ours: on.ours("our_binary", "binary"), peer: on.rulesPkg("peer_binary"), pigz });
+  const times = await race({
+    ours: on.ours("our_binary", "binary"),
+    peer: on.rulesPkg("peer_binary", AT_LEVEL_6),
+    pigz,
+  });
   const work = "Binary to `.tar.gz`, cold";
-  return [faster(work, times.ours, "rules_pkg", times.peer, 3), faster(work, times.ours, "pigz", times.pigz, 1.2)];
+  return [faster(work, times.ours, LEVEL_6, times.peer, 3), faster(work, times.ours, "pigz", times.pigz, 1.2)];
 });
 
 // Both peers start from a root that is already staged, which favours them.

@@ -1,3 +1,5 @@
+import { LEVEL_6 } from "./report.mjs";
+
 const WIDTH = 800;
 const LEFT = 290;
 const LONGEST_BAR = 370;
@@ -11,7 +13,7 @@ const bar = (x, y, width, colour) =>
 
 /** An SVG with a pair of bars for each time that was compared with rules_pkg's. */
 export function chartOf(allRows) {
-  const rows = allRows.filter(({ bars, peer }) => bars && peer === "rules_pkg");
+  const rows = allRows.filter(({ bars, peer }) => bars && (peer === "rules_pkg" || peer === LEVEL_6));
   const height = TOP + rows.length * ROW_HEIGHT;
   const shapes = rows.flatMap(({ work, bars, cells: [ours, theirs, result] }, index) => {
     const y = TOP + index * ROW_HEIGHT;

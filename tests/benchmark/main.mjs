@@ -68,7 +68,8 @@ try {
     if (names.length > 0 && !names.includes(name)) continue;
     console.error(`Measuring ${name}`);
     const measured = await measure(context);
-    for (const { work, peer, cells } of measured) console.error(`  ${work}: ${cells[0]}; ${peer} ${cells[1]}; ${cells[2]}`);
+    for (const { work, peer, cells } of measured)
+      console.error(`  ${work}: ${cells[0]}; ${peer} ${cells[1]}; ${cells[2]}`);
     rows.push(...measured);
   }
   const figures = `${describeRun(context.bazel, context.corpus)}\n\n${tableOf(rows)}`;

@@ -1,4 +1,7 @@
 // The rows of the table, and the table.
+export const LEVEL_6 = "rules_pkg at level 6";
+export const LEVEL_9 = "rules_pkg at level 9";
+
 const seconds = (value) => (value < 1 ? `${(value * 1000).toFixed(0)} ms` : `${value.toFixed(2)} s`);
 const mib = (value) => `${value.toFixed(0)} MiB`;
 const megabytes = (bytes) => `${(bytes / 1e6).toFixed(2)} MB`;
