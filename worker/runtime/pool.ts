@@ -83,6 +83,8 @@ export class Pool {
       maxThreads: this.size,
       // Each request keeps only a few tasks waiting, so strict order is fair to all of them.
       stricterFIFO: true,
+      // A thread that blocks between tasks never turns its event loop, where Node frees zlib's native memory.
+      atomics: "disabled",
       recordTiming: false,
       resourceLimits: { maxOldGenerationSizeMb: THREAD_HEAP_MIB, maxYoungGenerationSizeMb: 16 },
     });
