@@ -1,4 +1,5 @@
 import { constants, crc32, createGunzip, deflateRawSync } from "node:zlib";
+import { trimmed } from "../common/memory.ts";
 import type { Sink } from "../common/sink.ts";
 import type { Decoder, Encoder, Joiner, StreamLabel } from "./codec.ts";
 import { combineCrc32 } from "./crc32.ts";
@@ -56,7 +57,7 @@ export function createEncoder(level: number): Encoder {
   return {
     chunkBytes: MIB,
     worthCaching: true,
-    encodeChunk: (raw) => ({ bytes: deflatePart(raw, level), rawSize: raw.length, check: crc32(raw) }),
+    encodeChunk: (raw) => ({ bytes: trimmed(deflatePart(raw, level)), rawSize: raw.length, check: crc32(raw) }),
     createJoiner: (sink, label) => createJoiner(sink, encodeHeader(level, label)),
   };
 }

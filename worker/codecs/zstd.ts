@@ -1,5 +1,6 @@
 import zlib from "node:zlib";
 import { PackagingError } from "../common/errors.ts";
+import { trimmed } from "../common/memory.ts";
 import { type ByteReader, streamByStream } from "./byte-reader.ts";
 import type { Compression, Encoder } from "./codec.ts";
 import { PIECE_BYTES, through } from "./decoding.ts";
@@ -33,7 +34,7 @@ export function createEncoder(level: number, { singleFrame }: Compression): Enco
   return {
     chunkBytes,
     worthCaching: true,
-    encodeChunk: (raw) => ({ bytes: compress(raw), rawSize: raw.length, check: 0 }),
+    encodeChunk: (raw) => ({ bytes: trimmed(compress(raw)), rawSize: raw.length, check: 0 }),
     createJoiner(sink) {
       let isEmpty = true;
       return {

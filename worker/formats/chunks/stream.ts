@@ -2,6 +2,7 @@ import type { CodecName, Compression, Joiner, StreamLabel } from "../../codecs/c
 import type { ExternalCommand } from "../../codecs/external.ts";
 import { loadEncoder } from "../../codecs/index.ts";
 import { type Content, type Entry, sizeOf } from "../../common/entry.ts";
+import { freeNow } from "../../common/memory.ts";
 import type { Sink } from "../../common/sink.ts";
 import type { Request } from "../../runtime/request.ts";
 import { encodeChunks } from "./index.ts";
@@ -84,8 +85,8 @@ export async function writeStream<Header>(
       for (const entryDigest of facts.digests) digests.push(entryDigest);
       rawSize += facts.rawSize;
       await joiner.add({ bytes, rawSize: facts.rawSize, check: facts.check });
-      // Freed now, its pages serve the next chunk. The collector would come many chunks later.
-      if (compression.codec === "none") (bytes.buffer as ArrayBuffer).transfer?.(0);
+      // Such a chunk is in no cache, and its joiner is done with it.
+      if (compression.codec === "none") freeNow(bytes);
     }
     const end = trailer(rawSize);
     if (end.length > 0) await joiner.add(await encoder.encodeChunk(end));
