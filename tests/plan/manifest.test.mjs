@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import fs from "node:fs";
 import { test } from "node:test";
 import * as fc from "fast-check";
 import { PackagingError } from "../../worker/common/errors.ts";
@@ -43,6 +44,13 @@ test("version 1 has a fixed meaning, however the file was saved", async () => {
       ],
     );
   }
+});
+
+test("the manual's example packs", async () => {
+  const page = fs.readFileSync(new URL("../../docs/manifest.md", import.meta.url), "utf8");
+  const root = createFiles({ manifest: /```jsonl\n(.*?)```/s.exec(page)[1], "hello/hello.sh": "" });
+  const { entries } = await packs(root, undefined, { create_parents: false });
+  assert.deepEqual(entries.map(nameOf), ["usr/bin/hello", "usr/bin/hi -> hello", "var/log/hello/"]);
 });
 
 test("a bad line is named, with its cause", async () => {

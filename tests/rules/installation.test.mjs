@@ -108,6 +108,17 @@ test("local_path_override writes nothing into the checkout", () => {
   assert.equal(changesToClone(), "");
 });
 
+test("the README's switch builds a BUILD file written for rules_pkg", () => {
+  useModule(example("install/switch.MODULE.bazel") + localOverride.slice(localOverride.indexOf("\n")));
+  for (const name of ["BUILD.bazel", "hello.sh", "hello.conf"]) writeFile(`hello/${name}`, example(`hello/${name}`));
+  const result = build("//hello");
+  assert.match(result.stderr, /\b1 worker\b/);
+  assert.match(
+    execFileSync("tar", ["-tf", result.output("//hello:hello")], { encoding: "utf8" }),
+    /^usr\/bin\/hello$/m,
+  );
+});
+
 test("an edit to the worker's source reaches the next build without installing dependencies again", () => {
   const installedAt = () => fs.statSync(join(fetched().npm_dependencies, "node_modules")).ctimeMs;
   const before = installedAt();

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { USUAL_TIME } from "../common/entry.ts";
 import { PackagingError, quote } from "../common/errors.ts";
 import { cleanPath } from "../common/paths.ts";
 import { mapSchema, secondsSchema } from "../common/schema.ts";
@@ -13,9 +14,6 @@ import type { Request } from "../runtime/request.ts";
 import { type Flags, defineAction } from "./action.ts";
 import { layoutFlags, loadLayout } from "./layout.ts";
 import { loadStamps, publishStamped } from "./stamping.ts";
-
-/** 1 January 2000, as in pkg_tar. */
-const PORTABLE_TIME = 946684800;
 
 const SCRIPTLET_FLAGS = SCRIPTLET_NAMES.map((name) => `${name}_scriptlet` as const);
 const WITH_FILE_FORM = ["version", "release", "description", ...SCRIPTLET_FLAGS] as const;
@@ -178,7 +176,7 @@ export default defineAction(rpmFlags, async (flags, request) => {
   const { spec } = reader;
   const metadata = reader.read();
   const sourceDate = sourceDateOf(request, flags);
-  const buildTime = sourceDate ?? stamps.mtime ?? PORTABLE_TIME;
+  const buildTime = sourceDate ?? stamps.mtime ?? USUAL_TIME;
   const planned = await loadLayout(request, flags, {
     order: "path",
     parents: false,

@@ -18,7 +18,7 @@ export function worstDeflatedSize(raw: Uint8Array): number {
 }
 
 /** Raw deflate blocks that end on a byte and refer to nothing before them, so that parts can be joined in any order. */
-export function deflatePart(raw: Uint8Array, level: number): Buffer {
+function deflatePart(raw: Uint8Array, level: number): Buffer {
   return deflateRawSync(raw, { level, chunkSize: worstDeflatedSize(raw), finishFlush: constants.Z_SYNC_FLUSH });
 }
 

@@ -4,7 +4,7 @@ export const TYPE = { char: 1, int8: 2, int16: 3, int32: 4, int64: 5, text: 6, b
 export const UINT32_MAX = 0xffffffff;
 
 /** rpm refuses to load a header beyond these. */
-export const MAX_ARRAY_LENGTH = 0xfffff;
+const MAX_ARRAY_LENGTH = 0xfffff;
 const MAX_DATA_BYTES = 0xfffffff;
 const MAX_TAGS = 0xffff;
 

@@ -64,7 +64,7 @@ export interface RpmMetadata extends RpmRelations {
   readonly conventions?: "rpmbuild" | "rpmpack" | undefined;
 }
 
-export const DEFAULT_ARCHITECTURE = "noarch";
+const DEFAULT_ARCHITECTURE = "noarch";
 export const LUA = "<lua>";
 
 const OPTIONAL_LINES = [
@@ -80,7 +80,7 @@ export function followsRpmbuild(metadata: RpmMetadata): boolean {
   return metadata.conventions !== "rpmpack";
 }
 
-export function releaseOf(metadata: RpmMetadata): string {
+function releaseOf(metadata: RpmMetadata): string {
   return metadata.release ?? "1";
 }
 

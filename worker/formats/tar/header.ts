@@ -6,7 +6,7 @@ import { LIMITS } from "../../common/limits.ts";
 export const BLOCK_BYTES = 512;
 export const NAME_BYTES = 100;
 export const OWNER_NAME_BYTES = 32;
-export const GNU_MAGIC = "ustar  \0";
+const GNU_MAGIC = "ustar  \0";
 export const USTAR_MAGIC = "ustar\x0000";
 
 const TYPE_FLAGS: Record<EntryType, string> = {
@@ -110,7 +110,7 @@ export function encodeBlock(fields: BlockFields): Buffer {
 }
 
 /** A header and its content, padded to whole blocks. */
-export function encodeRecord(fields: Omit<BlockFields, "size">, content: Uint8Array): Buffer {
+function encodeRecord(fields: Omit<BlockFields, "size">, content: Uint8Array): Buffer {
   const size = content.length;
   return Buffer.concat([encodeBlock({ ...fields, size }), content], (1 + Math.ceil(size / BLOCK_BYTES)) * BLOCK_BYTES);
 }
