@@ -23,7 +23,7 @@ test("tar and zip take every form of input", () => {
 });
 
 test("a list may be saved with a byte-order mark, CRLF or UTF-16", () => {
-  const text = "\ufeffé=d/a\r\nd/e/b\r\n";
+  const text = "\ufeffé=d/a\r\n  \r\nd/e/b\r\n";
   const cwd = newRoot({ ...FILES, utf8: text, utf16: Buffer.from(text, "utf16le") });
   for (const list of ["@utf8", "@utf16"]) assert.deepEqual(printedBy(cwd, ["zip", "-vf", "out", list]), ["b", "é"]);
 });

@@ -60,7 +60,7 @@ async function expandLists(args: readonly string[], context: CommandContext): Pr
   for (const arg of args) {
     if (arg === "" || arg === "@") throw new UsageError(`the input ${quote(arg)} names no file`);
     const lines = arg.startsWith("@") ? linesOf(await readList(arg.slice(1), context)) : [arg];
-    for (const line of lines) if (line !== "") inputs.push(line);
+    for (const line of lines) if (line === arg || line.trim() !== "") inputs.push(line);
   }
   return inputs;
 }

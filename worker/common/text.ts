@@ -21,11 +21,13 @@ function decodeUtf8(bytes: Buffer, name: string): string {
   return bytes.toString("utf8", startsWith(bytes, 0xef, 0xbb, 0xbf) ? 3 : 0);
 }
 
-/** Text as an editor may have saved it: UTF-8 or UTF-16, with or without a byte-order mark and CRLF. */
+/** Text as an editor may have saved it: UTF-8 or UTF-16, with or without a byte-order mark, and with any line ends. */
 export function decodeText(bytes: Buffer, name: string): string {
   const bigEndian = startsWith(bytes, 0xfe, 0xff);
   const isUtf16 = bigEndian || startsWith(bytes, 0xff, 0xfe);
-  return (isUtf16 ? decodeUtf16(bytes, bigEndian, name) : decodeUtf8(bytes, name)).replaceAll("\r\n", "\n");
+  const text = isUtf16 ? decodeUtf16(bytes, bigEndian, name) : decodeUtf8(bytes, name);
+  // Read as one line, a file with only CR line ends could pass for a comment.
+  return text.replaceAll(text.includes("\n") ? "\r\n" : "\r", "\n");
 }
 
 /** The lines of `text`, one at a time, so that a file of nothing but newlines costs no memory. */
