@@ -10,8 +10,10 @@ const PACKAGES = [
   "eslint@9.28.0",
   "jest@29.7.0",
   "lodash@4.17.21",
+  "prettier@3.5.3",
   "react-dom@18.3.1",
   "rxjs@7.8.2",
+  "three@0.170.0",
   "typescript@5.8.3",
   "webpack@5.99.9",
 ];
