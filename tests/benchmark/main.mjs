@@ -37,15 +37,11 @@ if (
   process.exit(options.help ? 0 : 2);
 }
 
-function describeRun(bazel, { tree }) {
+function describeRun({ tree }) {
   const files = filesBelow(tree, "");
   const bytes = files.reduce((sum, path) => sum + fs.statSync(join(tree, path)).size, 0);
   const machine = `${os.availableParallelism()} cores of ${os.cpus()[0].model.trim()}, ${Math.round(os.totalmem() / 2 ** 30)} GiB`;
-  const tools = [
-    bazel.run("info", "release").replace("release", "Bazel"),
-    `Node ${process.versions.node}`,
-    run(["python3", "-V"]),
-  ];
+  const tools = [run(["bazel", "--version"]), `Node ${process.versions.node}`, run(["python3", "-V"])];
   return [
     `- Machine: ${machine}, ${os.type()} ${os.arch()}.`,
     `- Tools: ${tools.map((tool) => tool.trim()).join(", ")}, rules_pkg 0.9.1.`,
@@ -72,7 +68,7 @@ try {
       console.error(`  ${work}: ${cells[0]}; ${peer} ${cells[1]}; ${cells[2]}`);
     rows.push(...measured);
   }
-  const figures = `${describeRun(context.bazel, context.corpus)}\n\n${tableOf(rows)}`;
+  const figures = `${describeRun(context.corpus)}\n\n${tableOf(rows)}`;
   const chart = join(options.publish ? DOCS : options.folder, "performance.svg");
   fs.writeFileSync(chart, chartOf(rows));
   console.log(`${figures}\n\nThe chart is ${chart}`);
