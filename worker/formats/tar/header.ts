@@ -65,17 +65,23 @@ function writeText(block: Buffer, text: string | Uint8Array | undefined, at: num
   else block.set((typeof text === "string" ? Buffer.from(text) : text).subarray(0, width), at);
 }
 
-/** Octal and a NUL where that fits, and GNU's base 256 otherwise. */
-function writeNumber(block: Buffer, value: number, at: number, width: number): void {
-  if (value >= 0 && value < 8 ** (width - 1)) {
-    for (let index = at + width - 2, rest = value; index >= at; index--, rest = Math.floor(rest / 8)) {
-      block[index] = 0x30 + (rest % 8);
-    }
-    return;
+export function writeOctal(block: Buffer, value: number, at: number, digits: number): void {
+  for (let index = at + digits - 1, rest = value; index >= at; index--, rest = Math.floor(rest / 8)) {
+    block[index] = 0x30 + (rest % 8);
   }
-  for (let index = at + width - 1, rest = BigInt(value); index > at; index--, rest >>= 8n) {
+}
+
+/** Big-endian, in two's complement, without the mark that tells it from octal. */
+export function writeBase256(block: Buffer, value: number, at: number, width: number): void {
+  for (let index = at + width - 1, rest = BigInt(value); index >= at; index--, rest >>= 8n) {
     block[index] = Number(rest & 0xffn);
   }
+}
+
+/** Octal and a NUL where that fits, and GNU's base 256 otherwise. */
+function writeNumber(block: Buffer, value: number, at: number, width: number): void {
+  if (value >= 0 && value < 8 ** (width - 1)) return writeOctal(block, value, at, width - 1);
+  writeBase256(block, value, at + 1, width - 1);
   block[at] = value < 0 ? 0xff : 0x80;
 }
 

@@ -7,7 +7,9 @@ import {
   type TarHeader,
   USTAR_MAGIC,
   encodePaxRecords,
+  writeBase256,
   writeChecksum,
+  writeOctal,
 } from "./header.ts";
 
 const PREFIX_BYTES = 155;
@@ -62,14 +64,9 @@ function writeNumber(block: Buffer, value: number, at: number, digits: number, w
   if (value >= 0 && value < 8 ** width) {
     let count = digits;
     while (value >= 8 ** count) count++;
-    for (let index = at + count - 1, rest = value; index >= at; index--, rest = Math.floor(rest / 8)) {
-      block[index] = 0x30 + (rest % 8);
-    }
-    return;
+    return writeOctal(block, value, at, count);
   }
-  for (let index = at + width - 1, rest = BigInt(value); index >= at; index--, rest >>= 8n) {
-    block[index] = Number(rest & 0xffn);
-  }
+  writeBase256(block, value, at, width);
   block[at]! |= 0x80;
 }
 
