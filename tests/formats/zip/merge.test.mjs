@@ -47,10 +47,10 @@ test("members of Info-ZIP's zips keep their modes, times, links and compressed b
   const root = newRoot({ "d/text": prose(50_000), "d/large": randomBytes(1_200_000), "d/empty": "" });
   fs.chmodSync(join(root, "d/text"), 0o751);
   fs.symlinkSync("text", join(root, "d/link"));
-  // -fz forces Zip64 fields, and -fd data descriptors.
-  for (const flag of ["-1", "-fz", "-fd"]) {
-    const dep = join(root, `dep${flag}.zip`);
-    tool("zip", ["-qry1", flag, dep, "d"], { cwd: root });
+  // -fz forces Zip64 fields, and -fd data descriptors, with which zip refuses to store a link (-y).
+  for (const flags of [["-y"], ["-y", "-fz"], ["-fd"]]) {
+    const dep = join(root, `dep${flags.join("")}.zip`);
+    tool("zip", ["-qr1", ...flags, dep, "d"], { cwd: root });
     await merge(root, [], [dep]);
     assert.deepEqual(...describeZips(join(root, "out.zip"), dep));
     assert.deepEqual(await storedBytes(join(root, "out.zip")), await storedBytes(dep));
