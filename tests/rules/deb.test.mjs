@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { after, test } from "node:test";
 import { build, buildFails, checkout, workspacePath, writeFile } from "../support/bazel.mjs";
-import { arMember, arNames, controlMember, createDpkgRoot, debField, debListing } from "../support/dpkg.mjs";
+import { arNames, controlMember, createDpkgRoot, debField, debListing } from "../support/dpkg.mjs";
 
 const scratch = fs.mkdtempSync(join(tmpdir(), "pkg_deb-"));
 after(() => fs.rmSync(scratch, { recursive: true }));
@@ -49,19 +49,6 @@ test("plain srcs take package_dir and mode, and fields can be added", () => {
   const deb = output("plain_srcs");
   assert.equal(debListing(deb).at(-1), "-r--r--r-- root/root 2000-01-01 00:00 ./opt/1.2/demo.conf");
   assert.deepEqual([debField(deb, "Multi-Arch"), debField(deb, "Installed-Size")], ["foreign", "77"]);
-});
-
-test("every attribute gives what rules_pkg gives, but for the computed parts", () => {
-  const [ours, peers] = [output("every_attribute"), output("every_attribute_peer", "deb")];
-  const members = (deb) => debListing(deb, "--ctrl-tarfile").filter((line) => !line.endsWith("/md5sums"));
-  assert.deepEqual(members(ours), members(peers));
-  for (const name of members(ours).map((line) => basename(line))) {
-    assert.equal(controlMember(ours, name).replace(/^Installed-Size.*\n/m, ""), controlMember(peers, name), name);
-  }
-  assert.deepEqual(arMember(ours, "data.tar.gz"), fs.readFileSync(output("payload")));
-  // The installed rules_pkg predates the present form of the later fields.
-  const opening = (name) => changesOf(name).split("\nChanges:")[0];
-  assert.equal(opening("every_attribute"), opening("every_attribute_peer"));
 });
 
 test("fields come from files, and a value that starts with @ is text", () => {

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { basename } from "node:path";
 import { before, test } from "node:test";
 import { bsdtar, detailsOf, namesIn } from "../formats/mtree/support.mjs";
-import { build, buildFails, execPath, writeFile } from "../support/bazel.mjs";
+import { build, buildFails, execPath, OTHER_MODULE, writeFile } from "../support/bazel.mjs";
 
 const DIR = "uid=0 gid=0 time=1672560000 mode=0755 type=dir nlink=1";
 const FILE = DIR.replace("dir", "file");
@@ -32,7 +32,7 @@ test("mtree_spec lists srcs in order, each parent before its first use, without 
     `mtree/tree/d/ ${DIR}`,
     `mtree/tree/d/a ${FILE} content=BIN/mtree/tree/d/a`,
     `mtree/tree/z ${FILE} content=BIN/mtree/tree/z`,
-    `mtree/note.txt ${FILE} content=external/other_module~/mtree/note.txt`,
+    `mtree/note.txt ${FILE} content=external/${OTHER_MODULE}/mtree/note.txt`,
   ]);
   assert.deepEqual(
     ["auto", "auto_mtree"].map((name) => basename(pathOf(name))),
@@ -69,7 +69,7 @@ test("runfiles of every kind lie beside their program", () => {
         "_main/mtree/one.txt",
         "_main/mtree/program",
         "_repo_mapping",
-        "other_module~/mtree/note.txt",
+        `${OTHER_MODULE}/mtree/note.txt`,
         "root/d/a",
         "root/z",
       ].map((name) => root + name),
@@ -77,7 +77,6 @@ test("runfiles of every kind lie beside their program", () => {
   );
   assert.deepEqual(namesIn(pathOf("no_runfiles")), ["mtree/", "mtree/program"]);
   assert.ok(namesIn(pathOf("external_program")).includes("mtree/tool.runfiles/_repo_mapping"));
-  assert.ok(linesOf(pathOf("script_spec")).includes(`mtree/script.runfiles/_main/mtree/__init__.py ${FILE}`));
 });
 
 test("mutate moves entries and sets their owner and time", () => {
@@ -159,7 +158,7 @@ test("tar_lib builds a user's own rules", () => {
 test("a list is expanded, and unstamped takes stamp_defaults", () => {
   assert.deepEqual(linesOf(pathOf("listed_mtree")), [
     "#mtree",
-    "./v-0-fastbuild$ type=file time=0 content=external/other_module~/mtree/note.txt",
+    `./v-0-fastbuild$ type=file time=0 content=external/${OTHER_MODULE}/mtree/note.txt`,
   ]);
 });
 

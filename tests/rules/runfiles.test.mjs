@@ -18,6 +18,7 @@ const WAYS = {
   pkg_zip: `pkg_zip(name = "t", srcs = [PROGRAM], include_runfiles = True, package_dir = "opt")`,
   pkg_files: `pkg_files(name = "f", srcs = [PROGRAM], include_runfiles = True, prefix = "opt", attributes = pkg_attributes(mode = "source"))
     pkg_tar(name = "t", srcs = [":f"])`,
+  tar: `tar(name = "t", srcs = [PROGRAM], mutate = mutate(strip_prefix = "layout/programs", package_dir = "opt"))`,
 };
 
 for (const program of ["cc_reader", "py_reader"]) {

@@ -4,7 +4,7 @@ import { createHash, randomUUID } from "node:crypto";
 import fs from "node:fs";
 import { basename, join } from "node:path";
 import { before, test } from "node:test";
-import { build, buildFails, outputBase, queryActions, writeFile } from "../support/bazel.mjs";
+import { bazelMajor, build, buildFails, outputBase, queryActions, writeFile } from "../support/bazel.mjs";
 import { debField } from "../support/dpkg.mjs";
 import { filesOf } from "../support/packages.mjs";
 import { query as rpmQuery } from "../support/rpm.mjs";
@@ -165,16 +165,17 @@ test("a changed stable key reruns the action on the same worker, with no stale v
   assert.deepEqual(Object.keys(contentsOf("transformed_tar")), ["plain.txt", "v1.2.4-n3"]);
 });
 
-test("the parsed status is cached between requests, and start-up flags reach the worker", () => {
+test("the parsed status is cached between requests, and start-up flags reach the worker", (t) => {
+  t.after(() => writeFile("stamping/plain.txt", PLAIN));
   const report = (...flags) => {
     writeFile("stamping/plain.txt", randomUUID());
     return build("//stamping:top_tar", [...FLAGS, "--worker_verbose", ...flags]).stderr;
   };
   assert.match(report(), /^cache status: [12] hits/m);
-  const uncached = report("--worker_extra_flag=PkgTar=--cache_mib=0", "--worker_quit_after_build");
+  const name = bazelMajor < 8 ? "PkgTar" : "PkgWorker";
+  const uncached = report(`--worker_extra_flag=${name}=--cache_mib=0`, "--worker_quit_after_build");
   assert.match(uncached, /^time total/m);
   assert.doesNotMatch(uncached, /^cache /m);
-  writeFile("stamping/plain.txt", PLAIN);
 });
 
 test("what cannot be filled safely fails with its cause", () => {

@@ -43,11 +43,12 @@ function rebuild(flags, targets = "//strategies:all") {
   const actions = spawns.filter(({ commandArgs }) => commandArgs[1]?.endsWith("/pkg-worker.cjs"));
   const outputs = actions.flatMap((action) => action.listedOutputs);
   // Bazel reports each user of a multiplex process as a worker, but they share one log file.
+  // Later versions put "multiplex" or "singleplex" before the name too.
   const started = [...stderr.matchAll(/Created new (.*?) \(id.*logging to (.*)/g)];
   return {
     actions,
     digests: Object.fromEntries(outputs.map((path) => [path, digestOf(execPath(path))])),
-    workers: [...new Map(started.map(([, kind, log]) => [log, kind])).values()],
+    workers: [...new Map(started.map(([, kind, log]) => [log, kind.replace(/ \w+plex /, " ")])).values()],
   };
 }
 

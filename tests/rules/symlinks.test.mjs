@@ -5,7 +5,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { before, test } from "node:test";
 import { extract } from "../support/archives.mjs";
-import { build, workspacePath } from "../support/bazel.mjs";
+import { bazelMajor, build, workspacePath } from "../support/bazel.mjs";
 import { listing } from "../support/cases.mjs";
 import { startRemoteExecutor } from "../support/remote-executor.mjs";
 
@@ -63,6 +63,16 @@ for (const target of NODE_MODULES) {
     assert.equal(fs.readlinkSync(join(root, "app")), ".pnpm/app@1/node_modules/app");
   });
 }
+
+test("without preserve_symlinks, an artifact from declare_symlink is a link where Bazel says that it is one", () => {
+  const names = listing(build("//symlinks:declared_links").output("//symlinks:declared_links"));
+  assert.deepEqual(
+    names.filter((name) => name.startsWith("node_modules/app")),
+    bazelMajor < 8
+      ? ["node_modules/app/", "node_modules/app/index.js"]
+      : ["node_modules/app -> .pnpm/app@1/node_modules/app"],
+  );
+});
 
 for (const [title, [name, ...flags]] of Object.entries(OTHER_STRATEGIES)) {
   test(`${title} writes the same bytes`, () => {

@@ -1,5 +1,6 @@
 // pkg_tar: which entries it writes, under which names, and in which order.
 import assert from "node:assert/strict";
+import { OTHER_MODULE } from "../support/bazel.mjs";
 import { defineCases } from "../support/cases.mjs";
 
 const { builds, packs, fails } = defineCases("tar_paths");
@@ -12,7 +13,7 @@ function names(title, attributes, expected, files) {
 const C = `srcs = ["sub/c.txt"]`;
 const E = `srcs = ["//layout:data/deep/e.txt"]`;
 const OTHER = `srcs = ["@other_module//lib:sub/other.txt"]`;
-const OTHER_PATH = "external/other_module~/lib/sub/other.txt";
+const OTHER_PATH = `external/${OTHER_MODULE}/lib/sub/other.txt`;
 
 names("a file keeps only its base name", C, ["c.txt"]);
 for (const [prefix, srcs, expected] of [
@@ -25,15 +26,15 @@ for (const [prefix, srcs, expected] of [
   ["/layout/data", E, "deep/e.txt"],
   ["/", E, "layout/data/deep/e.txt"],
   [".", OTHER, OTHER_PATH],
-  ["/external/other_module~", OTHER, "lib/sub/other.txt"],
+  [`/external/${OTHER_MODULE}`, OTHER, "lib/sub/other.txt"],
 ]) {
   names(`strip_prefix ${prefix} gives ${expected}`, `${srcs}, strip_prefix = "${prefix}"`, [expected]);
 }
 names("a target in another repository keeps its own files whole", `deps = ["@other_module//lib:tar"]`, [
   "external/",
-  "external/other_module~/",
-  "external/other_module~/lib/",
-  "external/other_module~/lib/sub/",
+  `external/${OTHER_MODULE}/`,
+  `external/${OTHER_MODULE}/lib/`,
+  `external/${OTHER_MODULE}/lib/sub/`,
   OTHER_PATH,
 ]);
 
@@ -138,7 +139,7 @@ packs(
   pkg_tar(name = "t", srcs = [":app"], include_runfiles = True, create_parents = False, remap_paths = {"/app": "/bin/app"})`,
   "mode name",
   [
-    "555 bin/app.runfiles/other_module~/lib/sub/other.txt",
+    `555 bin/app.runfiles/${OTHER_MODULE}/lib/sub/other.txt`,
     "555 bin/app.runfiles/_main/linked",
     "555 bin/app.runfiles/_main/here/a.txt",
     "755 bin/app.runfiles/_main/here/app",

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { basename } from "node:path";
 import { entriesOf } from "../support/archives.mjs";
+import { OTHER_MODULE } from "../support/bazel.mjs";
 import { defineCases } from "../support/cases.mjs";
 
 const { builds, packs, fails } = defineCases("zip_paths");
@@ -52,7 +53,7 @@ builds(
         "app.repo_mapping",
         "app.runfiles/_main/here/app",
         "app.runfiles/_repo_mapping",
-        "app.runfiles/other_module~/lib/sub/other.txt",
+        `app.runfiles/${OTHER_MODULE}/lib/sub/other.txt`,
       ],
     ),
 );

@@ -1,7 +1,7 @@
 // Runs real Bazel on a copy of tests/rules/workspace. The copy's place depends only on the checkout's, so all test
 // files and all runs share one warm server. Test files must therefore run one at a time.
 import assert from "node:assert/strict";
-import { spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { tmpdir } from "node:os";
@@ -14,6 +14,10 @@ export const scratch = join(fs.realpathSync(tmpdir()), `rules_pkg_worker-${check
 export const workspace = join(scratch, "workspace");
 export let outputBase = join(scratch, "output");
 const eventsFile = join(scratch, "events.json");
+
+export const bazelMajor = Number(/\d+/.exec(execFileSync("bazel", ["--version"], { encoding: "utf8" })));
+/** The canonical name of the workspace's second module. */
+export const OTHER_MODULE = bazelMajor < 8 ? "other_module~" : "other_module+";
 
 const STARTUP_FLAGS = [
   "--nohome_rc",

@@ -12,6 +12,7 @@ load("@rules_pkg_worker//rules:mappings.bzl", "REMOVE_BASE_DIRECTORY", "filter_d
     "pkg_attributes", "pkg_filegroup", "pkg_files", "pkg_mkdirs", "pkg_mklink", "strip_prefix")
 load("@rules_pkg//pkg:install.bzl", "pkg_install")
 load("@rules_pkg//pkg:pkg.bzl", "pkg_deb", "pkg_tar", "pkg_zip")
+load("@tar.bzl", "mutate", "tar")
 load("//layout:fixtures.bzl", "handmade_mapping", "program", "tree", "variables")
 `;
 

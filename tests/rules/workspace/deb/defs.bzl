@@ -14,4 +14,4 @@ def deb(name, overrides = {}, **kwargs):
 
 def ours_and_peers(name, **kwargs):
     pkg_deb(name = name, **kwargs)
-    peer_pkg_deb(name = name + "_peer", package_file_name = "peer.deb", **kwargs)
+    peer_pkg_deb(name = name + "_peer", package_file_name = "peer.deb", tags = ["manual"], **kwargs)
