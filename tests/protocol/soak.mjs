@@ -204,7 +204,8 @@ export async function soak({ requests, cacheMib, seed = 8, log = () => {} }) {
 
 if (import.meta.main) {
   const number = (value) => ({ type: "string", default: `${value}` });
-  const { values } = parseArgs({ options: { requests: number(20_000), cache_mib: number(64), seed: number(8) } });
+  // The cache must fill during the warm-up: until then its growth looks like a leak, and nothing is evicted.
+  const { values } = parseArgs({ options: { requests: number(20_000), cache_mib: number(16), seed: number(8) } });
   const options = { requests: Number(values.requests), cacheMib: Number(values.cache_mib), seed: Number(values.seed) };
   const { outcomes, usage } = await soak({ ...options, log: (sample) => console.log(JSON.stringify(sample)) });
   console.log(outcomes);
