@@ -28,6 +28,8 @@ const STARTUP_FLAGS = [
 ];
 const COMMAND_FLAGS = ["--color=no", "--curses=no", "--noshow_progress"];
 const BUILD_FLAGS = ["--experimental_convenience_symlinks=ignore", `--build_event_json_file=${eventsFile}`];
+// A test's own time limit cannot fire while it waits for a synchronous child.
+const TIME_LIMIT = { timeout: 300_000, killSignal: "SIGKILL" };
 // node:test marks its children with this variable, and it would reach every Node that Bazel starts.
 const { NODE_TEST_CONTEXT: _, ...environment } = process.env;
 
@@ -68,13 +70,13 @@ function commandLine([command, ...rest]) {
   return [`--output_base=${outputBase}`, ...STARTUP_FLAGS, command, ...COMMAND_FLAGS, ...rest];
 }
 
-const spawnOptions = (env) => ({ cwd: workspacePath(), env: { ...environment, ...env } });
+const spawnOptions = (env) => ({ cwd: workspacePath(), env: { ...environment, ...env }, ...TIME_LIMIT });
 
 /** Runs any Bazel command and returns `{ status, stdout, stderr }`. */
 export function bazel(args, { env } = {}) {
   const options = { ...spawnOptions(env), encoding: "utf8", maxBuffer: 1 << 28 };
   const { error, status, stdout, stderr } = spawnSync("bazel", commandLine(args), options);
-  if (error) throw error;
+  if (error) throw new Error(`bazel ${args.join(" ")} did not finish:\n${stderr}`, { cause: error });
   return { status, stdout, stderr };
 }
 
