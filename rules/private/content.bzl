@@ -71,6 +71,12 @@ def runfiles_by_path(runfiles, workspace_name):
         [(link.path, link.target_file) for link in runfiles.root_symlinks.to_list()]
     )
 
+def runfiles_link_targets(runfiles):
+    """The Files that the symlinks and root symlinks of `runfiles` lead to."""
+
+    # Bazel offers the files behind runfiles symlinks in no depset, so these two small ones are flattened.
+    return [link.target_file for link in runfiles.symlinks.to_list() + runfiles.root_symlinks.to_list()]
+
 def label_text(label):
     """A label as users write it."""
     text = str(label)

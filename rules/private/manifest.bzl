@@ -4,7 +4,7 @@ Analysis only notes one small record for each of `srcs`. Bazel turns the records
 manifest is needed, so depsets of files and runfiles are not flattened during analysis.
 """
 
-load(":content.bzl", "attributes_of", "content_groups", "label_text", "program_of", "runfiles_by_path")
+load(":content.bzl", "attributes_of", "content_groups", "label_text", "program_of", "runfiles_by_path", "runfiles_link_targets")
 load(":plain_dests.bzl", "plain_placement", "remapped", "stripped_dest")
 
 _HEADER = json.encode({"version": 1})
@@ -43,9 +43,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
         if runfiles:
             records.append((_runfiles_lines, runfiles, ctx.workspace_name, info.files, program, placement, target.label))
             transitive.append(runfiles.files)
-
-            # Bazel offers the files behind runfiles symlinks in no depset, so these two small ones are flattened.
-            direct += [link.target_file for link in runfiles.symlinks.to_list() + runfiles.root_symlinks.to_list()]
+            direct += runfiles_link_targets(runfiles)
             if program.repo_mapping:
                 direct.append(program.repo_mapping)
     records += [(_entry_line, entry) for entry in entries]

@@ -1,9 +1,9 @@
 """The rules that write a specification: from targets, or from a list of lines."""
 
-load(":content.bzl", "content_groups", "program_of")
+load(":content.bzl", "content_groups", "program_of", "runfiles_link_targets")
 load(":expand_make_vars.bzl", "expand_locations", "expand_variables")
 load(":manifest.bzl", "write_manifest")
-load(":mtree_srcs.bzl", "escape", "runfiles_link_targets")
+load(":mtree_srcs.bzl", "escape")
 load(":stamp.bzl", "PACKAGE_STAMP_ATTRS", "status_flags")
 load(":worker.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
 

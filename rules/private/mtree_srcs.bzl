@@ -1,6 +1,6 @@
 """How mtree(5) spells a name, and which files a specification may name."""
 
-load(":content.bzl", "program_of")
+load(":content.bzl", "program_of", "runfiles_link_targets")
 
 # Printable ASCII but the space, `#` and the backslash, the most frequent first.
 _PLAIN = "/etaoinsrlcdumpbfghjkqvwxyz._-0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ@+~!\"$%&'()*,:;<=>?[]^`{|}"
@@ -13,10 +13,6 @@ def _escape_byte(byte):
 def escape(name):
     """Spells any name as one word of printable ASCII, as worker/formats/mtree/escape.ts does."""
     return "".join([_escape_byte(byte) for byte in name.elems()]) if name.lstrip(_PLAIN) else name
-
-def runfiles_link_targets(runfiles):
-    """The Files that the symlinks and root symlinks of `runfiles` lead to."""
-    return [link.target_file for link in runfiles.symlinks.to_list() + runfiles.root_symlinks.to_list()]
 
 def _escaped_path(file):
     return escape(file.path)
