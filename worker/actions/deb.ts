@@ -6,7 +6,7 @@ import { checkUpload, digestsForChanges, formatChanges } from "../formats/deb/ch
 import { type DebControl, parseFields } from "../formats/deb/control.ts";
 import { DEB_CODECS, type DebPayload } from "../formats/deb/data.ts";
 import { DEB_SCRIPTS, DEB_TEXTS, type Deb, writeDeb } from "../formats/deb/writer.ts";
-import { normalizeVersion } from "../formats/version.ts";
+import { normalizeVersion } from "../formats/shared/version.ts";
 import type { Stamps } from "../plan/stamps/stamps.ts";
 import type { Request } from "../runtime/request.ts";
 import { type Flags, defineAction, off } from "./shared/action.ts";

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import type { Entry } from "../common/entry.ts";
 import { UsageError, quote } from "../common/errors.ts";
 import { writeLayer } from "../formats/oci/layer.ts";
-import { splitIntoLayers } from "../plan/layout/layers.ts";
+import { splitIntoLayers } from "../packaging/steps/layers.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction } from "./shared/action.ts";
 import { compressorOf } from "./shared/compressor.ts";

@@ -3,7 +3,7 @@ import type { Entry } from "../common/entry.ts";
 import { PackagingError, quote } from "../common/errors.ts";
 import { compilePythonRegex } from "../common/python-regex.ts";
 import { mapSchema } from "../common/schema.ts";
-import { readArchive } from "../formats/archive.ts";
+import { readArchive } from "../packaging/reading/archive.ts";
 import { defineAction, type Flags } from "./shared/action.ts";
 
 /** How many names a failure shows, as a hint of what the archive does hold. */

@@ -9,8 +9,8 @@ import { DEB_SCRIPTS, DEB_TEXTS } from "../formats/deb/writer.ts";
 import { ZIP_METHOD_NAMES } from "../formats/zip/methods.ts";
 import { declare, type Declared } from "../plan/layout/manifest.ts";
 import { controlSchema, rpmMetadataSchema, timeSchema, withoutSlip } from "./metadata-schemas.ts";
-import { storedName, withSlashes } from "./names.ts";
-import { modeSlip } from "./slips.ts";
+import { storedName, withSlashes } from "../common/user-paths.ts";
+import { modeSlip } from "../common/slips.ts";
 import type { PackageEntry } from "./types.ts";
 
 export const pathSchema = v.pipe(v.string(), v.nonEmpty("must not be empty"), v.excludes("\0", "must not hold a NUL"));

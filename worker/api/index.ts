@@ -1,8 +1,8 @@
 // The npm package's API. docs/api.md describes it.
 import { runCall } from "./call.ts";
 import { check, declareEntries, OPTION_SCHEMAS, pathSchema } from "./checks.ts";
-import { storedName } from "./names.ts";
-import { fileDestination, type Job, packDeb, packRpm, packTar, packZip } from "./pack.ts";
+import { storedName } from "../common/user-paths.ts";
+import { fileDestination, type Job, packDeb, packRpm, packTar, packZip } from "../packaging/pack.ts";
 import type {
   CommonOptions,
   DebOptions,

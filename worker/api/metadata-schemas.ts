@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { DIGEST_NUMBERS, RELATION_KINDS, SCRIPTLET_NAMES } from "../formats/rpm/tags.ts";
 import { TRIGGER_KINDS } from "../formats/rpm/triggers.ts";
-import { timeSlip } from "./slips.ts";
+import { timeSlip } from "../common/slips.ts";
 
 /** Refuses what `slip` finds a sentence for. */
 export function withoutSlip<Input>(slip: (value: Input) => string | undefined) {

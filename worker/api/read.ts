@@ -1,8 +1,8 @@
 // The API's functions that read a package.
 import { buffer } from "node:stream/consumers";
 import { PackagingError, quote } from "../common/errors.ts";
-import { type ArchiveSource, type Member, readArchive } from "../formats/archive.ts";
-import { summarize, summarizeMember } from "../formats/summary.ts";
+import { type ArchiveSource, type Member, readArchive } from "../packaging/reading/archive.ts";
+import { summarize, summarizeMember } from "../packaging/reading/summary.ts";
 import { runCall } from "./call.ts";
 import { check, OPTION_SCHEMAS, pathSchema } from "./checks.ts";
 import type { ArchiveInput, CallOptions, ExtractOptions, ExtractResult, Listing, ReadableEntry } from "./types.ts";
@@ -94,7 +94,7 @@ export async function extractArchive(
   const source = sourceOf(archive);
   check(pathSchema, directory, "directory");
   check(OPTION_SCHEMAS.extract, options, "options");
-  const { extractArchive: extract } = await import("../formats/extract/index.ts");
+  const { extractArchive: extract } = await import("../packaging/reading/extract.ts");
   return runCall(nameOf(source), options, async (request) => {
     const { format, entries } = await extract(request, source, directory, options);
     return { format, entries: entries.map(summarizeMember) };

@@ -1,8 +1,8 @@
 import { createReadStream, statSync } from "node:fs";
 import { isatty } from "node:tty";
-import type { Job } from "../api/pack.ts";
+import type { Job } from "../packaging/pack.ts";
 import { attempt, UsageError } from "../common/errors.ts";
-import type { ArchiveSource } from "../formats/archive.ts";
+import type { ArchiveSource } from "../packaging/reading/archive.ts";
 import type { CommandContext } from "./command.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -27,7 +27,7 @@ export async function archivesToMerge(
   for (const source of given.map((argument) => archiveArgument(terminal, argument))) {
     if (typeof source === "string") paths.push(source);
     else {
-      const { openArchive } = await import("../formats/archive.ts");
+      const { openArchive } = await import("../packaging/reading/archive.ts");
       paths.push((await openArchive(request, source, destination.scratchBeside)).path);
     }
   }

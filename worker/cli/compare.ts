@@ -1,7 +1,7 @@
 import type { Entry } from "../common/entry.ts";
 import { quote } from "../common/errors.ts";
 import { decodeName } from "../common/text.ts";
-import type { Archive, Member } from "../formats/archive.ts";
+import type { Archive, Member } from "../packaging/reading/archive.ts";
 import type { Request } from "../runtime/request.ts";
 import { describeDevice, describeMode, describeOwner, describeTime } from "./describe.ts";
 

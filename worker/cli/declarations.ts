@@ -1,7 +1,7 @@
 // From the words of a command line to what goes into the package.
 import { lstatSync, statSync } from "node:fs";
 import { basename, isAbsolute, posix } from "node:path";
-import { storedName, withSlashes } from "../api/names.ts";
+import { storedName, withSlashes } from "../common/user-paths.ts";
 import { attempt, PackagingError, quote, UsageError } from "../common/errors.ts";
 import type { Declaration } from "../plan/layout/manifest.ts";
 import type { CommandContext } from "./command.ts";

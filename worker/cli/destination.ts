@@ -1,7 +1,7 @@
 // An output that is a file, or for "-" standard output.
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type Destination, fileDestination } from "../api/pack.ts";
+import { type Destination, fileDestination } from "../packaging/pack.ts";
 import { UsageError } from "../common/errors.ts";
 import { readBlocks } from "../runtime/content.ts";
 import type { CommandContext } from "./command.ts";

@@ -1,8 +1,8 @@
 // The arguments and options of every command that packs files.
 import { basename } from "node:path";
-import { storedName } from "../api/names.ts";
-import { type Job, planEntries } from "../api/pack.ts";
-import type { SourceOptions } from "../api/sources.ts";
+import { storedName } from "../common/user-paths.ts";
+import { type Job, planEntries } from "../packaging/pack.ts";
+import type { SourceOptions } from "../packaging/sources.ts";
 import type { CommonOptions } from "../api/types.ts";
 import type { Attributes, Entry } from "../common/entry.ts";
 import { quote, UsageError } from "../common/errors.ts";

@@ -1,4 +1,4 @@
-import { timeSlip } from "../api/slips.ts";
+import { timeSlip } from "../common/slips.ts";
 import { quote, UsageError } from "../common/errors.ts";
 
 const DATE =

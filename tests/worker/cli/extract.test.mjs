@@ -6,7 +6,7 @@ import { test } from "node:test";
 import * as fc from "fast-check";
 import { writeRpm, writeTar as writeTarFile } from "../../../worker/api/index.ts";
 import { PackagingError } from "../../../worker/common/errors.ts";
-import { extractArchive } from "../../../worker/formats/extract/index.ts";
+import { extractArchive } from "../../../worker/packaging/reading/extract.ts";
 import { writeTar } from "../../../worker/formats/tar/writer.ts";
 import { createFiles, newDirectory } from "../../support/archives.mjs";
 import { prose } from "../../support/codecs.mjs";

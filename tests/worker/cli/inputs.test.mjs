@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { storedName } from "../../../worker/api/names.ts";
+import { storedName } from "../../../worker/common/user-paths.ts";
 import { parseCommandLine } from "../../../worker/cli/options.ts";
 import { secondsOfDate } from "../../../worker/cli/times.ts";
 import { createFiles } from "../../support/archives.mjs";

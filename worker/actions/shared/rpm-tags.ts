@@ -10,7 +10,7 @@ import { applySettings, warnOfSettings } from "../../formats/rpm/spec/settings.t
 import { SpecText } from "../../formats/rpm/spec/text.ts";
 import { RELATION_KINDS, SCRIPTLET_NAMES } from "../../formats/rpm/tags.ts";
 import type { Trigger } from "../../formats/rpm/triggers.ts";
-import { normalizeVersion } from "../../formats/version.ts";
+import { normalizeVersion } from "../../formats/shared/version.ts";
 import type { Stamps } from "../../plan/stamps/stamps.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Flags, off } from "./action.ts";

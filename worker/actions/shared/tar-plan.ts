@@ -77,6 +77,6 @@ export function planTar(
 
 export async function deduplicateIfAsked(request: Request, flags: TarFlags, entries: Entry[]): Promise<Entry[]> {
   if (!flags.deduplicate) return entries;
-  const { deduplicate } = await import("../../plan/layout/deduplicate.ts");
+  const { deduplicate } = await import("../../packaging/steps/deduplicate.ts");
   return request.clock.timed("deduplicate", () => deduplicate(request, entries));
 }

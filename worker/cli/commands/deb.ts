@@ -7,9 +7,9 @@ import { writeCompressed } from "../../pipeline/stream.ts";
 import type { Request } from "../../runtime/request.ts";
 import { parseWholeNumber } from "../command.ts";
 import { INPUTS_HELP, OPTIONS_HELP } from "../inputs.ts";
-import { METADATA_HELP, packageCommand } from "../package/command.ts";
+import { METADATA_HELP, packageCommand } from "../package-command.ts";
 import { architectureOf, compressionOf, debRelations } from "../package/dialects.ts";
-import { isConfiguration } from "../package/entries.ts";
+import { isConfiguration } from "../../packaging/steps/ownership.ts";
 import { DEB_OPTIONS, describe, type Spec } from "../package/spec.ts";
 
 const help = `Usage: pkg-worker deb --name NAME --version VERSION [OPTION]... OUT INPUT...
@@ -147,6 +147,7 @@ export default packageCommand({
       payload: { entries: [...planned, ...changelog], ...compressionOf(spec.compression, level, DEB_CODECS) },
       mtime,
     });
-    if (spec.signature) await (await import("../package/signing.ts")).signDeb(request, output, spec.signature, mtime);
+    if (spec.signature)
+      await (await import("../../formats/deb/sign.ts")).signDeb(request, output, spec.signature, mtime);
   },
 });

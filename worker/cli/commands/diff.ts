@@ -1,6 +1,6 @@
 import { UsageError } from "../../common/errors.ts";
 import { escapeStrayBytes } from "../../common/text.ts";
-import { readArchive } from "../../formats/archive.ts";
+import { readArchive } from "../../packaging/reading/archive.ts";
 import { archiveArgument } from "../archive-argument.ts";
 import { type Command, parseChoice, parseCommandLine } from "../command.ts";
 import { compareArchives, type Difference, IGNORABLE } from "../compare.ts";

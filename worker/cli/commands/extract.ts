@@ -1,6 +1,6 @@
 import { UsageError } from "../../common/errors.ts";
 import { compileGlob } from "../../common/glob.ts";
-import { extractArchive } from "../../formats/extract/index.ts";
+import { extractArchive } from "../../packaging/reading/extract.ts";
 import { archiveArgument } from "../archive-argument.ts";
 import { checkUsage, type Command, parseCommandLine, parseWholeNumber } from "../command.ts";
 import { describeName } from "../describe.ts";

@@ -1,7 +1,7 @@
 import type { Entry } from "../../common/entry.ts";
 import { UsageError } from "../../common/errors.ts";
-import { type Archive, type Member, readArchive } from "../../formats/archive.ts";
-import { summarize } from "../../formats/summary.ts";
+import { type Archive, type Member, readArchive } from "../../packaging/reading/archive.ts";
+import { summarize } from "../../packaging/reading/summary.ts";
 import { archiveArgument } from "../archive-argument.ts";
 import { type Command, parseCommandLine } from "../command.ts";
 import { describeDevice, describeMode, describeName, describeOwner, describeTime, formatJson } from "../describe.ts";

@@ -5,7 +5,7 @@ import { foreignInterpreterOf, parseUnsigned, type RpmMetadata, type Scriptlet }
 import { writeRpm } from "../../formats/rpm/writer.ts";
 import type { Request } from "../../runtime/request.ts";
 import { INPUTS_HELP, OPTIONS_HELP } from "../inputs.ts";
-import { METADATA_HELP, packageCommand } from "../package/command.ts";
+import { METADATA_HELP, packageCommand } from "../package-command.ts";
 import { architectureOf, compressionOf, rpmRelations } from "../package/dialects.ts";
 import { describe, RPM_OPTIONS, type Spec } from "../package/spec.ts";
 
@@ -111,7 +111,7 @@ export default packageCommand({
     const compression = compressionOf(spec.compression, level, CODECS);
     const metadata = { ...metadataOf(request, spec), compression, buildTime: mtime };
     if (!spec.signature) return writeRpm(request, output, entries, metadata);
-    const signer = await (await import("../package/signing.ts")).signerOf(request, spec.signature);
+    const signer = await (await import("../../formats/deb/sign.ts")).signerOf(request, spec.signature);
     const unsigned = request.outputs.createScratch(output.path);
     await writeRpm(request, unsigned, entries, metadata);
     await (await import("../../formats/rpm/sign.ts")).signRpm(request, unsigned.content(), output, signer);

@@ -2,7 +2,7 @@ import { buffer } from "node:stream/consumers";
 import { PackagingError, UsageError, failure } from "../../common/errors.ts";
 import { RPM_MAGIC } from "../../formats/rpm/sections.ts";
 import { signRpm } from "../../formats/rpm/sign.ts";
-import { type Signer, loadSigner } from "../../formats/signing/signer.ts";
+import { type Signer, loadSigner } from "../../formats/shared/signer.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Command, parseCommandLine, parseWholeNumber } from "../command.ts";

@@ -1,5 +1,5 @@
-import { codecOfName } from "../../api/output-name.ts";
-import { packTar } from "../../api/pack.ts";
+import { codecOfName } from "../../packaging/output-name.ts";
+import { packTar } from "../../packaging/pack.ts";
 import type { CodecName } from "../../codecs/codec.ts";
 import { CODEC_NAMES } from "../../codecs/index.ts";
 import { LEVELS, levelOf } from "../../codecs/levels.ts";

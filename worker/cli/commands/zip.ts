@@ -1,4 +1,4 @@
-import { packZip } from "../../api/pack.ts";
+import { packZip } from "../../packaging/pack.ts";
 import { UsageError } from "../../common/errors.ts";
 import { checkLevel, ZIP_METHOD_NAMES } from "../../formats/zip/methods.ts";
 import { archivesToMerge } from "../archive-argument.ts";

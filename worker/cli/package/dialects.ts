@@ -2,7 +2,7 @@
 import type { CodecName } from "../../codecs/codec.ts";
 import { quote, UsageError } from "../../common/errors.ts";
 import { versionProblem } from "../../formats/deb/version.ts";
-import { normalizeVersion } from "../../formats/version.ts";
+import { normalizeVersion } from "../../formats/shared/version.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { PackageFormat, Spec } from "./spec.ts";
 

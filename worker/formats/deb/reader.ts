@@ -5,7 +5,7 @@ import { PackagingError } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { decodeName } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
-import { FileWindow } from "../file-window.ts";
+import { FileWindow } from "../shared/file-window.ts";
 import { readTar } from "../tar/reader.ts";
 import { readMembers } from "./ar.ts";
 import { parseFields } from "./control.ts";

@@ -7,7 +7,7 @@ import { readBlocks } from "../../runtime/content.ts";
 import { defineTask, type StopCheck } from "../../runtime/task.ts";
 import type { Packing } from "../zip/methods.ts";
 import { cannotWrite, createAt, type Top } from "./create.ts";
-import { type Metadata, timeOf } from "./metadata.ts";
+import { type Metadata, timeOf } from "../../packaging/reading/permissions.ts";
 
 const ZEROS = Buffer.alloc(2 ** 20);
 /** A shorter run of zeros is not worth a hole. */

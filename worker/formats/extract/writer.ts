@@ -8,8 +8,8 @@ import { checkNames } from "../directory/names.ts";
 import type { ZipEntry } from "../zip/methods.ts";
 import { cannotWrite, createAt, type Top } from "./create.ts";
 import filesTask, { type FileJob } from "./files.task.ts";
-import { type Metadata, timeOf } from "./metadata.ts";
-import { type Directory, Places } from "./places.ts";
+import { type Metadata, timeOf } from "../../packaging/reading/permissions.ts";
+import { type Directory, Places } from "../directory/places.ts";
 
 /** Creating a file costs about as much as copying this much. */
 const FILE_WEIGHT = 16 * 2 ** 10;

@@ -5,7 +5,7 @@ import { LIMITS } from "../../common/limits.ts";
 import { paddingAfter } from "../../common/padding.ts";
 import { decodeName } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
-import { type ForwardReader, readForward } from "../forward-reader.ts";
+import { type ForwardReader, readForward } from "../shared/forward-reader.ts";
 import type { ReadTarOptions } from "../tar/reader.ts";
 import { ALIGNMENT, FIELD_BYTES, NEWC_MAGIC, STRIPPED_MAGIC, TRAILER_NAME } from "./cpio.ts";
 import { fieldsOf } from "./fields.ts";

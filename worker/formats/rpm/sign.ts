@@ -3,7 +3,7 @@ import { PackagingError } from "../../common/errors.ts";
 import type { Sink } from "../../common/sink.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { Signer } from "../signing/signer.ts";
+import type { Signer } from "../shared/signer.ts";
 import { binary, textsOf } from "./header.ts";
 import { type Sections, encodeSignature, readSections } from "./sections.ts";
 import { SIGNATURE_TAG, TAG } from "./tags.ts";

@@ -9,7 +9,7 @@ import { runInBatches } from "../../runtime/batches.ts";
 import { readRange } from "../../runtime/content.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
-import { FileWindow } from "../file-window.ts";
+import { FileWindow } from "../shared/file-window.ts";
 import { entryOf } from "./member-entry.ts";
 import partsTask, { type PartFacts, type PartMembers } from "./parts.task.ts";
 

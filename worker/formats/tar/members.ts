@@ -5,8 +5,8 @@ import { failure, PackagingError, quote } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { paddingAfter } from "../../common/padding.ts";
 import type { Request } from "../../runtime/request.ts";
-import { FOREIGN_BYTES, nameForeign } from "../foreign.ts";
-import { cutShort, type ForwardReader } from "../forward-reader.ts";
+import { FOREIGN_BYTES, nameForeign } from "../shared/foreign.ts";
+import { cutShort, type ForwardReader } from "../shared/forward-reader.ts";
 import {
   BLOCK_BYTES,
   decodeRareHeader,

@@ -6,7 +6,7 @@ import { freeNow } from "../../common/memory.ts";
 import { paddingAfter } from "../../common/padding.ts";
 import { createHash, hashHex } from "../../runtime/hash.ts";
 import { defineTask } from "../../runtime/task.ts";
-import { FileWindow } from "../file-window.ts";
+import { FileWindow } from "../shared/file-window.ts";
 import { BLOCK_BYTES, decodeUsualHeader, type HeaderFields, readText, viewOf } from "./header-fields.ts";
 
 /** Files, links, devices, directories and pipes, as every reader takes them. */

@@ -2,7 +2,7 @@ import type { CodecName } from "../../codecs/codec.ts";
 import type { Entry, FileContent } from "../../common/entry.ts";
 import { failure, PackagingError } from "../../common/errors.ts";
 import type { Request } from "../../runtime/request.ts";
-import { readForward } from "../forward-reader.ts";
+import { readForward } from "../shared/forward-reader.ts";
 import { MemberWalk } from "./members.ts";
 
 export interface ReadTarOptions {

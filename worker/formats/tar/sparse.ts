@@ -3,7 +3,7 @@ import type { Entry, FileContent } from "../../common/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { ForwardReader } from "../forward-reader.ts";
+import type { ForwardReader } from "../shared/forward-reader.ts";
 import { BLOCK_BYTES, readNumber } from "./header-fields.ts";
 import { SPARSE_PREFIX } from "./member-entry.ts";
 import type { PaxRecord } from "./pax-records.ts";

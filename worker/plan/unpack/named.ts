@@ -30,7 +30,7 @@ export async function readNamedMembers(
   const archives = new Map<string, Map<string, Entry> | undefined>();
   async function open(path: string): Promise<Map<string, Entry> | undefined> {
     if (!attempt(() => request.disk.stat(path).isFile()) || !mayRead(path)) return undefined;
-    const { readUnpacked } = await import("../../formats/unpacked.ts");
+    const { readUnpacked } = await import("../../packaging/reading/unpacked.ts");
     return holdersOf(await readUnpacked(request, path, { scratchBeside }));
   }
 

@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { readArchive } from "../../../../worker/formats/archive.ts";
+import { readArchive } from "../../../../worker/packaging/reading/archive.ts";
 import { createFiles } from "../../../support/archives.mjs";
 import { withRequest } from "../../../support/request.mjs";
 

@@ -2,7 +2,7 @@
 import type { Content } from "../../../common/entry.ts";
 import { readRange } from "../../../runtime/content.ts";
 import { defineTask } from "../../../runtime/task.ts";
-import { type Library, type Linking, type ReadAt, isElf, readLinking } from "./elf.ts";
+import { type Library, type Linking, type ReadAt, isElf, readLinking } from "../../shared/elf/linking.ts";
 
 /** Linux reads no more of a `#!` line. */
 const HEAD_BYTES = 256;

@@ -4,13 +4,13 @@ import { dirname, join, sep } from "node:path";
 import type { Entry } from "../../common/entry.ts";
 import { attempt, errorCode, failure } from "../../common/errors.ts";
 import type { Request } from "../../runtime/request.ts";
-import { type ArchiveSource, openArchive, readPayload } from "../archive.ts";
-import { settle } from "../unpacked.ts";
-import type { ZipEntry } from "../zip/methods.ts";
-import type { Top } from "./create.ts";
-import { metadataFinder, type MetadataOptions } from "./metadata.ts";
-import { select, type Selection } from "./select.ts";
-import { writeEntries } from "./writer.ts";
+import { type ArchiveSource, openArchive, readPayload } from "./archive.ts";
+import { settle } from "./unpacked.ts";
+import type { ZipEntry } from "../../formats/zip/methods.ts";
+import type { Top } from "../../formats/extract/create.ts";
+import { metadataFinder, type MetadataOptions } from "./permissions.ts";
+import { select, type Selection } from "./selection.ts";
+import { writeEntries } from "../../formats/extract/writer.ts";
 
 export type ExtractOptions = Selection & MetadataOptions;
 
@@ -31,7 +31,7 @@ async function extractInto(
   const { path, name, format } = await openArchive(request, source, scratchBeside);
   const stored: readonly ZipEntry[] =
     format === "zip"
-      ? await (await import("../zip/reader.ts")).readZip(request, path, name)
+      ? await (await import("../../formats/zip/reader.ts")).readZip(request, path, name)
       : (await readPayload(request, path, format, { scratchBeside, name })).entries;
   const paths = select(
     stored.map((entry) => entry.path),

@@ -1,5 +1,5 @@
-import { withSlashes } from "./names.ts";
-import { compileWildcards } from "./wildcards.ts";
+import { withSlashes } from "../common/user-paths.ts";
+import { compileWildcards } from "../api/wildcards.ts";
 
 const TAR = { crossesSlashes: true, hasBraces: false };
 const ROOT = /^(?:\.?\/)+/;

@@ -11,7 +11,7 @@ import type { Output } from "../runtime/output.ts";
 import type { Request } from "../runtime/request.ts";
 import { checkOutputName, codecOfName } from "./output-name.ts";
 import { applySourceOptions, explainDanglingLink, type SourceOptions, withoutExcluded } from "./sources.ts";
-import type { CommonOptions, DebOptions, RpmOptions, TarOptions, ZipOptions } from "./types.ts";
+import type { CommonOptions, DebOptions, RpmOptions, TarOptions, ZipOptions } from "../api/types.ts";
 
 /** Where a package goes. */
 export interface Destination {
@@ -89,8 +89,7 @@ export async function packTar(job: Job, options: TarOptions): Promise<readonly E
   checkOutputName(request.report, destination.path, "tar", options.compression !== undefined);
   const { writeTar } = await import("../formats/tar/writer.ts");
   let entries = await planEntries(job, options, { append: (listing) => mergeTars(job, options, listing) });
-  if (options.deduplicate)
-    entries = await (await import("../plan/layout/deduplicate.ts")).deduplicate(request, entries);
+  if (options.deduplicate) entries = await (await import("./steps/deduplicate.ts")).deduplicate(request, entries);
   const compression = { codec: options.compression ?? codecOfName(destination.path), level: options.level };
   await destination.stream((sink) => writeTar(request, sink, entries, { compression }));
   return entries;

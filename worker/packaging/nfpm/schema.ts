@@ -1,8 +1,8 @@
 // The keys of nfpm.yaml.
 import * as v from "valibot";
-import { modeSlip } from "../../api/slips.ts";
+import { modeSlip } from "../../common/slips.ts";
 import { quote } from "../../common/errors.ts";
-import { secondsOfDate } from "../times.ts";
+import { secondsOfDate } from "../../cli/times.ts";
 import { section } from "./yaml.ts";
 
 /** The formats that nfpm writes and we do not. Their sections mean nothing to a deb or an rpm. */

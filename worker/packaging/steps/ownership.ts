@@ -1,10 +1,10 @@
 // What a package makes of the planned entries: which are configuration, and which directories it owns.
-import { storedName } from "../../api/names.ts";
+import { storedName } from "../../common/user-paths.ts";
 import type { Entry } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { cleanPath, parentOf } from "../../common/paths.ts";
-import type { Spec } from "./spec.ts";
-import { isSystemDirectory } from "./system-directories.ts";
+import type { Spec } from "../../cli/package/spec.ts";
+import { isSystemDirectory } from "../../formats/shared/system-directories.ts";
 
 /** A test for the entries at or below any of `paths`, each of which must hold one of the `type`. */
 function selector(entries: readonly Entry[], type: Entry["type"], flag: string, paths: readonly string[] = []) {

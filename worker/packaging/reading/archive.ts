@@ -1,16 +1,16 @@
 // Reads a package of any format, for listing, comparing and checking.
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { CodecName } from "../codecs/codec.ts";
-import { type Content, type Entry, type FileContent, sizeOf } from "../common/entry.ts";
-import { failure, PackagingError } from "../common/errors.ts";
-import { readBlocks } from "../runtime/content.ts";
-import type { Request } from "../runtime/request.ts";
-import { AR_MAGIC } from "./deb/ar.ts";
-import { FileWindow } from "./file-window.ts";
-import { FOREIGN_BYTES, nameForeign } from "./foreign.ts";
-import { isHeader } from "./tar/header-fields.ts";
-import { findDirectory } from "./zip/directory-reader.ts";
+import type { CodecName } from "../../codecs/codec.ts";
+import { type Content, type Entry, type FileContent, sizeOf } from "../../common/entry.ts";
+import { failure, PackagingError } from "../../common/errors.ts";
+import { readBlocks } from "../../runtime/content.ts";
+import type { Request } from "../../runtime/request.ts";
+import { AR_MAGIC } from "../../formats/deb/ar.ts";
+import { FileWindow } from "../../formats/shared/file-window.ts";
+import { FOREIGN_BYTES, nameForeign } from "../../formats/shared/foreign.ts";
+import { isHeader } from "../../formats/tar/header-fields.ts";
+import { findDirectory } from "../../formats/zip/directory-reader.ts";
 
 export type ArchiveFormat = "tar" | "zip" | "deb" | "rpm";
 
@@ -111,8 +111,8 @@ async function* piecesOf(request: Request, content: Content | undefined): AsyncI
 }
 
 async function readZipContents(request: Request, path: string, name: string): Promise<Contents> {
-  const { readZip } = await import("./zip/reader.ts");
-  const { methodNameOf, unpack } = await import("./zip/unpack.ts");
+  const { readZip } = await import("../../formats/zip/reader.ts");
+  const { methodNameOf, unpack } = await import("../../formats/zip/unpack.ts");
   const members = (await readZip(request, path, name)).map(({ packing, content, ...entry }): Member => ({
     entry,
     size: packing?.rawSize ?? 0,
@@ -144,10 +144,10 @@ export async function readPayload(
   { scratchBeside = temporaryPlace(), headersOnly, name }: ReadOptions & { readonly name?: string },
 ): Promise<Payload> {
   if (format === "deb")
-    return (await import("./deb/reader.ts")).readDeb(request, path, { scratchBeside, headersOnly, name });
+    return (await import("../../formats/deb/reader.ts")).readDeb(request, path, { scratchBeside, headersOnly, name });
   const options = { scratchBeside: headersOnly ? undefined : scratchBeside, name };
-  if (format === "rpm") return (await import("./rpm/reader.ts")).readRpm(request, path, options);
-  return (await import("./tar/reader.ts")).readTar(request, path, options);
+  if (format === "rpm") return (await import("../../formats/rpm/reader.ts")).readRpm(request, path, options);
+  return (await import("../../formats/tar/reader.ts")).readTar(request, path, options);
 }
 
 class PayloadMember implements Member {

@@ -1,22 +1,22 @@
 // The steps that `deb` and `rpm` share.
 import { existsSync, mkdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { withSlashes } from "../../api/names.ts";
-import { checkOutputName } from "../../api/output-name.ts";
-import { planEntries } from "../../api/pack.ts";
-import type { Entry } from "../../common/entry.ts";
-import { attempt, quote, UsageError } from "../../common/errors.ts";
-import { readBlocks } from "../../runtime/content.ts";
-import type { Output } from "../../runtime/output.ts";
-import type { Request } from "../../runtime/request.ts";
-import { type Command, type CommandContext, parseCommandLine } from "../command.ts";
-import { isStandardOutput } from "../destination.ts";
-import { hasInput, INPUT_OPTIONS, OWNER_OPTIONS, prepareJob, takeOutput, tellOfEntries } from "../inputs.ts";
-import type { Configured } from "../nfpm/config.ts";
-import type { Options, Values } from "../options.ts";
-import { withValidVersion } from "./dialects.ts";
-import { arrangeEntries } from "./entries.ts";
-import { COMMON_OPTIONS, type PackageFormat, type Spec, withFlags } from "./spec.ts";
+import { withSlashes } from "../common/user-paths.ts";
+import { checkOutputName } from "../packaging/output-name.ts";
+import { planEntries } from "../packaging/pack.ts";
+import type { Entry } from "../common/entry.ts";
+import { attempt, quote, UsageError } from "../common/errors.ts";
+import { readBlocks } from "../runtime/content.ts";
+import type { Output } from "../runtime/output.ts";
+import type { Request } from "../runtime/request.ts";
+import { type Command, type CommandContext, parseCommandLine } from "./command.ts";
+import { isStandardOutput } from "./destination.ts";
+import { hasInput, INPUT_OPTIONS, OWNER_OPTIONS, prepareJob, takeOutput, tellOfEntries } from "./inputs.ts";
+import type { Configured } from "../packaging/nfpm/config.ts";
+import type { Options, Values } from "./options.ts";
+import { withValidVersion } from "./package/dialects.ts";
+import { arrangeEntries } from "../packaging/steps/ownership.ts";
+import { COMMON_OPTIONS, type PackageFormat, type Spec, withFlags } from "./package/spec.ts";
 
 const USUAL_CONFIG = "nfpm.yaml";
 
@@ -66,7 +66,7 @@ async function configure(
   if (config === undefined) return undefined;
   if (directory.length > 1) throw new UsageError("--config goes with one -C at most");
   const base = directory.map((path) => `${withSlashes(path)}/`).join("");
-  return (await import("../nfpm/config.ts")).readConfig(context, config, { format, base }, { name, version });
+  return (await import("../packaging/nfpm/config.ts")).readConfig(context, config, { format, base }, { name, version });
 }
 
 /** fpm takes no OUT, so the first of its inputs would be written over, or written into and left out. */

@@ -2,7 +2,7 @@ import { type Content, type Entry, sizeOf } from "../../common/entry.ts";
 import { runInBatches } from "../../runtime/batches.ts";
 import digestTask from "../../runtime/digest.task.ts";
 import type { Request } from "../../runtime/request.ts";
-import { metadataOf } from "./listing.ts";
+import { metadataOf } from "../../plan/layout/listing.ts";
 
 /** Opening a file costs about as much as hashing this much. */
 const FILE_WEIGHT = 16 * 2 ** 10;

@@ -2,7 +2,7 @@
 import type { CodecName } from "../codecs/codec.ts";
 import { quote, UsageError } from "../common/errors.ts";
 import type { Report } from "../runtime/report.ts";
-import type { Format } from "./types.ts";
+import type { Format } from "../api/types.ts";
 
 function byExtension<Value extends string>(table: Partial<Record<Value, string>>): ReadonlyMap<string, Value> {
   const rows = Object.entries(table) as [Value, string][];

@@ -1,8 +1,8 @@
 // A package of any format as the tree that unpacking it leaves.
-import type { Entry } from "../common/entry.ts";
-import { PackagingError, quote } from "../common/errors.ts";
-import { cleanPath } from "../common/paths.ts";
-import type { Request } from "../runtime/request.ts";
+import type { Entry } from "../../common/entry.ts";
+import { PackagingError, quote } from "../../common/errors.ts";
+import { cleanPath } from "../../common/paths.ts";
+import type { Request } from "../../runtime/request.ts";
 import { openArchive, readPayload } from "./archive.ts";
 
 function isGhost({ attributes }: Entry): boolean {
@@ -64,6 +64,9 @@ export async function readUnpacked(
 ): Promise<Entry[]> {
   const { format } = await openArchive(request, path, options.scratchBeside);
   if (format !== "zip") return settle(request, (await readPayload(request, path, format, options)).entries);
-  const [{ readZip }, { unpackToScratch }] = await Promise.all([import("./zip/reader.ts"), import("./zip/scratch.ts")]);
+  const [{ readZip }, { unpackToScratch }] = await Promise.all([
+    import("../../formats/zip/reader.ts"),
+    import("../../formats/zip/scratch.ts"),
+  ]);
   return unpackToScratch(request, await settle(request, await readZip(request, path)), options.scratchBeside);
 }

@@ -1,7 +1,7 @@
 // Finds the files of a `src` as nfpm does.
 import { type Dirent, lstatSync, readdirSync, statSync } from "node:fs";
 import { isAbsolute, posix } from "node:path";
-import { withSlashes } from "../../api/names.ts";
+import { withSlashes } from "../../common/user-paths.ts";
 import { compileWildcards } from "../../api/wildcards.ts";
 import { attempt, failure, PackagingError } from "../../common/errors.ts";
 

@@ -1,5 +1,5 @@
 // What an archive holds, as plain data for JSON.
-import { encodeName, escapeStrayBytes } from "../common/text.ts";
+import { encodeName, escapeStrayBytes } from "../../common/text.ts";
 import type { Archive, Member } from "./archive.ts";
 
 /** In every text, a byte that is not UTF-8 is spelled as `\xe9`. */

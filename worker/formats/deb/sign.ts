@@ -1,12 +1,12 @@
 // The signatures that a configuration asks for.
 import type { Content } from "../../common/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
-import { readMembers, writeMember } from "../../formats/deb/ar.ts";
-import { loadSigner, type Signer } from "../../formats/signing/signer.ts";
+import { readMembers, writeMember } from "./ar.ts";
+import { loadSigner, type Signer } from "../shared/signer.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { Signature } from "./spec.ts";
+import type { Signature } from "../../cli/package/spec.ts";
 
 export function signerOf(request: Request, { keyFile, keyId, passphrase }: Signature): Promise<Signer> {
   return loadSigner(request.disk.readFile(keyFile), { name: keyFile, keyId, passphrase, date: new Date() });

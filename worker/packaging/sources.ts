@@ -7,8 +7,8 @@ import { type Declared, declare } from "../plan/layout/manifest.ts";
 import type { TreePolicy } from "../plan/layout/planner.ts";
 import type { Request } from "../runtime/request.ts";
 import { compileExclusions } from "./exclusions.ts";
-import { withSlashes } from "./names.ts";
-import type { CommonOptions } from "./types.ts";
+import { withSlashes } from "../common/user-paths.ts";
+import type { CommonOptions } from "../api/types.ts";
 
 export interface SourceOptions extends Pick<
   CommonOptions,

@@ -2,9 +2,9 @@
 import { quote } from "../../common/errors.ts";
 import { decodeText } from "../../common/text.ts";
 import type { Declared } from "../../plan/layout/manifest.ts";
-import type { CommandContext } from "../command.ts";
-import { describeFile, readWhole } from "../lists.ts";
-import type { PackageFormat, Signature, Spec } from "../package/spec.ts";
+import type { CommandContext } from "../../cli/command.ts";
+import { describeFile, readWhole } from "../../cli/lists.ts";
+import type { PackageFormat, Signature, Spec } from "../../cli/package/spec.ts";
 import { debianChangelog, readChangelog, rpmChangelog } from "./changelog.ts";
 import { type ContentsContext, declareContents } from "./contents.ts";
 import { Environment } from "./environment.ts";

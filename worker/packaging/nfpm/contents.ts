@@ -1,15 +1,15 @@
 // From nfpm's `contents` to one declaration for each file, directory and link.
 import { lstatSync, readlinkSync } from "node:fs";
 import { posix } from "node:path";
-import { storedName, withSlashes } from "../../api/names.ts";
-import { isStagedByBazel } from "../../api/sources.ts";
+import { storedName, withSlashes } from "../../common/user-paths.ts";
+import { isStagedByBazel } from "../sources.ts";
 import { compileWildcards } from "../../api/wildcards.ts";
 import { failure, PackagingError, quote } from "../../common/errors.ts";
 import { cleanPath, joinPaths, parentOf, trimSlashes } from "../../common/paths.ts";
 import { type Declaration, type Declared, declare } from "../../plan/layout/manifest.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { PackageFormat } from "../package/spec.ts";
-import { isSystemDirectory } from "../package/system-directories.ts";
+import type { PackageFormat } from "../../cli/package/spec.ts";
+import { isSystemDirectory } from "../../formats/shared/system-directories.ts";
 import type { Environment } from "./environment.ts";
 import { findFiles, isDirectory, locate, walk } from "./glob.ts";
 import { type Config, type Content, FILE_TAGS } from "./schema.ts";
