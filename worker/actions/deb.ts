@@ -3,15 +3,19 @@ import * as v from "valibot";
 import { type Content, USUAL_TIME, contentFrom } from "../common/entry.ts";
 import { UsageError, quote } from "../common/errors.ts";
 import { checkUpload, digestsForChanges, formatChanges } from "../formats/deb/changes.ts";
-import { type DebControl, parseFields } from "../formats/deb/control.ts";
-import { DEB_CODECS, type DebPayload } from "../formats/deb/data.ts";
-import { DEB_SCRIPTS, DEB_TEXTS, type Deb, writeDeb } from "../formats/deb/writer.ts";
+import { DEB_CODECS } from "../formats/deb/codecs.ts";
+import { deb } from "../formats/deb/format.ts";
+import type { DebControl } from "../formats/deb/types.ts";
+import { DEB_SCRIPTS, DEB_TEXTS, type Deb } from "../formats/deb/writer.ts";
+import { parseFields } from "../formats/shared/deb822.ts";
 import { normalizeVersion } from "../formats/shared/version.ts";
+import { fileDestination } from "../packaging/destination.ts";
+import { type Job, onlyTo, pack } from "../packaging/pack.ts";
 import type { Stamps } from "../plan/stamps/stamps.ts";
 import type { Request } from "../runtime/request.ts";
 import { type Flags, defineAction, off } from "./shared/action.ts";
 import { withFinalVersion } from "./shared/final-version.ts";
-import { layoutFlags, loadLayout, modeFlag } from "./shared/layout.ts";
+import { layoutFlags, manifestLayout, modeFlag } from "./shared/layout.ts";
 import { loadStamps, publishStamped, textPairs } from "./shared/stamping.ts";
 
 const text = v.optional(v.string(), "");
@@ -39,6 +43,7 @@ const debFlags = {
   compression_level: wholeNumber,
   installed_size: v.optional(v.union([v.pipe(v.number(), v.safeInteger()), v.string()])),
   normalize_version: off,
+  deduplicate: off,
   /** Follows the normalized version as it is. */
   version_suffix: text,
   extra_fields: v.optional(textPairs, []),
@@ -58,17 +63,30 @@ function installedSizeOf(request: Request, flags: DebFlags, stamps: Stamps): num
   return undefined;
 }
 
+function withoutComments(file: string): string[] {
+  return file.split("\n").filter((line) => !line.trimStart().startsWith("#"));
+}
+
+/** A line ends a relation, unless a `|` or a version goes on from it. */
+function relationsIn(file: string): string[] {
+  const joined = withoutComments(file)
+    .join("\n")
+    .replace(/\s*\n\s*(?=[|(,])|(?<=\|)\s*\n\s*/g, " ");
+  return joined.split("\n").map((line) => line.replace(/,\s*$/, ""));
+}
+
 /** Status keys are filled here and checked by the writer, so a value meets the same rules as any other text. */
 function controlOf(request: Request, flags: DebFlags, stamps: Stamps): DebControl {
   const read = (file: string): string => request.disk.readText(file).trim();
   const field = (name: NamesOf<string>, file?: string): string =>
     file === undefined ? stamps.fill(flags[name], name) : read(file);
   const list = (name: NamesOf<string[]>, file?: string): string[] =>
-    file === undefined ? flags[name].map((item) => stamps.fill(item, name)) : [read(file)];
+    file === undefined ? flags[name].map((item) => stamps.fill(item, name)) : relationsIn(read(file));
+  const warn = (message: string): void => request.report.warn(message);
   const version = field("version", flags.version_file);
   return {
     package: field("package"),
-    version: flags.normalize_version ? normalizeVersion(version, "deb") + flags.version_suffix : version,
+    version: flags.normalize_version ? normalizeVersion(version, "deb", warn) + flags.version_suffix : version,
     architecture: field("architecture", flags.architecture_file),
     maintainer: field("maintainer"),
     description: field("description", flags.description_file),
@@ -108,14 +126,13 @@ function membersOf(request: Request, flags: DebFlags): Deb["members"] {
   return members;
 }
 
-async function payloadOf(request: Request, flags: DebFlags, stamps: Stamps): Promise<DebPayload> {
-  const { data, manifest, mode, package_dir: packageDir, compression: codec, compression_level: level } = flags;
-  if (data !== undefined && manifest === undefined) return { tar: data, codec, level };
+async function sourceOf(request: Request, flags: DebFlags, stamps: Stamps): Promise<Job<unknown>["source"]> {
+  const { data, manifest, mode, package_dir: packageDir } = flags;
+  if (data !== undefined && manifest === undefined) return { entries: [] };
   if (manifest === undefined || data !== undefined) throw new UsageError("give either --data or --manifest");
   // The writer adds the parents: /etc must be root's, whoever owns the first file in it.
   const policy = { parents: false, mtime: USUAL_TIME, stamps, mode, packageDir } as const;
-  const entries = await loadLayout(request, { ...flags, manifest }, policy);
-  return { entries, parentsMtime: stamps.mtime ?? USUAL_TIME, codec, level };
+  return manifestLayout(request, { ...flags, manifest }, policy);
 }
 
 export default defineAction(debFlags, async (flags, request) => {
@@ -125,18 +142,28 @@ export default defineAction(debFlags, async (flags, request) => {
     urgency: stamps.fill(flags.urgency, "urgency"),
     time: stamps.mtime,
   });
-  const output = request.outputs.create(flags.output);
-  const fields = await writeDeb(request, output, {
-    control: controlOf(request, flags, stamps),
-    conffiles:
-      flags.conffiles_file === undefined
-        ? flags.conffiles.map((item) => stamps.fill(item, "conffiles"))
-        : request.disk.readText(flags.conffiles_file).split("\n"),
-    members: membersOf(request, flags),
-    payload: await payloadOf(request, flags, stamps),
-    mtime: stamps.mtime,
+  const destination = fileDestination(request, flags.output);
+  const mtime = stamps.mtime ?? USUAL_TIME;
+  const [packed] = await pack(request, {
+    format: deb,
+    fields: {
+      control: controlOf(request, flags, stamps),
+      conffiles:
+        flags.conffiles_file === undefined
+          ? flags.conffiles.map((item) => stamps.fill(item, "conffiles"))
+          : withoutComments(request.disk.readText(flags.conffiles_file)),
+      members: membersOf(request, flags),
+      data: flags.data,
+      mtime: stamps.mtime,
+      parentsMtime: mtime,
+    },
+    source: await sourceOf(request, flags, stamps),
+    steps: { mtime, deduplicate: flags.deduplicate },
+    encoding: { compression: flags.compression, level: flags.compression_level },
+    destinations: onlyTo(destination),
   });
 
+  const [fields, output] = [packed!.fields!, destination.output()];
   const stamped = await publishStamped(request, withFinalVersion(flags, fields.get("Version")!), stamps, output);
   if (flags.changes === undefined && !stamped) return;
   const digests = await request.clock.timed("checksums", () => digestsForChanges(request, output.content()));

@@ -6,9 +6,10 @@ import { parseArgs } from "node:util";
 import * as v from "valibot";
 import type { Entry } from "../common/entry.ts";
 import { PackagingError, UsageError, causeOf, quote } from "../common/errors.ts";
+import { isWithin } from "../common/host-paths.ts";
 import { linesOf } from "../common/text.ts";
 import { Accounts } from "../formats/directory/owners.ts";
-import { type DirectoryItem, isWithin, mergeIntoDirectory } from "../formats/directory/writer.ts";
+import { type DirectoryItem, mergeIntoDirectory } from "../formats/directory/writer.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction } from "./shared/action.ts";
 import { layoutFlags, loadLayout } from "./shared/layout.ts";
@@ -71,28 +72,13 @@ function itemsOf(entries: readonly Entry[]): DirectoryItem[] {
   const accounts = new Accounts();
   return entries.map((entry) => {
     const { type, path, origin, content, target, mode, mtime } = entry;
-    if (type !== "file" && type !== "dir" && type !== "symlink") {
+    if (entry.device || type === "fifo") {
       throw new PackagingError(
         `${origin}: ${quote(path)} is a device or a pipe, which cannot be installed; exclude it`,
       );
     }
     return { type, path, origin, content, target, mode, mtime, owner: accounts.ownerOf(entry) };
   });
-}
-
-/** Hard links come in a second round, when the files that they repeat are there. */
-async function install(request: Request, destdir: string, entries: readonly Entry[], wipe: boolean): Promise<void> {
-  const items = itemsOf(entries.filter(({ type }) => type !== "hardlink"));
-  await mergeIntoDirectory(request, destdir, items, { wipe });
-  const links = entries.filter(({ type }) => type === "hardlink");
-  if (links.length === 0) return;
-  const copies = links.map((link): Entry => ({
-    ...link,
-    type: "file",
-    content: request.disk.measure(join(destdir, link.target!)),
-  }));
-  const linked = itemsOf(copies).map((item) => ({ ...item, mayLink: true }));
-  await mergeIntoDirectory(request, destdir, [...items.filter(({ type }) => type === "dir"), ...linked]);
 }
 
 export default defineAction(installFlags, async (flags, request) => {
@@ -110,11 +96,10 @@ export default defineAction(installFlags, async (flags, request) => {
     mtime: Date.now() / 1000,
     stamps: await loadStamps(request, withScratch),
     allowDifferent: false,
-    // In runfiles, a generated file's path looks like any other.
-    mayBeLink: () => true,
-    ownerNamesOf: (member) => accounts.localNames(member),
+    isInRunfiles: true,
+    members: { ownerNamesOf: (member) => accounts.localNames(member) },
   });
-  await install(request, destdir, entries, options.wipe_destdir ?? false);
+  await mergeIntoDirectory(request, destdir, itemsOf(entries), { wipe: options.wipe_destdir });
 
   if (options.quiet) return;
   if (options.verbose) for (const { path } of entries) request.report.say(path);

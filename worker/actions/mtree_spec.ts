@@ -12,7 +12,12 @@ export default defineAction(
   async (flags, request) => {
     // As in tar.bzl, stamping leaves times alone.
     const stamps = { ...(await loadStamps(request, flags)), mtime: undefined };
-    const entries = await loadLayout(request, flags, { parents: true, mtime: flags.mtime, stamps, namesMembers: true });
+    const entries = await loadLayout(request, flags, {
+      parents: true,
+      mtime: flags.mtime,
+      stamps,
+      members: { namesContents: true },
+    });
     const output = request.outputs.create(flags.output);
     await request.disk.copy(request.disk.measure(flags.first_lines), output);
     await writeMtree(request, output, entries.map(lineOf));

@@ -4,12 +4,14 @@ import type { Entry } from "../common/entry.ts";
 import { parseBsdtarArgs } from "../formats/mtree/bsdtar-args.ts";
 import { compileExclusions } from "../formats/mtree/exclude.ts";
 import { readMtree } from "../formats/mtree/reader.ts";
+import { tar } from "../formats/tar/format.ts";
 import gnuFormat from "../formats/tar/gnu.task.ts";
 import { BLOCK_BYTES, tarHeaderOf } from "../formats/tar/header.ts";
 import { needsPaxRecords } from "../formats/tar/pax-header.ts";
 import paxFormat from "../formats/tar/pax.task.ts";
 import ustarFormat from "../formats/tar/ustar.task.ts";
-import { writeTar } from "../formats/tar/writer.ts";
+import { fileDestination } from "../packaging/destination.ts";
+import { onlyTo, pack } from "../packaging/pack.ts";
 import { Srcs } from "../plan/mtree/srcs.ts";
 import { planMtree, warnOfOmittedModes } from "../plan/mtree/entries.ts";
 import { defineAction } from "./shared/action.ts";
@@ -42,17 +44,24 @@ export default defineAction(
     const isExcluded = compileExclusions(exclusions);
     const lines = await request.clock.timed("mtree", () => readMtree(request, flags.mtree));
     const kept = lines.filter((line) => !isExcluded(line));
+    async function readArchive(path: string): Promise<readonly Entry[]> {
+      return (await (await import("../packaging/reading/unpacked.ts")).readUnpacked(request, path, flags.output))
+        .entries;
+    }
     const entries = await request.clock.timed("plan", () =>
-      planMtree(request, kept, { name: flags.mtree, srcs, keepsFraction, scratchBeside: flags.output }),
+      planMtree(request, kept, { name: flags.mtree, srcs, keepsFraction, readArchive }),
     );
 
     if (flags.is_shared) warnOfOmittedModes(request, kept, flags.mtree);
 
-    const compressor = compressorOf(request, flags);
-    const output = request.outputs.create(flags.output);
-    await request.clock.timed("write", () =>
-      writeTar(request, output, entries, { compression, compressor, format, recordBytes: BLOCK_BYTES }),
-    );
+    await pack(request, {
+      format: tar,
+      source: { entries },
+      steps: { mtime: 0 },
+      fields: { compressor: compressorOf(request, flags), format, recordBytes: BLOCK_BYTES },
+      encoding: { compression: compression.codec, level: compression.level },
+      destinations: onlyTo(fileDestination(request, flags.output)),
+    });
 
     if (flags.unused_inputs !== undefined) {
       // These may be among srcs too, and the archive depends on them without holding them.

@@ -1,14 +1,15 @@
 import { USUAL_TIME } from "../common/entry.ts";
 import { cleanPath } from "../common/paths.ts";
+import { rpm } from "../formats/rpm/format.ts";
 import { parseUnsigned } from "../formats/rpm/metadata.ts";
 import { WrittenParts } from "../formats/rpm/spec/file-names.ts";
 import { buildTimeSetting, sourceDateSetting } from "../formats/rpm/spec/settings.ts";
-import { isSystemDirectory } from "../formats/rpm/system-directories.ts";
-import { writeRpm } from "../formats/rpm/writer.ts";
+import { fileDestination } from "../packaging/destination.ts";
+import { onlyTo, pack } from "../packaging/pack.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction } from "./shared/action.ts";
 import { withFinalVersion } from "./shared/final-version.ts";
-import { loadLayout } from "./shared/layout.ts";
+import { manifestLayout } from "./shared/layout.ts";
 import { type RpmFlags, TagReader, rpmFlags } from "./shared/rpm-tags.ts";
 import { loadStamps, publishStamped } from "./shared/stamping.ts";
 
@@ -27,9 +28,8 @@ export default defineAction(rpmFlags, async (flags, request) => {
   const sourceDate = sourceDateOf(request, flags) ?? sourceDateSetting(spec, metadata.changelog);
   const written = new WrittenParts();
   const buildTime = sourceDate ?? stamps.mtime ?? USUAL_TIME;
-  const planned = await loadLayout(request, flags, {
+  const source = await manifestLayout(request, flags, {
     parents: false,
-    isSystemDirectory,
     mtime: buildTime,
     stamps: { ...stamps, fillLinkTarget: (text, what) => stamps.fillLinkTarget(spec.strict(text, what), what) },
     conventions: {
@@ -41,11 +41,14 @@ export default defineAction(rpmFlags, async (flags, request) => {
       },
     },
   });
-  const latest = sourceDate ?? Infinity;
-  const entries = planned.map((entry) => (entry.mtime > latest ? { ...entry, mtime: latest } : entry));
-  const output = request.outputs.create(flags.output);
-  await request.clock.timed("write", () =>
-    writeRpm(request, output, entries, { ...metadata, buildTime: buildTimeSetting(spec) ?? buildTime }),
-  );
-  await publishStamped(request, withFinalVersion(flags, metadata.version), stamps, output);
+  const destination = fileDestination(request, flags.output);
+  await pack(request, {
+    format: rpm,
+    source,
+    steps: { mtime: buildTime, latestMtime: sourceDate, deduplicate: flags.deduplicate },
+    fields: { metadata: { ...metadata, buildTime: buildTimeSetting(spec) ?? buildTime } },
+    encoding: {},
+    destinations: onlyTo(destination),
+  });
+  await publishStamped(request, withFinalVersion(flags, metadata.version), stamps, destination.output());
 });

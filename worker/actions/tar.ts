@@ -1,32 +1,25 @@
 import { basename } from "node:path";
-import type { Entry } from "../common/entry.ts";
-import { GrowingTar } from "../formats/tar/write-ahead.ts";
-import { writeTar } from "../formats/tar/writer.ts";
-import type { Output } from "../runtime/output.ts";
+import { tar } from "../formats/tar/format.ts";
+import { fileDestination } from "../packaging/destination.ts";
+import { onlyTo, pack } from "../packaging/pack.ts";
 import { defineAction } from "./shared/action.ts";
 import { compressorOf } from "./shared/compressor.ts";
 import { loadStamps, publishStamped } from "./shared/stamping.ts";
-import { deduplicateIfAsked, planTar, tarFlags } from "./shared/tar-plan.ts";
+import { tarFlags, tarLayout, tarSteps } from "./shared/tar-plan.ts";
 
 export default defineAction(tarFlags, async (flags, request) => {
   const stamps = await loadStamps(request, flags);
-  const compressor = compressorOf(request, flags);
-  let created: Output | undefined;
-  const output = (): Output => (created ??= request.outputs.create(flags.output));
-
-  // A plain tar is written while its compressed deps are decoded.
-  const growing = new GrowingTar(request);
-  const canGrow = flags.compression === "none" && !compressor && !flags.deduplicate;
-  const grow = (soFar: readonly Entry[]): Promise<void> => growing.extend(output(), soFar);
-  const planned = await planTar(request, flags, stamps, canGrow ? grow : undefined);
-  const entries = await deduplicateIfAsked(request, flags, planned);
-  await request.clock.timed("write", async () => {
-    if (growing.hasBegun) return growing.finish(output(), entries);
-    await writeTar(request, output(), entries, {
-      compression: { codec: flags.compression, level: flags.compression_level },
+  const destination = fileDestination(request, flags.output);
+  await pack(request, {
+    format: tar,
+    source: await tarLayout(request, flags, stamps),
+    steps: tarSteps(flags, stamps),
+    fields: {
       label: { name: basename(flags.output).replace(/\.gz$/, ""), mtime: stamps.mtime ?? flags.mtime },
-      compressor,
-    });
+      compressor: compressorOf(request, flags),
+    },
+    encoding: { compression: flags.compression, level: flags.compression_level },
+    destinations: onlyTo(destination),
   });
-  await publishStamped(request, flags, stamps, output());
+  await publishStamped(request, flags, stamps, destination.output());
 });

@@ -1,12 +1,13 @@
 import * as v from "valibot";
 import { secondsSchema } from "../common/schema.ts";
+import { zip } from "../formats/zip/format.ts";
 import { ZIP_METHOD_NAMES } from "../formats/zip/methods.ts";
 import { EARLIEST_TIME } from "../formats/zip/records.ts";
-import { writeZip } from "../formats/zip/writer.ts";
+import { fileDestination } from "../packaging/destination.ts";
+import { onlyTo, pack } from "../packaging/pack.ts";
 import { defineAction } from "./shared/action.ts";
-import { layoutFlags, loadLayout, modeFlag } from "./shared/layout.ts";
+import { layoutFlags, manifestLayout, modeFlag } from "./shared/layout.ts";
 import { loadStamps, publishStamped } from "./shared/stamping.ts";
-import { planZip } from "./shared/zip-plan.ts";
 
 /** zlib's name for its usual level, which rules_pkg hands on to it. */
 const USUAL_LEVEL = -1;
@@ -24,14 +25,17 @@ const zipFlags = {
 
 export default defineAction(zipFlags, async (flags, request) => {
   const stamps = await loadStamps(request, flags);
-  const sources = { ...flags, packageDir: stamps.fillPath(flags.package_dir, "package_dir") };
-  const entries = await planZip(request, sources, (policy) =>
-    loadLayout(request, flags, { ...policy, mtime: flags.timestamp, mode: flags.mode, stamps, plainFilesOnly: true }),
-  );
-  const output = request.outputs.create(flags.output);
+  const packageDir = stamps.fillPath(flags.package_dir, "package_dir");
+  const policy = { parents: true, packageDir, mtime: flags.timestamp, mode: flags.mode, stamps };
+  const destination = fileDestination(request, flags.output);
   const level = flags.compression_level === USUAL_LEVEL ? undefined : flags.compression_level;
-  await request.clock.timed("write", () =>
-    writeZip(request, output, entries, { method: flags.compression_type, level }),
-  );
-  await publishStamped(request, flags, stamps, output);
+  await pack(request, {
+    format: zip,
+    source: { ...(await manifestLayout(request, flags, policy)), merge: { archives: flags.deps, packageDir } },
+    steps: { mtime: stamps.mtime ?? flags.timestamp },
+    fields: { merge: flags.deps },
+    encoding: { compression: flags.compression_type, level },
+    destinations: onlyTo(destination),
+  });
+  await publishStamped(request, flags, stamps, destination.output());
 });

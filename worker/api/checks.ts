@@ -1,21 +1,15 @@
 // What the types promise, checked again for callers in plain JavaScript.
 import * as v from "valibot";
-import { CODEC_NAMES } from "../codecs/index.ts";
 import { contentFrom } from "../common/entry.ts";
 import { PackagingError } from "../common/errors.ts";
-import { describeIssue } from "../common/schema.ts";
-import { DEB_CODECS } from "../formats/deb/data.ts";
-import { DEB_SCRIPTS, DEB_TEXTS } from "../formats/deb/writer.ts";
-import { ZIP_METHOD_NAMES } from "../formats/zip/methods.ts";
-import { declare, type Declared } from "../plan/layout/manifest.ts";
-import { controlSchema, rpmMetadataSchema, timeSchema, withoutSlip } from "./metadata-schemas.ts";
-import { storedName, withSlashes } from "../common/user-paths.ts";
+import { bytesSchema, describeIssue, switchSchema as flag, timeSchema, withoutSlip } from "../common/schema.ts";
 import { modeSlip } from "../common/slips.ts";
+import { storedName, withSlashes } from "../common/user-paths.ts";
+import type { Format } from "../formats/format.ts";
+import { declare, type Declared } from "../plan/layout/manifest.ts";
 import type { PackageEntry } from "./types.ts";
 
 export const pathSchema = v.pipe(v.string(), v.nonEmpty("must not be empty"), v.excludes("\0", "must not hold a NUL"));
-const bytesSchema = v.union([v.string(), v.instance(Uint8Array)], "expected a string or a Uint8Array");
-const flag = v.optional(v.boolean());
 const texts = v.optional(v.array(v.string()));
 
 const modeSchema = v.pipe(
@@ -61,8 +55,8 @@ const callOptions = {
   onProgress: v.optional(v.function()),
 };
 
-function optionsOf(compressions: readonly string[], own: v.ObjectEntries): v.GenericSchema {
-  return v.strictObject({
+export async function optionsSchemaOf(format: Format): Promise<v.GenericSchema> {
+  const entries: v.ObjectEntries = {
     ...callOptions,
     prefix: v.optional(v.string()),
     mtime: v.optional(timeSchema),
@@ -70,21 +64,16 @@ function optionsOf(compressions: readonly string[], own: v.ObjectEntries): v.Gen
     keepSymlinks: flag,
     preserveMode: flag,
     exclude: texts,
-    compression: v.optional(v.picklist(compressions)),
+    compression: v.optional(v.picklist(format.compressions)),
     level: v.optional(v.number()),
-    ...own,
-  });
+    ...(format.merge && { merge: v.optional(v.array(pathSchema)) }),
+    ...(format.stores.hardLinks && { deduplicate: flag }),
+    ...(await format.schema?.()),
+  };
+  return v.strictObject(entries);
 }
 
 export const OPTION_SCHEMAS = {
-  tar: optionsOf(CODEC_NAMES, { merge: v.optional(v.array(pathSchema)), deduplicate: flag }),
-  zip: optionsOf(ZIP_METHOD_NAMES, { merge: v.optional(v.array(pathSchema)), impliedDirectories: flag }),
-  deb: optionsOf(DEB_CODECS, {
-    control: controlSchema,
-    conffiles: v.optional(v.array(v.string())),
-    members: v.optional(v.record(v.picklist([...DEB_SCRIPTS, ...DEB_TEXTS, "rules"]), bytesSchema)),
-  }),
-  rpm: optionsOf(CODEC_NAMES, { metadata: rpmMetadataSchema }),
   read: v.strictObject(callOptions),
   extract: v.strictObject({
     ...callOptions,

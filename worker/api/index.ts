@@ -1,11 +1,18 @@
 // The npm package's API. docs/api.md describes it.
-import { runCall } from "./call.ts";
-import { check, declareEntries, OPTION_SCHEMAS, pathSchema } from "./checks.ts";
+import { USUAL_TIME } from "../common/entry.ts";
 import { storedName } from "../common/user-paths.ts";
-import { fileDestination, type Job, packDeb, packRpm, packTar, packZip } from "../packaging/pack.ts";
+import { userDestination } from "../packaging/destination.ts";
+import { diskLayout } from "../packaging/disk-sources.ts";
+import { loadFormat } from "../packaging/formats.ts";
+import { checkOutputName, codecOfName } from "../packaging/output-name.ts";
+import { onlyTo, pack } from "../packaging/pack.ts";
+import { runCall } from "./call.ts";
+import { check, declareEntries, optionsSchemaOf, pathSchema } from "./checks.ts";
 import type {
   CommonOptions,
+  Compressed,
   DebOptions,
+  Deduplicated,
   Format,
   PackageEntry,
   RpmOptions,
@@ -16,22 +23,33 @@ import type {
 
 export { PackagingError } from "../common/errors.ts";
 export { extractArchive, listArchive, readEntries } from "./read.ts";
-export type * from "./metadata-types.ts";
+export type * from "../formats/deb/types.ts";
+export type * from "../formats/rpm/types.ts";
+export type * from "../packaging/reading/types.ts";
 export type * from "./types.ts";
 
-async function write<Options extends CommonOptions>(
-  format: Format,
-  pack: (job: Job, options: Options) => Promise<unknown>,
+async function write(
+  name: Format,
   output: string,
   entries: Iterable<PackageEntry>,
-  options: Options,
+  options: CommonOptions & Compressed<string> & Deduplicated,
 ): Promise<WriteResult> {
   check(pathSchema, output, "output");
-  check(OPTION_SCHEMAS[format], options, "options");
   const declared = declareEntries(entries);
+  const format = await loadFormat(name);
+  check(await optionsSchemaOf(format), options, "options");
+  const { compression, level, mtime = USUAL_TIME, deduplicate } = options;
   const prefix = options.prefix && storedName(options.prefix);
   return runCall(output, options, async (request) => {
-    await pack({ request, destination: fileDestination(request, output), declared }, { ...options, prefix });
+    checkOutputName(request.report, output, name, compression !== undefined);
+    await pack(request, {
+      format,
+      source: diskLayout(request, declared, { ...options, prefix }, output),
+      steps: { mtime, deduplicate },
+      fields: { ...options, mtime },
+      encoding: { compression: compression ?? codecOfName(name, output), level },
+      destinations: onlyTo(userDestination(request, output)),
+    });
     return {};
   });
 }
@@ -42,7 +60,7 @@ export function writeTar(
   entries: Iterable<PackageEntry>,
   options: TarOptions = {},
 ): Promise<WriteResult> {
-  return write("tar", packTar, output, entries, options);
+  return write("tar", output, entries, options);
 }
 
 /** Writes a zip or a jar. Owners are ignored. */
@@ -51,15 +69,15 @@ export function writeZip(
   entries: Iterable<PackageEntry>,
   options: ZipOptions = {},
 ): Promise<WriteResult> {
-  return write("zip", packZip, output, entries, options);
+  return write("zip", output, entries, options);
 }
 
 /** Writes a Debian binary package. */
 export function writeDeb(output: string, entries: Iterable<PackageEntry>, options: DebOptions): Promise<WriteResult> {
-  return write("deb", packDeb, output, entries, options);
+  return write("deb", output, entries, options);
 }
 
 /** Writes a binary rpm. Of directories, it owns only those that are entries of the type `dir`. */
 export function writeRpm(output: string, entries: Iterable<PackageEntry>, options: RpmOptions): Promise<WriteResult> {
-  return write("rpm", packRpm, output, entries, options);
+  return write("rpm", output, entries, options);
 }

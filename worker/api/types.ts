@@ -1,5 +1,7 @@
 // The published types. They reach no other package, not even Node's own types.
-import type { DebControl, DebMemberName, RpmMetadata } from "./metadata-types.ts";
+import type { DebControl, DebMemberName } from "../formats/deb/types.ts";
+import type { RpmMetadata } from "../formats/rpm/types.ts";
+import type { StoredEntry } from "../packaging/reading/types.ts";
 
 type CodecName = "none" | "gzip" | "zstd" | "xz" | "bzip2" | "lzma" | "lz4";
 type ZipMethod = "stored" | "deflated" | "bzip2" | "lzma";
@@ -58,17 +60,20 @@ export interface CommonOptions extends CallOptions {
   readonly exclude?: readonly string[] | undefined;
 }
 
+export interface Deduplicated {
+  /** Store equal files once, as hard links. */
+  readonly deduplicate?: boolean | undefined;
+}
+
 export interface Compressed<Name> {
   readonly compression?: Name | undefined;
   readonly level?: number | undefined;
 }
 
 /** Without `compression`, the output's extension decides. */
-export interface TarOptions extends CommonOptions, Compressed<CodecName> {
+export interface TarOptions extends CommonOptions, Deduplicated, Compressed<CodecName> {
   /** Tars, compressed or not, whose members follow the entries. */
   readonly merge?: readonly string[] | undefined;
-  /** Store equal files once, as hard links. */
-  readonly deduplicate?: boolean | undefined;
 }
 
 export interface ZipOptions extends CommonOptions, Compressed<ZipMethod> {
@@ -78,14 +83,14 @@ export interface ZipOptions extends CommonOptions, Compressed<ZipMethod> {
   readonly impliedDirectories?: boolean | undefined;
 }
 
-export interface DebOptions extends CommonOptions, Compressed<DebCodec> {
+export interface DebOptions extends CommonOptions, Deduplicated, Compressed<DebCodec> {
   readonly control: DebControl;
   readonly conffiles?: readonly string[] | undefined;
   /** The contents of maintainer scripts and other control members. */
   readonly members?: { readonly [Name in DebMemberName]?: string | Uint8Array } | undefined;
 }
 
-export interface RpmOptions extends CommonOptions, Compressed<Exclude<CodecName, "lz4">> {
+export interface RpmOptions extends CommonOptions, Deduplicated, Compressed<Exclude<CodecName, "lz4">> {
   readonly metadata: RpmMetadata;
 }
 
@@ -96,34 +101,6 @@ export interface WriteResult {
 
 /** The path of a package, its bytes, or a stream of them. */
 export type ArchiveInput = string | Uint8Array | AsyncIterable<Uint8Array>;
-
-/** In every text, a byte that is not UTF-8 is spelled as `\xe9`. */
-export interface StoredEntry {
-  /** As it is stored, but for a directory's last slash. */
-  readonly path: string;
-  readonly type: "file" | "dir" | "symlink" | "hardlink" | "fifo" | "char" | "block";
-  readonly mode: number;
-  readonly uid: number;
-  readonly gid: number;
-  readonly user: string;
-  readonly group: string;
-  /** Seconds since 1970. */
-  readonly mtime: number;
-  /** Without compression. */
-  readonly size: number;
-  /** Of a link. */
-  readonly target?: string;
-  readonly device?: { readonly major: number; readonly minor: number };
-  /** How a zip's member is compressed. */
-  readonly method?: string;
-  /** Further pax records. A value holds one byte a character. */
-  readonly pax?: Readonly<Record<string, string>>;
-  /** Such as an rpm's `rpm_filetag`. */
-  readonly attributes?: Readonly<Record<string, unknown>>;
-  /** The exact bytes, only where they are not UTF-8. */
-  readonly pathBase64?: string;
-  readonly targetBase64?: string;
-}
 
 export interface ReadableEntry extends StoredEntry {
   /** The content in pieces, for a file of any size. */

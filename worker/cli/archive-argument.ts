@@ -1,6 +1,6 @@
 import { createReadStream, statSync } from "node:fs";
 import { isatty } from "node:tty";
-import type { Job } from "../packaging/pack.ts";
+import type { Destination } from "../formats/format.ts";
 import { attempt, UsageError } from "../common/errors.ts";
 import type { ArchiveSource } from "../packaging/reading/archive.ts";
 import type { CommandContext } from "./command.ts";
@@ -20,7 +20,7 @@ export function archiveArgument(terminal: Terminal, argument: string): ArchiveSo
 /** The paths of `--merge`. What comes through a pipe is kept in a scratch file. */
 export async function archivesToMerge(
   { request, terminal }: CommandContext,
-  { destination }: Job,
+  destination: Destination,
   given: readonly string[] = [],
 ): Promise<string[]> {
   const paths: string[] = [];

@@ -1,7 +1,8 @@
 // An output that is a file, or for "-" standard output.
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type Destination, fileDestination } from "../packaging/pack.ts";
+import type { Destination } from "../formats/format.ts";
+import { userDestination } from "../packaging/destination.ts";
 import { UsageError } from "../common/errors.ts";
 import { readBlocks } from "../runtime/content.ts";
 import type { CommandContext } from "./command.ts";
@@ -13,7 +14,7 @@ export function isStandardOutput(path: string): boolean {
 }
 
 export function destinationOf({ request, terminal }: CommandContext, path: string): Destination {
-  if (!isStandardOutput(path)) return fileDestination(request, path);
+  if (!isStandardOutput(path)) return userDestination(request, path);
   if (terminal.showsOutput) throw new UsageError("standard output is a terminal; redirect it, or name a file");
   const scratchBeside = join(tmpdir(), "pkg-worker-output");
   return {

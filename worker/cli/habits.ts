@@ -1,6 +1,6 @@
 // How users of tar and of Bazel's zipper write a command. Taken for OUT, `czf` would name the archive.
 import { quote, UsageError } from "../common/errors.ts";
-import type { Options } from "./options.ts";
+import type { Options } from "../common/options.ts";
 
 const TAR_LETTERS: Readonly<Record<string, string>> = { v: "--verbose", z: "--gzip", j: "--bzip2", J: "--xz" };
 

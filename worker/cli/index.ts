@@ -1,6 +1,7 @@
 // The command line: finds the command, runs it as one request, and turns the outcome into an exit status.
 import manifest from "../../package.json" with { type: "json" };
 import { causeOf, PackagingError, quote, UsageError } from "../common/errors.ts";
+import { FORMAT_ROWS, type FormatName } from "../packaging/formats.ts";
 import { Report } from "../runtime/report.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Command } from "./command.ts";
@@ -13,11 +14,19 @@ interface CommandRow {
   load(): Promise<{ default: Command }>;
 }
 
+/** These follow the habits of other programs. Any other format's command follows from its description. */
+const ARCHIVERS: Partial<Record<FormatName, CommandRow["load"]>> = {
+  tar: () => import("./commands/tar.ts"),
+  zip: () => import("./commands/zip.ts"),
+};
+
+function packingCommand([name, { summary }]: (typeof FORMAT_ROWS)[number]): [string, CommandRow] {
+  const described = async () => ({ default: await (await import("./package-command.ts")).packageCommand(name) });
+  return [name, { summary, load: ARCHIVERS[name] ?? described }];
+}
+
 const COMMANDS: Readonly<Record<string, CommandRow>> = {
-  tar: { summary: "Write a tar archive, compressed or not", load: () => import("./commands/tar.ts") },
-  zip: { summary: "Write a zip or a jar", load: () => import("./commands/zip.ts") },
-  deb: { summary: "Write a Debian package, from flags or nfpm.yaml", load: () => import("./commands/deb.ts") },
-  rpm: { summary: "Write an rpm, from flags or nfpm.yaml", load: () => import("./commands/rpm.ts") },
+  ...Object.fromEntries(FORMAT_ROWS.map(packingCommand)),
   list: { summary: "List a tar, zip, deb or rpm", load: () => import("./commands/list.ts") },
   extract: { summary: "Unpack a tar, zip, deb or rpm into a directory", load: () => import("./commands/extract.ts") },
   diff: { summary: "Say why two packages differ", load: () => import("./commands/diff.ts") },

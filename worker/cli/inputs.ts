@@ -1,17 +1,22 @@
 // The arguments and options of every command that packs files.
 import { basename } from "node:path";
 import { storedName } from "../common/user-paths.ts";
-import { type Job, planEntries } from "../packaging/pack.ts";
-import type { SourceOptions } from "../packaging/sources.ts";
-import type { CommonOptions } from "../api/types.ts";
-import type { Attributes, Entry } from "../common/entry.ts";
+import type { Destination, Encoding } from "../formats/format.ts";
+import { diskLayout, type SourceOptions } from "../packaging/disk-sources.ts";
+import { type FormatName, loadFormat } from "../packaging/formats.ts";
+import { planEntries } from "../packaging/layout.ts";
+import { checkOutputName, codecOfName } from "../packaging/output-name.ts";
+import { onlyTo, pack } from "../packaging/pack.ts";
+import type { StepOptions } from "../packaging/steps/step.ts";
+import { type Attributes, USUAL_TIME } from "../common/entry.ts";
 import { quote, UsageError } from "../common/errors.ts";
+import type { Values } from "../common/options.ts";
 import { type Declaration, type Declared, declare } from "../plan/layout/manifest.ts";
 import { type CommandContext, parseWholeNumber } from "./command.ts";
 import { type InputOptions, isInput, readInputs } from "./declarations.ts";
 import { destinationOf, isStandardOutput } from "./destination.ts";
 import { readList } from "./lists.ts";
-import type { CommandLine, Values, Word } from "./options.ts";
+import type { CommandLine, Word } from "./options.ts";
 import { parseTime, sourceDateEpoch } from "./times.ts";
 
 export const INPUT_OPTIONS = {
@@ -32,6 +37,7 @@ export const INPUT_OPTIONS = {
   mtime: { type: "string" },
   "keep-symlinks": { type: "boolean" },
   "preserve-symlinks": { type: "boolean" },
+  deduplicate: { type: "boolean" },
   verbose: { type: "boolean", short: "v" },
 } as const;
 
@@ -52,7 +58,7 @@ export const INPUTS_HELP = `Inputs:
   -X, --exclude-from FILE, --exclude-vcs
                         The same for each line of FILE, and for the files of version control.`;
 
-export const OPTIONS_HELP = `  --level N             The compression level.
+export const OPTIONS_HELP = `  --level N             The compression level. --compression NAME:LEVEL gives it too.
   --prefix DIR          Put everything in this directory.
   --mode OCTAL          The mode of files. By default 0755 for an executable source, else 0644.
   --preserve-mode       Take the modes of files and directories from the disk.
@@ -62,10 +68,19 @@ export const OPTIONS_HELP = `  --level N             The compression level.
   --preserve-symlinks   Store only those that lead to something else in the archive.
   -v, --verbose         Print the names that were written.`;
 
+export const DEDUPLICATE_HELP = "  --deduplicate         Store equal files once, as hard links.";
 export const FLATTEN_HELP = "  -f, --flatten         Keep only the base names of files.";
 
 type InputValues = Values<typeof INPUT_OPTIONS & typeof OWNER_OPTIONS>;
-export type PackOptions = CommonOptions & SourceOptions & { readonly level: number | undefined };
+
+/** What the inputs and the shared options give. */
+export interface Prepared {
+  readonly destination: Destination;
+  readonly declared: readonly Declared[];
+  readonly options: SourceOptions;
+  readonly level: number | undefined;
+  readonly values: InputValues;
+}
 
 /** The output, which is the first positional argument, and the other words. */
 export function takeOutput({ words }: Pick<CommandLine<never>, "words">): [string | undefined, Word[]] {
@@ -116,13 +131,15 @@ function declareAll(declarations: readonly Declaration[], values: InputValues): 
 }
 
 /** Each input is planned alone, since only the base names have to differ. */
-async function flatten(job: Job, options: PackOptions): Promise<Declaration[]> {
+async function flatten({ request }: CommandContext, prepared: Prepared): Promise<Declaration[]> {
   const files: Declaration[] = [];
-  for (const item of job.declared) {
+  const { declared, options, destination } = prepared;
+  for (const item of declared) {
     if (item.type === "file") files.push({ ...item, dest: basename(item.dest) });
     if (item.type !== "tree") continue;
     const inPlace = { ...options, prefix: undefined, preserveSymlinks: false, warnsOfLinks: false };
-    for (const { type, path, content, target } of await planEntries({ ...job, declared: [item] }, inPlace)) {
+    const layout = diskLayout(request, [item], inPlace, destination.path);
+    for (const { type, path, content, target } of await planEntries(request, layout, destination.scratchBeside)) {
       const src = content && "path" in content ? content.path : undefined;
       if (type === "file" || type === "symlink")
         files.push({ type, dest: basename(path), src, target, origin: src ?? path });
@@ -137,7 +154,7 @@ export async function prepareJob(
   output: string,
   words: readonly Word[],
   values: InputValues & InputOptions,
-): Promise<{ job: Job; options: PackOptions }> {
+): Promise<Prepared> {
   if (output === "") throw new UsageError("the output is missing");
   const { mode, prefix, "preserve-mode": preserveMode } = values;
   if (mode !== undefined && !/^(?:0o)?0*(?:1[0-7]|4)?[0-7]{1,4}$/.test(mode)) {
@@ -153,21 +170,40 @@ export async function prepareJob(
   const exclude = await readExclusions(values, context);
   const { declarations, bases } = await readInputs(context, words, values);
   const links = { keepSymlinks, preserveSymlinks };
-  const options = { level, mtime, prefix: prefix && storedName(prefix), exclude, bases, preserveMode, ...links };
-  const job = { request: context.request, destination, declared: declareAll(declarations, values) };
-  return { job: values.flatten ? { ...job, declared: declareAll(await flatten(job, options), values) } : job, options };
+  const options = { mtime, prefix: prefix && storedName(prefix), exclude, bases, preserveMode, ...links };
+  const prepared = { destination, declared: declareAll(declarations, values), options, level, values };
+  return values.flatten ? { ...prepared, declared: declareAll(await flatten(context, prepared), values) } : prepared;
 }
 
-/** Says what was written: the names if they are asked for, and that there are none. */
-export async function tellOfEntries(
+export interface Packing {
+  readonly encoding: Encoding;
+  readonly fields?: unknown;
+  readonly steps?: Partial<StepOptions>;
+}
+
+/** Packs, and says what was written: the names if they are asked for, and that there are none. */
+export async function packInputs(
   { request, terminal }: CommandContext,
-  { destination, declared }: Job,
-  entries: readonly Entry[],
-  isVerbose: boolean | undefined,
+  name: FormatName,
+  { destination, declared, options, values }: Prepared,
+  { encoding, fields = {}, steps }: Packing,
 ): Promise<void> {
+  const format = await loadFormat(name);
+  if (values.deduplicate && !format.stores.hardLinks)
+    throw new UsageError(`a ${name} holds no hard links to deduplicate with`);
+  checkOutputName(request.report, destination.path, name, encoding.compression !== undefined && !format.describe);
+  const [packed] = await pack(request, {
+    format,
+    source: diskLayout(request, declared, options, destination.path),
+    steps: { mtime: options.mtime ?? USUAL_TIME, deduplicate: values.deduplicate, ...steps },
+    fields,
+    encoding: { ...encoding, compression: encoding.compression ?? codecOfName(name, destination.path) },
+    destinations: onlyTo(destination),
+  });
+  const { entries } = packed!;
   if (entries.length === 0 && declared.length > 0) request.report.warn("the inputs hold nothing to pack");
-  if (!isVerbose) return;
+  if (!values.verbose) return;
   const names = entries.map((await import("./describe.ts")).describeName);
-  if (isStandardOutput(destination.path)) for (const name of names) terminal.note(name);
+  if (isStandardOutput(destination.path)) for (const line of names) terminal.note(line);
   else await terminal.writeLines(names);
 }

@@ -1,25 +1,7 @@
 // Options as GNU tools read them. node:util splits the words; its own checks would refuse a value such as "-1".
 import { parseArgs } from "node:util";
 import { UsageError } from "../common/errors.ts";
-
-export interface Option {
-  readonly type: "string" | "boolean";
-  readonly short?: string;
-  /** Keeps every value. Otherwise the last one wins. */
-  readonly multiple?: boolean;
-  /** Other long names, as other tools spell it. */
-  readonly aliases?: readonly string[];
-}
-
-export type Options = Readonly<Record<string, Option>>;
-
-type Value<Given extends Option> = Given["type"] extends "boolean"
-  ? boolean
-  : Given["multiple"] extends true
-    ? string[]
-    : string;
-
-export type Values<Given extends Options> = { [Name in keyof Given]?: Value<Given[Name]> };
+import type { Option, Options, Values } from "../common/options.ts";
 
 /** A positional argument has no `option`. */
 export interface Word {

@@ -1,26 +1,37 @@
-// The steps that `deb` and `rpm` share.
-import { existsSync, mkdirSync, statSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { withSlashes } from "../common/user-paths.ts";
-import { checkOutputName } from "../packaging/output-name.ts";
-import { planEntries } from "../packaging/pack.ts";
-import type { Entry } from "../common/entry.ts";
+// The command of each format that has a name and a version, such as `deb` and `rpm`.
+import { existsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { USUAL_TIME } from "../common/entry.ts";
 import { attempt, quote, UsageError } from "../common/errors.ts";
+import type { Values } from "../common/options.ts";
+import { decodeText } from "../common/text.ts";
+import { withSlashes } from "../common/user-paths.ts";
+import type { Description, Format } from "../formats/format.ts";
+import { INFO_FIELDS } from "../formats/shared/info.ts";
+import { FORMAT_ROWS, type FormatName, loadFormat } from "../packaging/formats.ts";
+import { withFlags } from "../packaging/info.ts";
+import type { Configured } from "../packaging/nfpm/config.ts";
 import { readBlocks } from "../runtime/content.ts";
-import type { Output } from "../runtime/output.ts";
 import type { Request } from "../runtime/request.ts";
 import { type Command, type CommandContext, parseCommandLine } from "./command.ts";
+import { parseCompression } from "./compression.ts";
 import { isStandardOutput } from "./destination.ts";
-import { hasInput, INPUT_OPTIONS, OWNER_OPTIONS, prepareJob, takeOutput, tellOfEntries } from "./inputs.ts";
-import type { Configured } from "../packaging/nfpm/config.ts";
-import type { Options, Values } from "./options.ts";
-import { withValidVersion } from "./package/dialects.ts";
-import { arrangeEntries } from "../packaging/steps/ownership.ts";
-import { COMMON_OPTIONS, type PackageFormat, type Spec, withFlags } from "./package/spec.ts";
+import {
+  DEDUPLICATE_HELP,
+  hasInput,
+  INPUT_OPTIONS,
+  INPUTS_HELP,
+  OPTIONS_HELP,
+  OWNER_OPTIONS,
+  packInputs,
+  prepareJob,
+  takeOutput,
+} from "./inputs.ts";
+import { describeFile, readWhole } from "./lists.ts";
 
 const USUAL_CONFIG = "nfpm.yaml";
 
-export const METADATA_HELP = `Metadata:
+const METADATA_HELP = `Metadata:
   -f, --config FILE     An nfpm.yaml. Flags replace its text and add to its lists, and inputs add to its contents.
                         With no name and no input, ./${USUAL_CONFIG} by default.
   -n, --name, --version TEXT
@@ -39,85 +50,120 @@ export const METADATA_HELP = `Metadata:
 const OPTIONS = {
   ...INPUT_OPTIONS,
   ...OWNER_OPTIONS,
-  ...COMMON_OPTIONS,
+  ...INFO_FIELDS,
   flatten: { type: "boolean" },
   config: { type: "string", short: "f" },
   target: { type: "string", short: "t", aliases: ["output"] },
 } as const;
 
-export interface Settings {
-  readonly level: number | undefined;
-  readonly mtime: number | undefined;
-}
+function helpOf(name: FormatName, { compressions }: Format, { help }: Description<unknown>): string {
+  return `Usage: pkg-worker ${name} --name NAME --version VERSION [OPTION]... OUT INPUT...
+       pkg-worker ${name} --config nfpm.yaml [OPTION]... [OUT]
 
-export interface Packager {
-  readonly format: PackageFormat;
-  readonly help: string;
-  readonly options: Options;
-  fileName(spec: Spec): string;
-  write(request: Request, output: Output, entries: readonly Entry[], spec: Spec, settings: Settings): Promise<void>;
+Writes ${help.noun}. If OUT is a directory or is left out, the package gets its usual name, which is printed.
+An OUT of - is standard output.
+
+${METADATA_HELP}
+${help.flags}
+
+${INPUTS_HELP}
+
+Options:
+  --compression NAME    One of ${compressions.join(", ")}. By default ${compressions[0]}.
+${OPTIONS_HELP}
+${DEDUPLICATE_HELP}
+${help.owner}
+
+Examples:
+${help.examples}
+  VERSION=1.2 pkg-worker ${name} --config nfpm.yaml dist/`;
 }
 
 async function configure(
   context: CommandContext,
-  format: PackageFormat,
-  { config, directory = [], name, version }: Values<typeof OPTIONS>,
+  format: FormatName,
+  values: Values<typeof OPTIONS>,
 ): Promise<Configured | undefined> {
+  const { config, directory = [] } = values;
   if (config === undefined) return undefined;
   if (directory.length > 1) throw new UsageError("--config goes with one -C at most");
   const base = directory.map((path) => `${withSlashes(path)}/`).join("");
-  return (await import("../packaging/nfpm/config.ts")).readConfig(context, config, { format, base }, { name, version });
+  const name = describeFile(config);
+  const text = decodeText(await readWhole(context, config), name);
+  return (await import("../packaging/nfpm/config.ts")).readConfig(
+    context.request,
+    { text, name, base },
+    format,
+    values,
+  );
 }
 
 /** fpm takes no OUT, so the first of its inputs would be written over, or written into and left out. */
-function refuseInputAsOutput(request: Request, path: string, format: PackageFormat): void {
+function refuseInputAsOutput(request: Request, path: string, format: FormatName): void {
   if (isStandardOutput(path) || path === "." || path.endsWith("/") || /\.(?:[ud]?deb|rpm)$/i.test(path)) return;
   const stats = attempt(() => statSync(path));
-  const [start = []] = stats?.isFile() ? readBlocks("", request.disk.measure(path), 4) : [];
-  const isPackage = /^(?:!<ar|\xed\xab\xee\xdb)$/.test(Buffer.from(start).toString("latin1"));
+  const [start = []] = stats?.isFile() ? readBlocks("", request.disk.measure(path), 8) : [];
+  const text = Buffer.from(start).toString("latin1");
+  const isPackage = FORMAT_ROWS.some(
+    ([name, row]) => name === format && row.signatures.some((one) => text.startsWith(one)),
+  );
   if (!path.includes("=") && !stats?.isDirectory() && (start.length === 0 || isPackage)) return;
   throw new UsageError(
     `the output comes first, but ${quote(path)} looks like an input; name a .${format} file, or a directory with a last slash`,
   );
 }
 
-async function run(packager: Packager, args: string[], context: CommandContext): Promise<void> {
-  const { format } = packager;
+async function run(
+  name: FormatName,
+  format: Format,
+  description: Description<unknown>,
+  args: string[],
+  context: CommandContext,
+): Promise<void> {
   const { request, terminal } = context;
-  const parsed = parseCommandLine(args, { ...packager.options, ...OPTIONS });
-  const flags: Values<typeof OPTIONS> = parsed.values;
+  const parsed = parseCommandLine(args, { ...description.options, ...OPTIONS });
+  const flags: Values<typeof OPTIONS> & { directories?: string[] } = parsed.values;
   const [named, words] = flags.target === undefined ? takeOutput(parsed) : [flags.target, parsed.words];
   const takesUsualConfig = flags.name === undefined && !hasInput(words) && existsSync(USUAL_CONFIG);
   const values = takesUsualConfig ? { config: USUAL_CONFIG, ...flags } : flags;
-  if (named === undefined && values.config === undefined)
-    throw new UsageError(`${format} takes an output, or --config`);
+  if (named === undefined && values.config === undefined) throw new UsageError(`${name} takes an output, or --config`);
 
-  const configured = await configure(context, format, values);
+  const configured = await configure(context, name, values);
   const { version: _, ...rest } = values;
-  const spec = withValidVersion(request, configured ? withFlags(configured.spec, rest) : values, format);
-  if (!spec.name) throw new UsageError(configured ? "the configuration gives no name" : "--name is missing");
-  if (!spec.version) throw new UsageError(`--version is missing${values.verbose ? "; -v is --verbose" : ""}`);
+  const given = configured ? configured.withOwnVersion(withFlags(configured.info, rest)) : values;
+  if (!given.name) throw new UsageError(configured ? "the configuration gives no name" : "--name is missing");
+  if (!given.version) throw new UsageError(`--version is missing${values.verbose ? "; -v is --verbose" : ""}`);
+  const info = description.settle(request, given);
   // A package of nothing but relations is fine. One whose files were forgotten is not.
-  if (!configured && !hasInput(words) && !spec.depends && !spec.recommends && !spec.provides) {
-    throw new UsageError(`${format} takes an output and at least one input`);
+  if (!configured && !hasInput(words) && !info.depends && !info.recommends && !info.provides) {
+    throw new UsageError(`${name} takes an output and at least one input`);
   }
 
-  if (!configured && values.target === undefined) refuseInputAsOutput(request, named!, format);
+  if (!configured && values.target === undefined) refuseInputAsOutput(request, named!, name);
   const isDirectory = named === undefined || named.endsWith("/") || attempt(() => statSync(named).isDirectory());
-  const path = isDirectory ? join(named ?? "", packager.fileName(spec)) : named;
-  checkOutputName(request.report, path, format, false);
-  const { job: given, options } = await prepareJob(context, path, words, { ...values, areInstalled: true });
-  const job = { ...given, declared: [...(configured?.declared ?? []), ...given.declared] };
-  const mtime = values.mtime === undefined ? (configured?.mtime ?? options.mtime) : options.mtime;
-  const entries = arrangeEntries(await planEntries(job, { ...options, mtime, warnsOfLinks: hasInput(words) }), spec);
-  // If it cannot be made, writing the package says why.
-  if (isDirectory) attempt(() => mkdirSync(dirname(path), { recursive: true }));
-  await job.destination.write((output) => packager.write(request, output, entries, spec, { ...options, mtime }));
-  const stored = format === "rpm" ? entries.filter(({ implied }) => !implied) : entries;
-  await tellOfEntries(context, job, stored, values.verbose);
+  const path = isDirectory ? join(named ?? "", description.fileName(info)) : named;
+  const prepared = await prepareJob(context, path, words, { ...values, areInstalled: true });
+  const declared = [...(configured?.declared ?? []), ...prepared.declared];
+  const mtime = (values.mtime === undefined ? configured?.mtime : undefined) ?? prepared.options.mtime ?? USUAL_TIME;
+  const options = { ...prepared.options, mtime, warnsOfLinks: hasInput(words) };
+  await packInputs(
+    context,
+    name,
+    { ...prepared, declared, options },
+    {
+      encoding: parseCompression(info.compression, prepared.level, format.compressions),
+      fields: await description.fieldsOf(request, info, mtime),
+      steps: { configFiles: info["config-files"], ownedDirectories: values.directories ?? [] },
+    },
+  );
   if (isDirectory) await terminal.writeLines([path]);
 }
 
-export function packageCommand(packager: Packager): Command {
-  return { help: packager.help, run: (args, context) => run(packager, args, context) };
+export async function packageCommand(name: FormatName): Promise<Command> {
+  const format = await loadFormat(name);
+  const description = await format.describe!();
+  return {
+    help: helpOf(name, format, description),
+    run: (args, context) => run(name, format, description, args, context),
+  };
 }

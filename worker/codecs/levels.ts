@@ -23,3 +23,6 @@ export function levelOf({ codec, level }: Compression): number {
   if (Number.isInteger(level) && level >= levels.min && level <= levels.max) return level;
   throw new PackagingError(`${codec} has no compression level ${level}: use ${levels.min} to ${levels.max}`);
 }
+
+/** The levels that Go's names for zstd's speeds come closest to. */
+export const ZSTD_SPEEDS = new Map(Object.entries({ fastest: 1, default: 3, better: 7, best: 11 }));

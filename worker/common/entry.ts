@@ -66,3 +66,24 @@ export function contentFrom(data: string | Uint8Array): MemoryContent {
 
 /** The start of 2000, as in `pkg_tar`. Some tools take a time of 0 for a missing file, and lintian refuses it. */
 export const USUAL_TIME = 946_684_800;
+
+/** A directory's mode with the x bit wherever the r bit is set. */
+export function enterable(mode: number): number {
+  return mode | ((mode & 0o444) >> 2);
+}
+
+export const ROOTS_OWN = { uid: 0, gid: 0, user: "", group: "" } as const;
+
+/** A file that the packager itself makes. */
+export function madeFile(path: string, content: Content, mtime: number, origin: string, mode = 0o644): Entry {
+  return { type: "file", path, mode, ...ROOTS_OWN, mtime, content, attributes: {}, origin };
+}
+
+/** Whether an administrator's edits to it are to survive an upgrade. */
+export function isConfiguration({ type, attributes }: Entry): boolean {
+  const tags = attributes["rpm_filetag"];
+  return (
+    type === "file" &&
+    (attributes["config"] === true || (typeof tags === "string" && /%config\b/.test(tags) && !/%ghost\b/.test(tags)))
+  );
+}

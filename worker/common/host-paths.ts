@@ -1,6 +1,6 @@
 // Paths on this machine's disk, always spelled with `/`. Windows takes either separator, but answers with backslashes.
 import { readlinkSync, realpathSync } from "node:fs";
-import { resolve } from "node:path";
+import { isAbsolute, relative, resolve, sep } from "node:path";
 
 const IS_WINDOWS = process.platform === "win32";
 
@@ -22,4 +22,18 @@ export function realPath(path: string): string {
 
 export function readLink(path: string): string {
   return withSlashes(readlinkSync(path));
+}
+
+/** Whether `path` is `directory` or lies below it. Both are real paths. */
+export function isWithin(directory: string, path: string): boolean {
+  const way = relative(directory, path);
+  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** Bazel stages an input, in a sandbox or among runfiles, as an absolute link that ends in the input's own path. */
+export function isStaging(text: string, src: string): boolean {
+  if (!isAbsolutePath(text)) return false;
+  // Path mapping has put `cfg` in the place of the configuration's name.
+  const mapped = src.startsWith("bazel-out/cfg/") ? text.replace(/^(.*\/bazel-out\/)[^/]+/s, "$1cfg") : text;
+  return mapped.endsWith(`/${src.replace(/^\.\.?\//, "")}`);
 }

@@ -3,6 +3,9 @@ import { PackagingError, quote } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
 import { isName, nameLength } from "./text.ts";
 
+/** Where Linux gives up on a path. */
+export const MAX_LINKS_FOLLOWED = 40;
+
 const UNCLEAN = /(?:^|\/)\.{0,2}(?:\/|$)/;
 
 export function trimSlashes(path: string): string {
@@ -49,4 +52,14 @@ export function cleanPath(path: string, origin: string): string {
 /** False if a symlink makes `path` another file's name. A sandbox's links only lead to the same path in another root. */
 export function liesInPlace(realPath: string, path: string): boolean {
   return realPath === path || realPath.endsWith(`/${path}`);
+}
+
+/** Whether an action's input was made by another action. */
+export function isGenerated(src: string): boolean {
+  return src.startsWith("bazel-out/");
+}
+
+/** Without the `./` that rules_pkg leaves on some paths of a tar. */
+export function undotted(path: string): string {
+  return path.startsWith("./") ? path.slice(2) : path;
 }

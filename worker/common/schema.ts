@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { quote } from "./errors.ts";
+import { timeSlip } from "./slips.ts";
 
 /** Permission bits from octal text: `755`, `0755` or `0o755`. */
 export const modeSchema = v.pipe(
@@ -38,3 +39,27 @@ export function describeIssue(issue: v.BaseIssue<unknown>): string {
   if (issue.expected === "never") return `${where} is unknown`;
   return issue.input === undefined ? `${where} is missing` : `${where}: ${issue.message}`;
 }
+
+export const switchSchema = v.optional(v.boolean());
+
+export const bytesSchema = v.union([v.string(), v.instance(Uint8Array)], "expected a string or a Uint8Array");
+
+/** Refuses what `slip` finds a sentence for. */
+export function withoutSlip<Input>(slip: (value: Input) => string | undefined) {
+  return v.check<Input, (issue: v.CheckIssue<Input>) => string>(
+    (value) => slip(value) === undefined,
+    ({ input }) => slip(input)!,
+  );
+}
+
+export const timeSchema = v.pipe(
+  v.number(({ input, received }) => {
+    const hint = input instanceof Date ? "; give Math.floor(date.getTime() / 1000)" : "";
+    return `expected seconds since 1970, not ${received}${hint}`;
+  }),
+  withoutSlip(timeSlip),
+  v.integer(({ input }) => `expected whole seconds, not ${input}; round it with Math.floor`),
+);
+
+/** The checks of an object, one for each key of its type: the compiler finds a key that either lacks. */
+export type SchemasOf<Type> = Record<keyof Type, v.GenericSchema>;

@@ -1,7 +1,7 @@
+import { compileTarPattern } from "../common/glob-dialects.ts";
+import type { PathTest } from "../common/glob.ts";
 import { withSlashes } from "../common/user-paths.ts";
-import { compileWildcards } from "../api/wildcards.ts";
 
-const TAR = { crossesSlashes: true, hasBraces: false };
 const ROOT = /^(?:\.?\/)+/;
 
 /** `name` is a path in the package, and `source` the same file's on disk. */
@@ -12,22 +12,21 @@ export type Exclusions = (name: string, source: string | undefined) => boolean;
  * One that starts with `/` or `./` holds only from the root.
  */
 export function compileExclusions(patterns: readonly string[]): Exclusions {
-  const forNames: RegExp[] = [];
-  const forSources: RegExp[] = [];
+  const forNames: PathTest[] = [];
+  const forSources: PathTest[] = [];
   for (const given of patterns.map((pattern) => withSlashes(pattern))) {
     const pattern = given.replace(ROOT, "").replace(/\/+$/, "");
     if (pattern === "") continue;
-    const start = ROOT.test(given) ? "^" : "(?:^|/)";
     // Those who write `**/` expect it to stand for no directory as well.
     for (const spelling of new Set([pattern, pattern.replaceAll(/(?<=^|\/)\*\*\//g, "")])) {
-      const expression = compileWildcards(spelling, TAR, start, "(?:/|$)");
-      forNames.push(expression);
+      const matches = compileTarPattern(spelling, ROOT.test(given));
+      forNames.push(matches);
       // A pattern that spells out a path may be the source's. Any other could match the directory that holds all inputs.
-      if (/^[^*?[]+\//.test(spelling)) forSources.push(expression);
+      if (/^[^*?[]+\//.test(spelling)) forSources.push(matches);
     }
   }
   return (name, source) => {
-    if (forNames.some((expression) => expression.test(name))) return true;
-    return source !== undefined && forSources.some((expression) => expression.test(source.replace(ROOT, "")));
+    if (forNames.some((matches) => matches(name))) return true;
+    return source !== undefined && forSources.some((matches) => matches(source.replace(ROOT, "")));
   };
 }

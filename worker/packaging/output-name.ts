@@ -2,7 +2,7 @@
 import type { CodecName } from "../codecs/codec.ts";
 import { quote, UsageError } from "../common/errors.ts";
 import type { Report } from "../runtime/report.ts";
-import type { Format } from "../api/types.ts";
+import { FORMAT_ROWS, type FormatName } from "./formats.ts";
 
 function byExtension<Value extends string>(table: Partial<Record<Value, string>>): ReadonlyMap<string, Value> {
   const rows = Object.entries(table) as [Value, string][];
@@ -18,13 +18,6 @@ const CODECS = byExtension<CodecName>({
   lz4: "lz4 tlz4",
 });
 
-const FORMATS = byExtension<Format>({
-  tar: "tar",
-  zip: "zip zipx jar war ear aar srcjar whl egg nupkg vsix xpi epub",
-  deb: "deb udeb ddeb",
-  rpm: "rpm",
-});
-
 /** Formats and codecs that nothing here writes. */
 const UNWRITTEN = new Set("z tz lz lzip lzo tzo lrz br brotli sz snappy bz 7z rar cpio iso cab xar".split(" "));
 
@@ -32,22 +25,30 @@ function extensionOf(path: string): string {
   return /[^/\\]\.([^./\\]+)$/.exec(path)?.[1]?.toLowerCase() ?? "";
 }
 
-export function codecOfName(path: string): CodecName {
-  return CODECS.get(extensionOf(path)) ?? "none";
+function namesCodec(format: FormatName): boolean {
+  return FORMAT_ROWS.some(([name, row]) => name === format && row.namesCodec);
+}
+
+/** The codec that a file's name stands for, in a format whose names do. */
+export function codecOfName(format: FormatName, path: string): CodecName | undefined {
+  return namesCodec(format) ? (CODECS.get(extensionOf(path)) ?? "none") : undefined;
 }
 
 /** A name for another format is an error, unless the compression was chosen: then the name may be meant. */
-export function checkOutputName(report: Report, path: string, format: Format, isCompressionChosen: boolean): void {
+export function checkOutputName(report: Report, path: string, format: FormatName, isCompressionChosen: boolean): void {
   const extension = extensionOf(path);
-  const named = CODECS.has(extension) ? "tar" : FORMATS.get(extension);
-  if (named === format) return;
+  const rows = FORMAT_ROWS.filter(
+    ([, row]) => row.extensions.includes(extension) || (row.namesCodec && CODECS.has(extension)),
+  );
+  if (rows.some(([name]) => name === format)) return;
+  const named = rows[0]?.[0];
   if (named !== undefined || UNWRITTEN.has(extension)) {
-    const problem = `${quote(path)} is named as a .${extension} file, but this writes ${format === "rpm" ? "an" : "a"} ${format}`;
+    const problem = `${quote(path)} is named as a .${extension} file, but this writes ${/^(?:[aeiou]|rpm)/.test(format) ? "an" : "a"} ${format}`;
     if (isCompressionChosen) return report.warn(problem);
     const remedy = named ? `use ${named} instead of ${format}` : `pkg-worker writes no .${extension}`;
     throw new UsageError(`${problem}; ${remedy}`);
   }
-  if (format === "tar" && !isCompressionChosen && /\.tar\.[a-z][a-z\d]{0,4}$/i.test(path)) {
+  if (namesCodec(format) && !isCompressionChosen && /\.tar\.[a-z][a-z\d]{0,4}$/i.test(path)) {
     report.warn(`.${extension} names no compression, so ${quote(path)} is a plain tar`);
   }
 }

@@ -1,4 +1,5 @@
 import { type Content, type Entry, type FileContent, sizeOf } from "../common/entry.ts";
+import { cacheKind } from "../runtime/cache-kind.ts";
 import type { Cache } from "../runtime/cache.ts";
 import { changedWhileRead } from "../runtime/content.ts";
 import digestTask from "../runtime/digest.task.ts";
@@ -13,6 +14,10 @@ const VERSIONS_KEPT = 4;
 /** An upper estimate of an entry's share of a chunk's facts, beyond its name. */
 const FACT_BYTES_PER_ENTRY = 128;
 const EAGER_BYTES = 16 * 2 ** 20;
+
+const CHUNKS = cacheKind<readonly CachedChunk<unknown>[]>("chunk");
+const PACKED_BEFORE = cacheKind<true>("sliced");
+const SLICE_HASHES = cacheKind<readonly string[]>("slices");
 
 /** By a chunk's first entry. A plan that is kept has the same entry objects, whose headers need not be spelled again. */
 const SHAPES = new WeakMap<Entry, { prefix: string; entries: readonly Entry[]; shape: string }>();
@@ -47,7 +52,7 @@ export class ChunkCache<Facts> {
     const sizes = slice
       ? JSON.stringify([first.path, slice.start, slice.length, slice.start + slice.length === sizeOf(first)])
       : entries.map(sizeOf).join();
-    const shape = `chunk:${hashHex("sha256", `${this.#prefix}\n${sizes}\n${headers}`)}`;
+    const shape = hashHex("sha256", `${this.#prefix}\n${sizes}\n${headers}`);
     if (!slice && this.#request.memory.keepsPlans) SHAPES.set(first, { prefix: this.#prefix, entries, shape });
     return shape;
   }
@@ -68,10 +73,10 @@ export class ChunkCache<Facts> {
     for (const { content } of entries) {
       const digest = content && content.size > this.#sliceBytes ? wholeFileDigest(content) : undefined;
       if (digest === undefined) continue;
-      const key = `sliced:${this.#prefix}:${digest}`;
+      const key = `${this.#prefix}:${digest}`;
       const isEager = this.#request.memory.keepsPlans && content!.size <= EAGER_BYTES;
-      if (!isEager && !this.#cache.get(key)) {
-        this.#cache.set(key, true, 0);
+      if (!isEager && !this.#cache.get(PACKED_BEFORE, key)) {
+        this.#cache.set(PACKED_BEFORE, key, true, 0);
         continue;
       }
       const hashes = (lanes.length < this.#request.tasks.threads ? Promise.resolve() : lanes.shift()!).then(() =>
@@ -83,7 +88,7 @@ export class ChunkCache<Facts> {
   }
 
   versionsOf(shape: string): readonly CachedChunk<Facts>[] {
-    return this.#cache.get(shape) ?? [];
+    return (this.#cache.get(CHUNKS, shape) ?? []) as readonly CachedChunk<Facts>[];
   }
 
   /** The hashes that the chunk's content will have, if they can be told without reading it. */
@@ -104,7 +109,7 @@ export class ChunkCache<Facts> {
     const others = this.versionsOf(shape).filter((version) => version.hashes !== hashes);
     const versions = [{ bytes, facts, hashes, cost }, ...others].slice(0, VERSIONS_KEPT);
     const total = versions.reduce((sum, version) => sum + version.cost, 0);
-    this.#cache.set(shape, versions, total);
+    this.#cache.set(CHUNKS, shape, versions, total);
   }
 
   /** Where Bazel's digest proved to be a file's SHA-256, the next request need not even measure the file. */
@@ -135,13 +140,13 @@ export class ChunkCache<Facts> {
   async #hashSlices(content: Content): Promise<readonly string[]> {
     const digest = wholeFileDigest(content);
     if (digest === undefined) return [];
-    const keyOf = (sha256: string): string => `slices:${this.#sliceBytes}:${sha256}`;
-    const known = this.#cache.get<readonly string[]>(keyOf(digest));
+    const keyOf = (sha256: string): string => `${this.#sliceBytes}:${sha256}`;
+    const known = this.#cache.get(SLICE_HASHES, keyOf(digest));
     if (known) return known;
     const { root } = this.#request.disk;
     const input = { root, contents: [content], hash: "sha256", sliceBytes: this.#sliceBytes } as const;
     const { whole, slices } = (await this.#request.tasks.run(digestTask, input))[0]!;
-    this.#cache.set(keyOf(whole), slices, slices.length * 2 * HASH_LENGTH);
+    this.#cache.set(SLICE_HASHES, keyOf(whole), slices, slices.length * 2 * HASH_LENGTH);
     return slices;
   }
 }

@@ -1,8 +1,11 @@
 import type { Content } from "../common/entry.ts";
+import { cacheKind } from "../runtime/cache-kind.ts";
 import { changedWhileRead } from "../runtime/content.ts";
 import digestTask, { type Digests } from "../runtime/digest.task.ts";
 import { type HashName, hashHex } from "../runtime/hash.ts";
 import type { Request } from "../runtime/request.ts";
+
+const DIGESTS = cacheKind<string>("digest");
 
 /**
  * The digests of files that are packed in slices. A digest cannot be joined from parts, so it takes a pass of its own.
@@ -28,12 +31,12 @@ export class LargeDigests {
     const early = mayBeKnown ? undefined : this.#pass(content);
     return async (packed) => {
       const { cache } = this.#request.memory;
-      const key = `digest:${this.#hash}:${hashHex("sha256", packed)}`;
-      const known = cache?.get<string>(key);
+      const key = `${this.#hash}:${hashHex("sha256", packed)}`;
+      const known = cache?.get(DIGESTS, key);
       if (known) return known;
       const { whole, slices } = await (early ?? this.#pass(content));
       if ("path" in content && slices.join("") !== packed) throw changedWhileRead(content.path);
-      cache?.set(key, whole, whole.length);
+      cache?.set(DIGESTS, key, whole, whole.length);
       return whole;
     };
   }

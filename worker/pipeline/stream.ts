@@ -1,10 +1,9 @@
-import type { CodecName, Compression, EncodedChunk, Encoder, Joiner, StreamLabel } from "../codecs/codec.ts";
+import type { CodecName, Compression, EncodedChunk, Joiner, StreamLabel } from "../codecs/codec.ts";
 import type { ExternalCommand } from "../codecs/external.ts";
 import { loadEncoder } from "../codecs/index.ts";
-import { type Content, type Entry, sizeOf } from "../common/entry.ts";
+import { type Content, contentFrom, type Entry, madeFile, sizeOf } from "../common/entry.ts";
 import { freeNow } from "../common/memory.ts";
 import type { Sink } from "../common/sink.ts";
-import { hashHex } from "../runtime/hash.ts";
 import type { Request } from "../runtime/request.ts";
 import { sliceBytesFor } from "./cut.ts";
 import { GatheringSink } from "./gathering-sink.ts";
@@ -66,24 +65,6 @@ async function withJoiner<Result>(request: Request, joiner: Joiner, use: () => P
   }
 }
 
-/** Archives end in few ways, and for a small one the end is half of what there is to compress. */
-async function encodeEnd(
-  request: Request,
-  encoder: Encoder,
-  compression: Compression,
-  end: Buffer,
-): Promise<EncodedChunk> {
-  const cache = encoder.worthCaching ? request.memory.cache : undefined;
-  if (!cache) return encoder.encodeChunk(end);
-  const key = `end:${JSON.stringify(compression)}:${hashHex("sha256", end)}`;
-  let chunk = cache.get<EncodedChunk>(key);
-  if (!chunk) {
-    const { bytes, rawSize, check } = await encoder.encodeChunk(end);
-    cache.set(key, (chunk = { bytes: new Uint8Array(bytes), rawSize, check }), bytes.length);
-  }
-  return chunk;
-}
-
 /** Writes entries in a stream format, compressed. */
 export async function writeStream<Header>(
   request: Request,
@@ -139,7 +120,7 @@ export async function writeStream<Header>(
       if (isPlain && bytes.buffer instanceof ArrayBuffer) freeNow(bytes);
     }
     const end = trailer(rawSize);
-    if (end.length > 0) await add(await encodeEnd(request, encoder, compression, end), end);
+    if (end.length > 0) await add(await encoder.encodeChunk(end), end);
     await joiner.finish();
     gathering.flush();
     for (const hashing of hashingLargeFiles) await hashing;
@@ -155,8 +136,15 @@ export async function writeCompressed(
   compression: Compression,
   label?: StreamLabel,
 ): Promise<void> {
-  const owner = { uid: 0, gid: 0, user: "", group: "" };
-  const entry: Entry = { type: "file", path: "", mode: 0, ...owner, mtime: 0, content, attributes: {}, origin: "" };
+  const entry = madeFile("", content, 0, "");
   const layout = { format: plainFormat, headerOf: () => 0 as const, trailer: () => Buffer.alloc(0) };
   await writeStream(request, sink, sizeOf(entry) > 0 ? [entry] : [], { compression, label, ...layout });
+}
+
+/** As Debian and Fedora want their documents: at gzip's best level, with no name and no time. */
+export async function gzipped(request: Request, content: Content): Promise<Content> {
+  const pieces: Buffer[] = [];
+  const sink = { write: (bytes: Uint8Array) => void pieces.push(Buffer.from(bytes)) };
+  await writeCompressed(request, sink, content, { codec: "gzip", level: 9 });
+  return contentFrom(Buffer.concat(pieces));
 }

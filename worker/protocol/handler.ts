@@ -1,5 +1,6 @@
 import { loadAction } from "./actions.ts";
 import { PackagingError, UsageError, causeOf } from "../common/errors.ts";
+import { cacheKind } from "../runtime/cache-kind.ts";
 import type { Inputs } from "../runtime/inputs.ts";
 import { Report } from "../runtime/report.ts";
 import type { RequestInit } from "../runtime/request.ts";
@@ -8,6 +9,7 @@ import { parseFlags } from "./flags.ts";
 import { checkMappingIsStaged } from "./path-mapping.ts";
 
 const MANY_INPUTS = 1000;
+const LAST_INPUTS = cacheKind<Inputs>("inputs");
 
 export interface Job extends Pick<RequestInit, "root" | "inputs" | "signal" | "startedMs"> {
   readonly args: Iterable<string>;
@@ -27,10 +29,10 @@ function explain(error: unknown, verbose: boolean): string {
 /** A target that is built again mostly lists the same paths, and can then use the index of its last request. */
 function reuseIndex({ cache }: Runtime, { inputs }: Pick<Job, "inputs">, target: unknown): void {
   if (!cache || !inputs || inputs.count < MANY_INPUTS) return;
-  const key = `inputs:${inputs.count}:${String(target)}`;
-  const earlier = cache.get<Inputs>(key);
+  const key = `${inputs.count}:${String(target)}`;
+  const earlier = cache.get(LAST_INPUTS, key);
   if (earlier) inputs.changedSince(earlier);
-  cache.set(key, inputs, inputs.byteLength);
+  cache.set(LAST_INPUTS, key, inputs, inputs.byteLength);
 }
 
 /** Runs one action, for the worker and for a one-shot process alike. It never throws. */

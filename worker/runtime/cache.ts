@@ -1,4 +1,5 @@
 import { LRUCache } from "lru-cache";
+import type { CacheKind } from "./cache-kind.ts";
 
 /** What the LRU's own bookkeeping costs for each item. */
 const ITEM_OVERHEAD_BYTES = 160;
@@ -18,13 +19,17 @@ export class Cache {
     return this.#items.calculatedSize;
   }
 
-  /** Each kind of value has keys of its own shape, so the caller knows the type. */
-  get<Value>(key: string): Value | undefined {
-    return this.#items.get(key) as Value | undefined;
+  get<Value>({ prefix }: CacheKind<Value>, key: string): Value | undefined {
+    return this.#items.get(prefix + key) as Value | undefined;
   }
 
-  set(key: string, value: NonNullable<unknown>, bytes: number): void {
-    this.#items.set(key, value, { size: Math.ceil(bytes) + key.length + ITEM_OVERHEAD_BYTES });
+  set<Value extends NonNullable<unknown>>(
+    { prefix }: CacheKind<Value>,
+    key: string,
+    value: Value,
+    bytes: number,
+  ): void {
+    this.#items.set(prefix + key, value, { size: Math.ceil(bytes) + key.length + ITEM_OVERHEAD_BYTES });
   }
 
   clear(): void {

@@ -4,6 +4,7 @@ import { PackagingError, failure } from "../common/errors.ts";
 import { LIMITS } from "../common/limits.ts";
 import type { Sink } from "../common/sink.ts";
 import { decodeText } from "../common/text.ts";
+import type { CacheKind } from "./cache-kind.ts";
 import type { Clock } from "./clock.ts";
 import { readBlocks, resolveIn } from "./content.ts";
 import digestTask from "./digest.task.ts";
@@ -85,7 +86,7 @@ export class Disk {
 
   /** Parses a file, unless the same bytes were parsed before. The result must not depend on `path`, or be changed. */
   async parseCached<Parsed extends object>(
-    kind: string,
+    kind: CacheKind<Parsed>,
     path: string,
     parse: (bytes: Buffer) => Parsed | Promise<Parsed>,
   ): Promise<Parsed> {

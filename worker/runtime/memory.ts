@@ -1,4 +1,5 @@
 import type { FileContent } from "../common/entry.ts";
+import { type CacheKind, cacheKind } from "./cache-kind.ts";
 import type { Cache } from "./cache.ts";
 import { createHash, hashHex } from "./hash.ts";
 import type { Inputs } from "./inputs.ts";
@@ -7,6 +8,9 @@ import type { Report } from "./report.ts";
 /** A parsed file takes about this many times its size in memory. */
 const PARSED_SIZE_FACTOR = 4;
 const SHA256_OF_NOTHING = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
+
+/** By the SHA-256 of a content. It has no prefix, which would cost a new string for each file. */
+const SIZES = cacheKind<number>("");
 
 /** With fewer inputs, planning again costs no more than remembering. */
 const MANY_INPUTS = 1000;
@@ -44,14 +48,14 @@ export class Memory {
   /** The content of `path` without touching the disk, if an earlier request hashed the same bytes. */
   recall(path: string, digest: string | undefined = this.digestOf(path)): FileContent | undefined {
     if (digest === undefined) return undefined;
-    const size = this.cache?.get<number>(digest);
+    const size = this.cache?.get(SIZES, digest);
     return size === undefined ? undefined : { path, size, digest };
   }
 
   /** Whether `content` is as `recall` would give it: with the size that its digest stands for, and no more. */
   vouchesFor({ size, digest, modifiedMs }: FileContent): boolean {
     if (digest === undefined || modifiedMs !== undefined) return false;
-    return size === 0 ? digest === SHA256_OF_NOTHING : this.cache?.get<number>(digest) === size;
+    return size === 0 ? digest === SHA256_OF_NOTHING : this.cache?.get(SIZES, digest) === size;
   }
 
   /** Notes bytes that may decide what the request does, such as a status file's. */
@@ -60,7 +64,7 @@ export class Memory {
   }
 
   /** A key for what follows from the flags and all that was noted. Each call in a request gives another. */
-  nextKey(kind: string): string | undefined {
+  nextKey(): string | undefined {
     if (!this.#given) return undefined;
     const hash = createHash("sha256");
     for (const value of this.#given) {
@@ -68,28 +72,28 @@ export class Memory {
       if (typeof value === "string" && value.isWellFormed()) hash.update(`\n${value.length}:`).update(value);
       else hash.update(`\n=${JSON.stringify(value)}`);
     }
-    const key = `${kind}:${hash.digest("hex")}`;
+    const key = hash.digest("hex");
     this.#given.splice(0, Infinity, key);
     return key;
   }
 
   /** Notes a SHA-256 that this process computed, for `recall`. */
   remember(sha256: string, size: number): void {
-    if (size <= RECALLED_BYTES) this.cache?.set(sha256, size, 0);
+    if (size <= RECALLED_BYTES) this.cache?.set(SIZES, sha256, size, 0);
   }
 
-  async parsed<Parsed extends object>(
-    kind: string,
-    bytes: Buffer,
-    parse: (bytes: Buffer) => Parsed | Promise<Parsed>,
+  async parsed<Parsed extends object, Text extends Buffer | string>(
+    kind: CacheKind<Parsed>,
+    bytes: Text,
+    parse: (bytes: Text) => Parsed | Promise<Parsed>,
   ): Promise<Parsed> {
     if (!this.cache) return parse(bytes);
-    const key = `${kind}:${hashHex("sha256", bytes)}`;
-    const cached = this.cache.get<Parsed>(key);
-    this.#report.countLookup(kind, cached !== undefined);
+    const key = hashHex("sha256", bytes);
+    const cached = this.cache.get(kind, key);
+    this.#report.countLookup(kind.prefix.slice(0, -1), cached !== undefined);
     if (cached) return cached;
     const parsed = await parse(bytes);
-    this.cache.set(key, parsed, bytes.length * PARSED_SIZE_FACTOR);
+    this.cache.set(kind, key, parsed, bytes.length * PARSED_SIZE_FACTOR);
     return parsed;
   }
 }

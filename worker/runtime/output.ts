@@ -1,10 +1,10 @@
-import { closeSync, mkdirSync, openSync, readSync, readdirSync, rmSync, statSync, writeSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { closeSync, mkdirSync, openSync, readSync, readdirSync, rmdirSync, rmSync, statSync, writeSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import type { FileContent } from "../common/entry.ts";
-import { PackagingError, failure } from "../common/errors.ts";
+import { attempt, PackagingError, failure } from "../common/errors.ts";
 import type { Sink } from "../common/sink.ts";
 import { resolveIn } from "./content.ts";
-import { replaceFile } from "./replace.ts";
+import { replaceFile, temporaryName } from "./replace.ts";
 
 /** Something a request has put on disk, to be kept if it succeeds and removed if not. */
 export interface Pending {
@@ -31,7 +31,7 @@ export class Output implements Sink, Pending {
     this.path = path;
     this.#root = root;
     this.#startedMs = startedMs;
-    this.#temporary = join(dirname(path), `.pkg-worker-${Math.random().toString(36).slice(2)}.tmp`);
+    this.#temporary = join(dirname(path), temporaryName());
     this.#toDiscard = this.#temporary;
     this.#file = this.#attempt(() => {
       // Renaming would replace a device or a pipe instead of writing to it.
@@ -128,6 +128,19 @@ export function createOutputDirectory(root: string, path: string): Pending {
     keep(): void {},
     discard(): void {
       for (const name of readdirSync(directory)) rmSync(join(directory, name), { recursive: true, force: true });
+    },
+  };
+}
+
+export function createParents(root: string, path: string): Pending {
+  const directory = resolve(dirname(resolveIn(root, path)));
+  // If it cannot be made, writing the file says why.
+  const firstMade = attempt(() => mkdirSync(directory, { recursive: true }));
+  return {
+    keep(): void {},
+    discard(): void {
+      for (let at = directory; firstMade !== undefined && at.length >= firstMade.length; at = dirname(at))
+        rmdirSync(at);
     },
   };
 }

@@ -1,5 +1,5 @@
 import type { Clock } from "./clock.ts";
-import { Output, type OutputOptions, type Pending, createOutputDirectory } from "./output.ts";
+import { Output, type OutputOptions, type Pending, createOutputDirectory, createParents } from "./output.ts";
 
 /** What a request writes: kept if it succeeds, and removed if not. */
 export class Outputs {
@@ -30,6 +30,11 @@ export class Outputs {
     this.#track(this.#outputs, () => createOutputDirectory(this.#root, path));
   }
 
+  /** The directories above `path`. Those that are new go again if the request fails. */
+  createParents(path: string): void {
+    this.#track(this.#outputs, () => createParents(this.#root, path));
+  }
+
   keep(): void {
     for (const output of this.#outputs) output.keep();
     this.#outputs.length = 0;
@@ -37,7 +42,7 @@ export class Outputs {
 
   /** Removes the scratch files, and the outputs unless they were kept. */
   discard(): void {
-    for (const pending of [...this.#scratch.splice(0), ...this.#outputs.splice(0)]) {
+    for (const pending of [...this.#scratch.splice(0), ...this.#outputs.splice(0).toReversed()]) {
       try {
         pending.discard();
       } catch {

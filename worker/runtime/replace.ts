@@ -1,7 +1,18 @@
 import { renameSync, rmSync } from "node:fs";
 import { attempt, errorCode, succeeds } from "../common/errors.ts";
+import { forDisk } from "../common/text.ts";
 
 const WAITS_MS = [10, 20, 50, 100, 200, 400, 800];
+
+const TEMPORARY_NAME = /(?:^|[/\\])\.pkg-worker-\w+\.tmp/;
+
+export function temporaryName(): string {
+  return `.pkg-worker-${Math.random().toString(36).slice(2)}.tmp`;
+}
+
+export function isTemporary(path: string): boolean {
+  return TEMPORARY_NAME.test(path);
+}
 
 const isRefusal = (error: unknown): boolean =>
   process.platform === "win32" && ["EACCES", "EBUSY", "EPERM"].includes(errorCode(error) ?? "");
@@ -9,7 +20,7 @@ const isRefusal = (error: unknown): boolean =>
 /** Windows replaces no file that is read-only or open, but lets most such files be renamed. */
 function replaceOnce(from: string, to: string): void {
   try {
-    renameSync(from, to);
+    renameSync(forDisk(from), forDisk(to));
   } catch (error) {
     const aside = `${from}.old`;
     if (!isRefusal(error) || !succeeds(() => renameSync(to, aside))) throw error;

@@ -26,7 +26,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
 
     Returns:
       A struct: `file`; `lines`, the same as a flag of `run_worker`; `inputs`, a depset of the Files that it names;
-      `asks_for_source_modes`; and `reads_disk`, which is also true if it leaves a file's mode open.
+      `marks_links`, a flag; `asks_for_source_modes`; and `reads_disk`, which is also true if it leaves a file's mode open.
     """
     placement = plain_placement(ctx.label.package, strip_prefix, remap_paths)
     records = [(_ready_lines, [_HEADER])]
@@ -70,6 +70,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
         file = file,
         lines = lazy_lines(records, _expand),
         inputs = depset(direct, transitive = transitive),
+        marks_links = hasattr(file, "is_symlink") or None,
         asks_for_source_modes = asks_for_source_modes,
         reads_disk = asks_for_source_modes or leaves_modes_open or None in modes,
     )
@@ -126,7 +127,10 @@ def _file_line(dest, file, ending, keep_links = False, for_run = False):
         return _line("file", dest, ending)
 
     # Bazel 7 does not say whether a File is an unresolved symlink.
-    type = "tree" if file.is_directory else "symlink" if keep_links and getattr(file, "is_symlink", False) else "file"
+    is_link = getattr(file, "is_symlink", False)
+    type = "tree" if file.is_directory else "symlink" if keep_links and is_link else "file"
+    if is_link and not keep_links:
+        ending = ",\"unresolved\":true" + ending
     return _line(type, dest, ending, "src", file.short_path if for_run else file.path)
 
 def _file_lines(placed, ending, keep_links = False, for_run = False):
@@ -134,7 +138,7 @@ def _file_lines(placed, ending, keep_links = False, for_run = False):
     encode = json.encode
     return [
         _file_line(dest, file, ending, keep_links, for_run) if (
-            for_run or not file or file.is_directory or (keep_links and getattr(file, "is_symlink", False))
+            for_run or not file or file.is_directory or getattr(file, "is_symlink", False)
         ) else "{\"type\":\"file\",\"dest\":%s,\"src\":%s%s" % (encode(dest), encode(file.path), ending)
         for dest, file in placed
     ]

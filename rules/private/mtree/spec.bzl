@@ -124,7 +124,7 @@ def mtree_spec_impl(ctx):
             ctx,
             mnemonic = "PkgMtree",
             action = "mtree_spec",
-            flags = _stamp_flags(ctx) | {"first_lines": plain, "manifest": manifest.lines, "mtime": _TIME, "output": out},
+            flags = _stamp_flags(ctx) | {"first_lines": plain, "manifest": manifest.lines, "marks_links": manifest.marks_links, "mtime": _TIME, "output": out},
             inputs = manifest.inputs,
             reads_disk = manifest.reads_disk,
             outputs = [out],

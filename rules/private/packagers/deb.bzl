@@ -3,7 +3,7 @@
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
+load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
 load(":version.bzl", "NORMALIZE_VERSION_ATTRS", "normalized_version", "split_revision")
 
 _FIELD_ATTRS = {
@@ -73,7 +73,7 @@ _OTHER_ATTRS = {
 }
 
 # What shapes `srcs`, and would be ignored beside `data`.
-_NEEDS_SRCS = ["include_runfiles", "manifest_transformer", "package_dir", "preserve_symlinks", "srcs", "strip_prefix"]
+_NEEDS_SRCS = ["deduplicate", "include_runfiles", "manifest_transformer", "package_dir", "preserve_symlinks", "srcs", "strip_prefix"]
 
 def _check(ctx):
     for name in _WITH_FILE_FORM:
@@ -128,6 +128,7 @@ def _pkg_deb_impl(ctx):
             "compression": ctx.attr.compression or None,
             "compression_level": _unless_negative(ctx.attr.compression_level),
             "conffiles": [mark_status_keys(path) for path in ctx.attr.conffiles],
+            "deduplicate": ctx.attr.deduplicate or None,
             "extra_fields": [(name, _substitute_relation(ctx, value, "extra_fields")) for name, value in ctx.attr.extra_fields.items()],
             "installed_size": substitute(ctx, ctx.attr.installed_size_text, "installed_size") or _unless_negative(ctx.attr.installed_size),
             "mode": ctx.attr.mode,
@@ -150,7 +151,7 @@ def _pkg_deb_impl(ctx):
         OutputGroupInfo(out = [ctx.outputs.out], deb = [package], changes = [changes], **groups),
     ]
 
-PKG_DEB_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
+PKG_DEB_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | DEDUPLICATE_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
 
 pkg_deb_rule = rule(
     doc = "Writes a Debian binary package and its `.changes` file. Use it through the `pkg_deb` macro.",

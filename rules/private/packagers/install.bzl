@@ -16,6 +16,7 @@ def _pkg_install_impl(ctx):
         flags = status_flags(ctx) | {
             "destdir": ctx.attr.destdir_flag[BuildSettingInfo].value if ctx.attr.destdir_flag else ctx.attr.destdir,
             "manifest": manifest.file,
+            "marks_links": manifest.marks_links,
             "stamp_defaults": ctx.attr.stamp_defaults.items() or None,
         },
         forward_arguments = True,

@@ -34,6 +34,7 @@ def _pkg_layers_impl(ctx):
         flags = tar.flags | {
             "descriptors": descriptors,
             "layers": ctx.attr.layers.items() or None,
+            "merged_usr": ctx.attr.merged_usr or None,
             "output": layers[-1],
             "outputs": layers[:-1] or None,
         },
@@ -59,6 +60,9 @@ pkg_layers = rule(
         ),
         "layers": attr.string_list_dict(
             doc = "Each layer's name and globs. An entry goes to the first layer with a glob that matches its path in the package.",
+        ),
+        "merged_usr": attr.bool(
+            doc = "Whether entries under `bin/`, `sbin/`, `lib/` and `lib64/` move into `usr/`, where a base image's links of those names lead.",
         ),
     },
     toolchains = WORKER_TOOLCHAINS,

@@ -38,6 +38,13 @@ LAYOUT_ATTRS = {
     ),
 }
 
+# Of a packager whose format has hard links.
+DEDUPLICATE_ATTRS = {
+    "deduplicate": attr.bool(
+        doc = "Whether files with equal content and attributes are stored once, and the others as hard links.",
+    ),
+}
+
 # Of a packager that takes any target, not only mapping targets.
 PLAIN_SRCS_ATTRS = {
     "include_runfiles": attr.bool(
@@ -131,7 +138,7 @@ def run_packager(ctx, mnemonic, action, flags, packages, manifest = None, inputs
     flags = stamps.flags | flags
     groups = stamps.output_groups | {"sha256": checksum_group(ctx, packages)}
     if manifest:
-        flags = {"manifest": manifest.lines} | {name: getattr(ctx.attr, name, None) for name in LAYOUT_ATTRS} | flags
+        flags = {"manifest": manifest.lines, "marks_links": manifest.marks_links} | {name: getattr(ctx.attr, name, None) for name in LAYOUT_ATTRS} | flags
         inputs = inputs + [manifest.inputs]
         groups["manifest"] = depset([manifest.file])
     run_worker(

@@ -5,7 +5,7 @@ load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:stamp.bzl", "stamping")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "LAYOUT_ATTRS", "PACKAGE_ATTRS", "declare_package", "run_packager")
+load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "PACKAGE_ATTRS", "declare_package", "run_packager")
 load(
     ":rpm_attrs.bzl",
     "AUTO_DEPENDENCY_ATTRS",
@@ -131,7 +131,7 @@ def _substitute(ctx, text, attribute):
 def _family_flags(ctx):
     """The flags that are the same for a package and its sub-packages."""
     flags = {name: substitute(ctx, getattr(ctx.attr, name), name) or None for name in FAMILY_TEXT_ATTRS}
-    flags |= {name: getattr(ctx.attr, name) or None for name in AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS}
+    flags |= {name: getattr(ctx.attr, name) or None for name in AUTO_DEPENDENCY_ATTRS | DEDUPLICATE_ATTRS | NORMALIZE_VERSION_ATTRS}
     return flags | {name: getattr(ctx.file, name) for name in FAMILY_FILE_ATTRS} | {
         "binary_payload_compression": ctx.attr.binary_payload_compression or None,
         "defines": {name: mark_status_keys(value) for name, value in ctx.attr.defines.items()},
@@ -215,7 +215,7 @@ def _pkg_rpm_impl(ctx):
         OutputGroupInfo(out = [link], rpm = packages, changes = ctx.files.changelog, **groups),
     ]
 
-PKG_RPM_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
+PKG_RPM_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | DEDUPLICATE_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
     "allow_duplicates_with_different_content": attr.bool(
         doc = "Whether two different entries for one path are a warning, and the last is kept. If False they are an error.",
     ),

@@ -3,7 +3,7 @@
 load("//rules/private/mappings:manifest.bzl", "manifest_entry", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
+load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
 
 _PORTABLE_MTIME = 946684800
 
@@ -122,7 +122,7 @@ def _pkg_tar_impl(ctx):
     return [package_default_info(ctx, package), OutputGroupInfo(**groups)]
 
 # All of pkg_tar's attributes but `out`.
-TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | {
+TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | DEDUPLICATE_ATTRS | {
     "allow_duplicates_from_deps": attr.bool(
         doc = "Whether to write an entry even if its path is already in the tar. If False the first one is kept.",
     ),
@@ -140,9 +140,6 @@ TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | {
     "create_parents": attr.bool(
         doc = "Whether to add the directories above each entry.",
         default = True,
-    ),
-    "deduplicate": attr.bool(
-        doc = "Whether files with equal content and attributes are stored once, and the others as hard links.",
     ),
     "deps": attr.label_list(
         doc = "Tars whose entries follow those of `srcs`. Their compression is detected from their content.",

@@ -1,6 +1,6 @@
 """`normalize_version` for the name of a package's file, which Bazel must know before the worker runs.
 
-It takes the steps of worker/formats/version.ts, which gives the version inside the package and explains them.
+It takes the steps of worker/formats/shared/version.ts, which gives the version inside the package and explains them.
 """
 
 _DIGITS = "0123456789"
@@ -32,28 +32,83 @@ def _take_revision(parts, format):
     is_semver_tag = len(parts) == 2 and parts[0].startswith(("v", "V")) and parts[0][1:2].isdigit() and parts[1].isdigit()
     return "-" + parts.pop() if format == "deb" and len(parts) > 1 and _is_revision(parts[-1]) and not is_semver_tag else ""
 
+def _first_number(ends, number_of):
+    for index, end in enumerate(ends):
+        number = number_of(end)
+        if number:
+            return index, number
+    return -1, ""
+
+def _bare_number(end):
+    number = end[1:] if end.startswith(("v", "V")) else end
+    return number if number[:1].isdigit() else ""
+
+def _named_number(end):
+    number = end.lstrip(_LETTERS + _LETTERS.upper() + "_.")
+    major, _, minor = number.partition(".")
+    return number if number != end and _is_made_of(major, _DIGITS) and minor[:1].isdigit() else ""
+
 def _without_name(parts):
     ends = [part.replace("@", "/").split("/")[-1] for part in parts]
-    for index, end in enumerate(ends):
-        number = end[1:] if end.startswith(("v", "V")) else end
-        if number[:1].isdigit():
-            return [number] + parts[index + 1:]
-    for index, end in enumerate(ends):
-        number = end.lstrip(_LETTERS + _LETTERS.upper() + "_")
-        major, _, minor = number.partition(".")
-        if _is_made_of(major, _DIGITS) and minor[:1].isdigit():
-            return [number] + parts[index + 1:]
-    return [".".join(parts)]
+    index, number = _first_number(ends, _bare_number)
+    named_index, named = _first_number(ends, _named_number)
+    if index < 0 or (named and named_index < index and "." not in number):
+        index, number = named_index, named
+    return [number] + parts[index + 1:] if number else [".".join(parts)]
 
-def _with_tilde(core):
-    word = core.lstrip(_DIGITS + ".")
-    number = core[:len(core) - len(word)]
+def _starts_numbered(word, starts):
+    return any([word.startswith(start) and word[len(start):len(start) + 1].isdigit() for start in starts])
+
+def _with_marks(core):
+    rest = core.lstrip(_DIGITS + ".")
+    number = core[:len(core) - len(rest)]
     if number.endswith("."):
         number = number[:-1]
     else:
-        word = word.removeprefix("_")
-    is_prerelease = number[-1].isdigit() and word.lower().startswith(("alpha", "beta", "dev", "pre", "rc", "snapshot"))
-    return number + "~" + word if is_prerelease else core
+        rest = rest.removeprefix("_")
+    word, plus, metadata = rest.partition("+")
+    lower = word.lower()
+    if not number[-1].isdigit():
+        return core
+    if lower.startswith("dev"):
+        mark = "~~"
+    elif lower.startswith(("alpha", "beta", "milestone", "pre", "rc", "snapshot")) or _starts_numbered(lower, ["a", "b", "c", "m", "cr"]):
+        mark = "~"
+    elif _starts_numbered(lower, ["post", "sp"]):
+        mark = "+"
+    else:
+        return core
+    return number + mark + word.replace(".dev", "~dev").replace(".post", "+post") + plus + metadata
+
+def _is_not_earlier(part):
+    word = part.lower().rstrip(_DIGITS)
+    return word in (("final", "ga", "release") if len(word) == len(part) else ("post", "sp"))
+
+def _is_commit(part, digits):
+    return len(part) > digits and part[0] == "g" and _is_made_of(part[1:], _HEX)
+
+def _ends_in_year(part):
+    digits = part[len(part.rstrip(_DIGITS)):]
+    return len(digits) == 4 and digits.startswith("20")
+
+def _is_two_digits(text, firsts):
+    return len(text) == 2 and text[0] in firsts and text[1] in _DIGITS
+
+def _parts_of(text):
+    for word in ("dirty", "broken"):
+        if len(text) > len(word) + 1 and text.endswith(word) and text[-len(word) - 1] in "._+":
+            text = text[:-len(word) - 1] + "-" + word
+    parts = []
+    for part in text.split("-"):
+        count, _, commit = part.partition(".")
+        day = part[:len(part) - len(part.lstrip(_DIGITS))]
+        if parts and _is_made_of(count, _DIGITS) and _is_commit(commit, 4):
+            parts += [count, commit]
+        else:
+            parts.append(part)
+        if len(parts) > 2 and parts[-1] == part and _ends_in_year(parts[-3]) and _is_two_digits(parts[-2], "01") and _is_two_digits(day, "0123"):
+            parts = parts[:-3] + [".".join(parts[-3:])]
+    return parts
 
 def _tag_version(parts):
     if len(parts) == 1 and _is_hash(parts[0]):
@@ -61,10 +116,11 @@ def _tag_version(parts):
     parts = _without_name(parts)
     if not parts[0][:1].isdigit():
         return "0" + parts[0]
-    release = _with_tilde(parts[0])
+    release = _with_marks(parts[0])
     if len(parts) == 1:
         return release
-    return release + ("." if "+" in release or "~" in release else "~") + ".".join(parts[1:])
+    mark = "." if "+" in release or "~" in release else "+" if _is_not_earlier(parts[1]) else "~"
+    return release + mark + ".".join(parts[1:])
 
 def _cleaned(version, kept):
     cleaned = ""
@@ -98,18 +154,24 @@ def normalized_version(given, format):
       The version.
     """
     text = given.strip()
+    if len(text) > 2 and text[0] in "\"'" and text[-1] == text[0]:
+        text = text[1:-1]
+    if "!" in text[:-1] and _is_made_of(text.split("!")[0], _DIGITS):
+        text = text.replace("!", ":", 1)
     epoch = ""
     if ":" in text and _is_made_of(text.split(":")[0], _DIGITS):
         epoch = text[:text.index(":") + 1]
     if text == epoch:
         return text
-    parts = text[len(epoch):].split("-")
+    parts = _parts_of(text[len(epoch):])
     revision = _take_revision(parts, format)
-    dirty = "+" + parts.pop() if len(parts) > 1 and parts[-1] in ("dirty", "broken") else ""
+    dirty = "+" + parts.pop() if len(parts) > 1 and parts[-1] in ("dirty", "broken", "modified") else ""
     commits = ""
-    if len(parts) > 2 and _is_made_of(parts[-2], _DIGITS) and len(parts[-1]) > 4 and parts[-1][0] == "g" and _is_made_of(parts[-1][1:], _HEX):
+    if len(parts) > 2 and _is_made_of(parts[-2], _DIGITS) and _is_commit(parts[-1], 4):
         commits = "+git" + ".".join(parts[-2:])
         parts = parts[:-2]
+    elif len(parts) > 1 and _is_commit(parts[-1], 7):
+        commits = "+git." + parts.pop()
     revision_in_tag = "" if revision else _take_revision(parts, format)
     tag = _cleaned(_tag_version(parts), _KEPT + ("^" if format == "rpm" else ""))
     return epoch + tag + revision_in_tag + commits + dirty + revision

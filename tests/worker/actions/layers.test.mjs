@@ -189,7 +189,6 @@ for (const compression of ["gzip", "zstd"]) {
     try {
       await packAfterEditing();
       const program = await packAfterEditing("t/app");
-      assert.match(program, /^cache splits: 1 hits, 0 misses$/m);
       assert.match(program, /^cache diff ids: [1-9]\d* hits, 0 misses$/m);
       // The chunks before the edit have their hashes, and those after it are decoded.
       assert.match(await packAfterEditing("t/lib/big"), /^cache diff ids: [1-9]\d* hits, [1-9]\d* misses$/m);

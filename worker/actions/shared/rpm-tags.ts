@@ -9,8 +9,8 @@ import { type PackageNames, parseTriggerHeading } from "../../formats/rpm/spec/d
 import { applySettings, warnOfSettings } from "../../formats/rpm/spec/settings.ts";
 import { SpecText } from "../../formats/rpm/spec/text.ts";
 import { RELATION_KINDS, SCRIPTLET_NAMES } from "../../formats/rpm/tags.ts";
-import type { Trigger } from "../../formats/rpm/triggers.ts";
-import { normalizeVersion } from "../../formats/shared/version.ts";
+import type { Trigger } from "../../formats/rpm/types.ts";
+import { normalizeVersion, withoutEpoch } from "../../formats/shared/version.ts";
 import type { Stamps } from "../../plan/stamps/stamps.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Flags, off } from "./action.ts";
@@ -63,6 +63,7 @@ export const rpmFlags = {
   ),
   normalize_version: off,
   auto_dependencies: off,
+  deduplicate: off,
   /** Headings and their scripts. */
   triggers: v.optional(textPairs, []),
   trigger_files: textList,
@@ -168,15 +169,21 @@ export class TagReader {
       throw new PackagingError("set architecture: rpm has no name for the target platform's processor");
     spec.setArchitecture(architecture);
     const parent = spec.define("name", this.#word(flags.package_name, "package_name"));
-    const defineVersion = (given: string): string =>
-      spec.define("version", flags.normalize_version ? normalizeVersion(given, "rpm") : given);
+    let ownEpoch = flags.epoch;
+    const defineVersion = (given: string): string => {
+      if (!flags.normalize_version) return spec.define("version", given);
+      const normal = withoutEpoch(
+        normalizeVersion(given, "rpm", (text) => this.#request.report.warn(text)),
+        flags.epoch,
+      );
+      ownEpoch = normal.epoch;
+      return spec.define("version", normal.version);
+    };
     let version = defineVersion(this.#versionPart("version"));
     const release = spec.define("release", this.#versionPart("release"));
     const sourceRpm = `${parent}-${version}-${release}.src.rpm`;
     if (flags.subpackage_version) version = defineVersion(this.#word(flags.subpackage_version, "version"));
-    const epoch = flags.epoch
-      ? parseUnsigned("epoch", spec.define("epoch", this.#word(flags.epoch, "epoch")))
-      : undefined;
+    const epoch = ownEpoch ? parseUnsigned("epoch", spec.define("epoch", this.#word(ownEpoch, "epoch"))) : undefined;
     const name = flags.subpackage ? `${parent}-${this.#word(flags.subpackage, "package_name")}` : parent;
     return { name, version, release, epoch, architecture, sourceRpm };
   }

@@ -7,11 +7,13 @@ import { PackagingError, quote } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { type Status, parseStatus } from "../../plan/stamps/status.ts";
 import { type Stamps, asWritten, createStamps } from "../../plan/stamps/stamps.ts";
+import { cacheKind } from "../../runtime/cache-kind.ts";
 import { holdsLines, readLines } from "../../runtime/lines.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Flags } from "./action.ts";
 
+const STATUSES = cacheKind<Status>("status");
 const MAX_FILE_NAME_BYTES = 255;
 
 export const textPairs = v.array(v.strictTuple([v.string(), v.string()]));
@@ -49,7 +51,7 @@ export async function loadStatus(request: Request, flags: Flags<typeof statusFla
   const status = new Map<string, string>();
   for (const path of [flags.volatile_status, flags.stable_status]) {
     if (path === undefined) continue;
-    const parsed = await request.disk.parseCached("status", path, (bytes) => parseStatus(bytes.toString()));
+    const parsed = await request.disk.parseCached(STATUSES, path, (bytes) => parseStatus(bytes.toString()));
     for (const [key, value] of parsed) status.set(key, value);
   }
   return status;

@@ -1,16 +1,16 @@
 // The flags and the entries of a pkg_tar, for one archive or for several layers.
 import * as v from "valibot";
 import { CODEC_NAMES } from "../../codecs/index.ts";
-import type { Entry } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { headerTextSchema, idSchema, mapSchema, modeSchema, secondsSchema } from "../../common/schema.ts";
+import type { Layout } from "../../packaging/layout.ts";
+import type { StepOptions } from "../../packaging/steps/step.ts";
 import { rulesPkgTarConventions } from "../../plan/rules-pkg.ts";
 import type { Stamps } from "../../plan/stamps/stamps.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Flags, off } from "./action.ts";
 import { compressorFlags } from "./compressor.ts";
-import { layoutFlags, loadLayout, modeFlag } from "./layout.ts";
-import { depsFlags, mergeDeps, type WhileDecoding } from "./tar-deps.ts";
+import { layoutFlags, manifestLayout, modeFlag } from "./layout.ts";
 
 const ownerSchema = v.pipe(
   v.string(),
@@ -45,7 +45,11 @@ export const tarFlags = {
   preserve_mtime: off,
   create_parents: v.optional(v.boolean(), true),
   deduplicate: off,
-  ...depsFlags,
+  deps: v.optional(v.array(v.string()), []),
+  deps_strip_prefix: v.optional(v.string(), ""),
+  deps_keep_owner_names: off,
+  deps_keep_pax: off,
+  allow_duplicates_from_deps: off,
 };
 
 type TarFlags = Flags<typeof tarFlags>;
@@ -57,26 +61,22 @@ function readPackageDir(request: Request, flags: TarFlags, stamps: Stamps): stri
   return line;
 }
 
-export function planTar(
-  request: Request,
-  flags: TarFlags,
-  stamps: Stamps,
-  whileDecoding?: WhileDecoding,
-): Promise<Entry[]> {
+export async function tarLayout(request: Request, flags: TarFlags, stamps: Stamps): Promise<Layout> {
   const packageDir = readPackageDir(request, flags, stamps);
-  return loadLayout(request, flags, {
+  const repeats = flags.allow_duplicates_from_deps;
+  const layout = await manifestLayout(request, flags, {
     parents: flags.create_parents,
     mtime: flags.mtime,
     stamps,
     preserveMode: flags.preserve_mode,
     preserveMtime: flags.preserve_mtime,
-    conventions: rulesPkgTarConventions({ ...flags, packageDir, allowDuplicates: flags.allow_duplicates_from_deps }),
-    append: (listing) => mergeDeps(request, flags, flags.output, packageDir, listing, whileDecoding),
+    conventions: rulesPkgTarConventions({ ...flags, packageDir, allowDuplicates: repeats }),
   });
+  const { deps: archives, deps_strip_prefix: stripPrefix } = flags;
+  const kept = { keepOwnerNames: flags.deps_keep_owner_names, keepPax: flags.deps_keep_pax };
+  return { ...layout, merge: { archives, packageDir, stripPrefix, repeats, ...kept } };
 }
 
-export async function deduplicateIfAsked(request: Request, flags: TarFlags, entries: Entry[]): Promise<Entry[]> {
-  if (!flags.deduplicate) return entries;
-  const { deduplicate } = await import("../../packaging/steps/deduplicate.ts");
-  return request.clock.timed("deduplicate", () => deduplicate(request, entries));
+export function tarSteps(flags: TarFlags, stamps: Stamps): StepOptions {
+  return { mtime: stamps.mtime ?? flags.mtime, deduplicate: flags.deduplicate };
 }

@@ -33,6 +33,7 @@ const OPTIONS = {
 async function signFile(request: Request, path: string, destination: string, signer: Signer): Promise<void> {
   const content = request.disk.measure(path);
   const [start] = readBlocks(request.disk.root, content, RPM_MAGIC.length);
+  request.outputs.createParents(destination);
   const output = request.outputs.create(destination);
   try {
     if (start && RPM_MAGIC.equals(start)) return await signRpm(request, content, output, signer);

@@ -1,5 +1,4 @@
 import { codecOfName } from "../../packaging/output-name.ts";
-import { packTar } from "../../packaging/pack.ts";
 import type { CodecName } from "../../codecs/codec.ts";
 import { CODEC_NAMES } from "../../codecs/index.ts";
 import { LEVELS, levelOf } from "../../codecs/levels.ts";
@@ -16,9 +15,11 @@ import {
   OWNER_OPTIONS,
   prepareJob,
   takeOutput,
-  tellOfEntries,
+  packInputs,
+  DEDUPLICATE_HELP,
 } from "../inputs.ts";
-import type { Values } from "../options.ts";
+import type { Values } from "../../common/options.ts";
+import { parseCompression } from "../compression.ts";
 
 const help = `Usage: pkg-worker tar [OPTION]... OUT INPUT...
 
@@ -37,7 +38,7 @@ ${FLATTEN_HELP}
   --owner [NAME:]ID, --group [NAME:]ID, --numeric-owner, --sort name
                         As in GNU tar.
   --merge TAR           Add the members of a tar, compressed or not, as they are. May be repeated, or be -.
-  --deduplicate         Store equal files once, as hard links.
+${DEDUPLICATE_HELP}
 
 Examples:
   pkg-worker tar app.tar.gz usr/bin/app=build/app etc/app.conf=
@@ -50,7 +51,6 @@ const OPTIONS = {
   ...INPUT_OPTIONS,
   ...OWNER_OPTIONS,
   merge: { type: "string", multiple: true },
-  deduplicate: { type: "boolean" },
   group: { type: "string" },
   "numeric-owner": { type: "boolean" },
   sort: { type: "string" },
@@ -60,9 +60,9 @@ const OPTIONS = {
   zstd: { type: "boolean" },
 } as const;
 
-function chosenCodec(values: Values<typeof OPTIONS>): CodecName | undefined {
+function chosenCodec(values: Values<typeof OPTIONS>, named: CodecName | undefined): CodecName | undefined {
   const chosen = new Set<CodecName>(SWITCHED_CODECS.filter((codec) => values[codec]));
-  if (values.compression !== undefined) chosen.add(parseChoice("compression", values.compression, CODEC_NAMES));
+  if (named) chosen.add(named);
   if (chosen.size > 1) throw new UsageError(`choose one compression, not ${[...chosen].join(" and ")}`);
   return [...chosen][0];
 }
@@ -79,20 +79,16 @@ export default {
     const [output, words] = takeOutput(parsed);
     if (output === undefined || !(hasInput(words) || values.merge))
       throw new UsageError("tar takes an output and at least one input");
-    const compression = chosenCodec(values);
     if (values.sort !== undefined) parseChoice("sort", values.sort, ["name"]);
-    const { job, options } = await prepareJob(context, output, words, { ...values, ...translateTarOwner(values) });
-    const codec = compression ?? codecOfName(output);
-    checkUsage(() => levelOf({ codec, level: options.level }));
-    if (options.level !== undefined && !LEVELS[codec]) {
+    const prepared = await prepareJob(context, output, words, { ...values, ...translateTarOwner(values) });
+    const { compression: named, level } = parseCompression(values.compression, prepared.level, CODEC_NAMES);
+    const compression = chosenCodec(values, named);
+    const codec = compression ?? codecOfName("tar", output)!;
+    checkUsage(() => levelOf({ codec, level }));
+    if (level !== undefined && !LEVELS[codec]) {
       context.request.report.warn(`--level has no effect on ${codec === "none" ? "a plain tar" : codec}`);
     }
-    const entries = await packTar(job, {
-      ...options,
-      compression,
-      merge: await archivesToMerge(context, job, values.merge),
-      deduplicate: values.deduplicate,
-    });
-    await tellOfEntries(context, job, entries, values.verbose);
+    const options = { ...prepared.options, merge: await archivesToMerge(context, prepared.destination, values.merge) };
+    await packInputs(context, "tar", { ...prepared, options }, { encoding: { compression, level } });
   },
 } satisfies Command;

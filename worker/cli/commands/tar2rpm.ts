@@ -1,14 +1,11 @@
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { checkFlags } from "../../actions/shared/action.ts";
-import { TEXT_FLAGS, conversionFlags, metadataOf, ownedEntries } from "../../actions/shared/tar-to-rpm.ts";
+import * as v from "valibot";
+import { TEXT_FLAGS, conversionFlags, convertTar, metadataOf } from "../../packaging/tar-to-rpm.ts";
 import type { FileContent } from "../../common/entry.ts";
 import { UsageError, causeOf, quote } from "../../common/errors.ts";
 import { RELATION_KINDS } from "../../formats/rpm/tags.ts";
-import { writeRpm } from "../../formats/rpm/writer.ts";
 import { NO_STAMPS } from "../../plan/stamps/stamps.ts";
-import { readBlocks } from "../../runtime/content.ts";
 import type { Command, CommandContext } from "../command.ts";
+import { destinationOf } from "../destination.ts";
 import { sourceDateEpoch } from "../times.ts";
 
 const help = `Usage: pkg-worker tar2rpm -name NAME -version VERSION [FLAG]... [TAR]
@@ -90,27 +87,20 @@ export default {
       given: { file, ...given },
       positionals,
     } = parseGoFlags(args);
-    const flags = checkFlags(conversionFlags, given);
+    const flags = v.parse(v.object(conversionFlags), given);
     if (!flags.name || !flags.version) throw new UsageError("-name and -version are required");
     if (positionals.length > 1) throw new UsageError("tar2rpm takes one tar, after the flags");
     const buildTime = flags.build_time || String(sourceDateEpoch() ?? "");
     const metadata = asUsage(() => metadataOf({ ...flags, build_time: buildTime }, NO_STAMPS));
     const [path = "-"] = positionals;
-    const destination = file && file !== "-" ? String(file) : undefined;
-    if (!destination && terminal.showsOutput)
+    const output = String(file || "-");
+    if (output === "-" && terminal.showsOutput)
       throw new UsageError("standard output is a terminal; redirect it, or give -file");
     if (positionals.length === 0) terminal.note("pkg-worker: reading the tar from standard input");
     if (!file && positionals[0] !== "-") terminal.note("pkg-worker: writing the rpm to standard output");
 
-    const scratchBeside = destination ?? join(tmpdir(), "package.rpm");
-    const tar = path === "-" ? await spoolInput(context, scratchBeside) : path;
-    const entries = await ownedEntries(request, flags, tar, {
-      scratchBeside,
-      name: path === "-" ? "standard input" : path,
-    });
-    const output = destination ? request.outputs.create(destination) : request.outputs.createScratch(scratchBeside);
-    await writeRpm(request, output, entries, metadata);
-    if (destination) return;
-    for (const block of readBlocks(request.disk.root, output.content())) await terminal.write(block);
+    const destination = destinationOf(context, output);
+    const tar = path === "-" ? await spoolInput(context, destination.scratchBeside) : path;
+    await convertTar(request, { tar, name: path === "-" ? "standard input" : path }, flags, metadata, destination);
   },
 } satisfies Command;

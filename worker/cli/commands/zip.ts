@@ -1,8 +1,9 @@
-import { packZip } from "../../packaging/pack.ts";
 import { UsageError } from "../../common/errors.ts";
+import type { ZipFields } from "../../formats/zip/format.ts";
 import { checkLevel, ZIP_METHOD_NAMES } from "../../formats/zip/methods.ts";
 import { archivesToMerge } from "../archive-argument.ts";
-import { checkUsage, type Command, parseChoice, parseCommandLine } from "../command.ts";
+import { checkUsage, type Command, parseCommandLine } from "../command.ts";
+import { parseCompression } from "../compression.ts";
 import { isList } from "../declarations.ts";
 import { translateZipperKey } from "../habits.ts";
 import {
@@ -13,7 +14,7 @@ import {
   OPTIONS_HELP,
   prepareJob,
   takeOutput,
-  tellOfEntries,
+  packInputs,
 } from "../inputs.ts";
 
 const help = `Usage: pkg-worker zip [OPTION]... OUT INPUT...
@@ -65,13 +66,11 @@ export default {
     if (args.some((arg) => /^-[qrjyD]*0[qrjyD]*$/.test(arg)) && values.null && !words.some(isList)) {
       context.request.report.warn("-0 is --null, and there is no list; to store files, use --compression stored");
     }
-    const compression =
-      values.compression === undefined ? undefined : parseChoice("compression", values.compression, ZIP_METHOD_NAMES);
-    const { job, options } = await prepareJob(context, output, words, values);
-    checkUsage(() => options.level === undefined || checkLevel(compression ?? "deflated", options.level));
-    const impliedDirectories = !values["no-directories"];
-    const merge = await archivesToMerge(context, job, values.merge);
-    const entries = await packZip(job, { ...options, compression, merge, impliedDirectories });
-    await tellOfEntries(context, job, entries, values.verbose);
+    const prepared = await prepareJob(context, output, words, values);
+    const encoding = parseCompression(values.compression, prepared.level, ZIP_METHOD_NAMES);
+    checkUsage(() => encoding.level === undefined || checkLevel(encoding.compression ?? "deflated", encoding.level));
+    const merge = await archivesToMerge(context, prepared.destination, values.merge);
+    const fields: ZipFields = { merge, impliedDirectories: !values["no-directories"] };
+    await packInputs(context, "zip", { ...prepared, options: { ...prepared.options, merge } }, { encoding, fields });
   },
 } satisfies Command;

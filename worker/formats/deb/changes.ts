@@ -1,6 +1,7 @@
 import type { FileContent } from "../../common/entry.ts";
 import type { Request } from "../../runtime/request.ts";
-import { type ControlFields, formatFields, oneLine } from "./control.ts";
+import { formatFields } from "../shared/deb822.ts";
+import { type ControlFields, oneLine } from "./control.ts";
 
 type Digests = Readonly<Record<"md5" | "sha1" | "sha256", string>>;
 

@@ -1,47 +1,13 @@
 import { PackagingError, causeOf, quote } from "../../common/errors.ts";
-import { linesOf } from "../../common/text.ts";
 import { checkArchitecture } from "./architecture.ts";
 import { checkExtraField } from "./extra-fields.ts";
 import { parseRelations } from "./relations.ts";
+import type { DebControl } from "./types.ts";
 import { versionProblem } from "./version.ts";
 
 type Relations = readonly string[] | undefined;
 
 type Warn = (message: string) => void;
-
-/**
- * The fields of a binary package's control file. An empty value is the same as none. In a relation or an extra field,
- * `${binary:Version}` is the package's version.
- */
-export interface DebControl {
-  readonly package: string;
-  readonly version: string;
-  readonly maintainer: string;
-  /** A one-line synopsis, then any number of lines of text. */
-  readonly description: string;
-  /** `all` by default. */
-  readonly architecture?: string | undefined;
-  /** `contrib/devel` by default. */
-  readonly section?: string | undefined;
-  /** `optional` by default. */
-  readonly priority?: string | undefined;
-  readonly homepage?: string | undefined;
-  readonly license?: string | undefined;
-  readonly builtUsing?: string | undefined;
-  /** In KiB. Computed from the payload by default. */
-  readonly installedSize?: number | undefined;
-  readonly depends?: Relations;
-  readonly preDepends?: Relations;
-  readonly recommends?: Relations;
-  readonly suggests?: Relations;
-  readonly enhances?: Relations;
-  readonly conflicts?: Relations;
-  readonly breaks?: Relations;
-  readonly replaces?: Relations;
-  readonly provides?: Relations;
-  /** Further fields, such as `Multi-Arch`. They come last, in this order. */
-  readonly extraFields?: readonly (readonly [name: string, value: string])[] | undefined;
-}
 
 /** Checked values by field name, in the order they are written. */
 export type ControlFields = ReadonlyMap<string, string>;
@@ -110,28 +76,6 @@ export function checkControl(control: DebControl, warn: Warn): ControlFields {
 function withVersion(text: string, full: string): string {
   const upstream = full.replace(/-[^-]*$/, "");
   return text.replace(/\$\{(?:binary:|source:|(source:Upstream-))Version\}/g, (_, part) => (part ? upstream : full));
-}
-
-/** Writes one deb822 paragraph. A value's later lines must already be indented. */
-export function formatFields(fields: Iterable<readonly [string, string]>): string {
-  return [...fields]
-    .filter(([, value]) => value !== "")
-    .map(([name, value]) => `${name}:${value.startsWith("\n") ? "" : " "}${value}\n`)
-    .join("");
-}
-
-/** The inverse of `formatFields`. */
-export function parseFields(text: string, origin: string): [name: string, value: string][] {
-  const fields: [string, string][] = [];
-  for (const line of linesOf(text)) {
-    if (line.trim() === "") continue;
-    const previous = fields.at(-1);
-    const name = /^([^\s:]+):/.exec(line)?.[1];
-    if (name !== undefined) fields.push([name, line.slice(name.length + 1).trim()]);
-    else if (previous && /^[ \t]/.test(line)) previous[1] += `\n${line}`;
-    else throw new PackagingError(`${origin}: this line of the control file is not a field: ${quote(line)}`);
-  }
-  return fields;
 }
 
 export function oneLine(field: string, value = ""): string {

@@ -9,10 +9,8 @@ import { type DigestedTar, digestOwnTar } from "../tar/digests.ts";
 import { readTar } from "../tar/reader.ts";
 import { writeTar } from "../tar/writer.ts";
 import { checkMemberSize } from "./ar.ts";
+import { DEB_CODECS, type DebCodec } from "./codecs.ts";
 import { arrangeForDpkg, formatMd5sums } from "./payload.ts";
-
-export const DEB_CODECS = ["gzip", "xz", "zstd", "none"] as const satisfies CodecName[];
-export type DebCodec = (typeof DEB_CODECS)[number];
 
 interface PlannedPayload {
   readonly entries: readonly Entry[];

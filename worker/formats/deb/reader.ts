@@ -8,7 +8,7 @@ import type { Request } from "../../runtime/request.ts";
 import { FileWindow } from "../shared/file-window.ts";
 import { readTar } from "../tar/reader.ts";
 import { readMembers } from "./ar.ts";
-import { parseFields } from "./control.ts";
+import { parseFields } from "../shared/deb822.ts";
 
 export interface DebContents {
   /** The payload, with names as they are stored. */

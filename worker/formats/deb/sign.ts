@@ -2,15 +2,11 @@
 import type { Content } from "../../common/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import { readMembers, writeMember } from "./ar.ts";
-import { loadSigner, type Signer } from "../shared/signer.ts";
+import { signerOf } from "../shared/signer.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { Signature } from "../../cli/package/spec.ts";
-
-export function signerOf(request: Request, { keyFile, keyId, passphrase }: Signature): Promise<Signer> {
-  return loadSigner(request.disk.readFile(keyFile), { name: keyFile, keyId, passphrase, date: new Date() });
-}
+import type { Signature } from "../shared/info.ts";
 
 async function* piecesOf(request: Request, contents: readonly Content[]): AsyncIterable<Uint8Array> {
   // A block is overwritten by the next, and the signer may hold several.

@@ -1,20 +1,21 @@
-import { type Content, type Entry, contentFrom } from "../../common/entry.ts";
+import { type Content, type Entry, contentFrom, madeFile } from "../../common/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { encodeName, nameLength } from "../../common/text.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
+import { formatFields } from "../shared/deb822.ts";
 import { writeTar } from "../tar/writer.ts";
 import { AR_MAGIC, writeMember } from "./ar.ts";
 import { formatConffiles } from "./conffiles.ts";
-import { type ControlFields, type DebControl, INSTALLED_SIZE, checkControl, formatFields } from "./control.ts";
+import { type ControlFields, INSTALLED_SIZE, checkControl } from "./control.ts";
 import { type DebPayload, prepareData } from "./data.ts";
 import { checkMd5sums, checkScript, checkTriggers } from "./members.ts";
 import { installedSize } from "./payload.ts";
+import type { DebControl, DebMemberName } from "./types.ts";
 
 export const DEB_SCRIPTS = ["preinst", "postinst", "prerm", "postrm", "config"] as const;
-export const DEB_TEXTS = ["templates", "triggers", "md5sums", "changelog"] as const;
-export type DebMemberName = (typeof DEB_SCRIPTS | typeof DEB_TEXTS)[number] | "rules";
+export const DEB_TEXTS = ["templates", "triggers", "md5sums", "shlibs", "symbols", "changelog"] as const;
 
 /** Enough of a control member to judge it by. */
 const CHECKED_BYTES = 1 << 20;
@@ -30,6 +31,8 @@ const CONTROL_MEMBERS = [
   "triggers",
   "md5sums",
   "conffiles",
+  "shlibs",
+  "symbols",
   "changelog",
   "rules",
 ] as const;
@@ -114,6 +117,5 @@ function warnOfLongName(request: Request, entries: readonly Entry[]): void {
 
 function controlEntry(name: string, content: Content, mtime: number): Entry {
   const mode = name === "rules" || DEB_SCRIPTS.some((script) => script === name) ? 0o755 : 0o644;
-  const owner = { uid: 0, gid: 0, user: "", group: "" };
-  return { type: "file", path: `./${name}`, mode, ...owner, mtime, content, attributes: {}, origin: name };
+  return madeFile(`./${name}`, content, mtime, name, mode);
 }

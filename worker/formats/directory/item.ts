@@ -1,5 +1,7 @@
 import { chmodSync, lchownSync, lutimesSync } from "node:fs";
-import type { Content } from "../../common/entry.ts";
+import type { Entry } from "../../common/entry.ts";
+import { forDisk } from "../../common/text.ts";
+import type { Packing } from "../zip/methods.ts";
 
 /** What to set on a file, directory or link. An absent field stays as the system made it. */
 export interface Metadata {
@@ -10,16 +12,11 @@ export interface Metadata {
   readonly mtime?: number | undefined;
 }
 
-/** One thing to write into a directory. */
-export interface DirectoryItem extends Metadata {
-  readonly type: "file" | "dir" | "symlink";
-  /** Relative to the directory. */
-  readonly path: string;
-  readonly origin: string;
-  /** Of a file. Absent means empty. */
-  readonly content?: Content | undefined;
-  /** A symlink's text. */
-  readonly target?: string | undefined;
+/** One thing to write into a directory. Its path is relative to that. */
+export interface DirectoryItem
+  extends Metadata, Pick<Entry, "type" | "path" | "origin" | "content" | "target" | "device"> {
+  /** Set if the content is a zip's member, as it is stored there. */
+  readonly packing?: Packing | undefined;
   /**
    * Whether the file may be a hard link to its source. It then has the source's metadata, not the item's.
    * `ifInPlace` allows it only if the source really lies at its path, as `liesInPlace` tells.
@@ -27,9 +24,14 @@ export interface DirectoryItem extends Metadata {
   readonly mayLink?: boolean | "ifInPlace" | undefined;
 }
 
-export function applyMetadata(path: string, { type, mode, owner, mtime }: DirectoryItem): void {
+/** As `utimes` takes it. A negative number would mean now. */
+export function timeOf(mtime: number): number | Date {
+  return mtime < 0 ? new Date(mtime * 1000) : mtime;
+}
+
+export function applyMetadata(path: string, { mode, owner, mtime }: Metadata, isLink = false): void {
   // The owner first: changing it clears the setuid and setgid bits.
-  if (owner) lchownSync(path, owner.uid, owner.gid);
-  if (mode !== undefined && type !== "symlink") chmodSync(path, mode);
-  if (mtime !== undefined) lutimesSync(path, mtime, mtime);
+  if (owner) lchownSync(forDisk(path), owner.uid, owner.gid);
+  if (mtime !== undefined) lutimesSync(forDisk(path), timeOf(mtime), timeOf(mtime));
+  if (mode !== undefined && !isLink) chmodSync(forDisk(path), mode);
 }

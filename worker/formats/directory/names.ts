@@ -2,6 +2,7 @@
 import { lstatSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { PackagingError, attempt, quote } from "../../common/errors.ts";
+import { forDisk } from "../../common/text.ts";
 
 /** Windows takes these for separators, drives, streams or devices, or drops them. */
 const NOT_ON_WINDOWS = /[\\:*?"<>|\0-\x1f]|[. ](?:\/|$)|(?:^|\/)(?:con|prn|aux|nul|com\d|lpt\d)(?:\/|$)/i;
@@ -21,8 +22,8 @@ function takesAsOne(directory: string, first: string, second: string): boolean {
   // Nothing can be written there, and the first real write will say so.
   if (probe === undefined) return false;
   try {
-    writeFileSync(join(probe, first), "");
-    return lstatSync(join(probe, second), { throwIfNoEntry: false }) !== undefined;
+    writeFileSync(forDisk(join(probe, first)), "");
+    return lstatSync(forDisk(join(probe, second)), { throwIfNoEntry: false }) !== undefined;
   } finally {
     rmSync(probe, { recursive: true });
   }

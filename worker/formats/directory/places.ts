@@ -1,43 +1,48 @@
-// Decides where each entry really goes, before anything is written. No place has a symlink among its directories, so no
+// Decides where each item really goes, before anything is written. No place has a symlink among its directories, so no
 // link, from the archive or already on disk, can lead a write outside.
 import { lstatSync, readlinkSync } from "node:fs";
-import { isAbsolute } from "node:path";
-import type { Entry } from "../../common/entry.ts";
-import { failure, PackagingError, quote } from "../../common/errors.ts";
-import { joinPaths, parentOf } from "../../common/paths.ts";
+import { isAbsolute, posix } from "node:path";
+import { isWithin, realPath } from "../../common/host-paths.ts";
+import { attempt, failure, PackagingError, quote } from "../../common/errors.ts";
+import { joinPaths, MAX_LINKS_FOLLOWED, parentOf } from "../../common/paths.ts";
 import { decodeName, forDisk } from "../../common/text.ts";
-
-/** Where Linux gives up on a path. */
-const MAX_LINKS_FOLLOWED = 40;
+import type { Top } from "./create.ts";
+import type { DirectoryItem as Item } from "./item.ts";
 
 export interface Directory {
   /** What the disk has in its place now. */
   readonly found: "directory" | "file" | undefined;
-  /** Absent for a parent that the archive leaves out. */
-  entry?: Entry;
+  /** Of the item that first needs it. */
+  readonly origin: string;
+  /** Absent for a parent that is no item. */
+  item?: Item;
 }
 
+/** What the top holds: nothing, files that a directory must not replace, or files that it may, as in tar. */
+export type Ground = "empty" | "used" | "yielding";
+
 /** Places are relative to the top. */
-export class Places<Item extends Entry> {
+export class Places {
   /** Each after its parent. */
   readonly directories = new Map<string, Directory>();
   /** Everything else. */
   readonly items = new Map<string, Item>();
   readonly #top: string;
   readonly #shownTop: string;
+  readonly #ground: Ground;
   readonly #placeOfDirectory = new Map([["", ""]]);
 
-  /** `top` is a real path. */
-  constructor(top: string, shownTop: string) {
-    this.#top = top;
-    this.#shownTop = shownTop;
+  constructor(top: Top, ground: Ground) {
+    this.#top = top.real;
+    this.#shownTop = top.shown;
+    this.#ground = ground;
   }
 
-  /** Entries come in the archive's order, with clean paths. Gives the place. */
+  /** Items come in the archive's order, with clean paths. Gives the place. */
   add(item: Item): string {
     if (item.type === "dir") {
       const place = this.#enter(item.path, item);
-      if (place !== "") this.directories.get(place)!.entry = item;
+      if (place !== "") this.directories.get(place)!.item = item;
       return place;
     }
     const place = joinPaths(this.#enter(parentOf(item.path), item), item.path.slice(item.path.lastIndexOf("/") + 1));
@@ -91,16 +96,25 @@ export class Places<Item extends Entry> {
     const path = forDisk(`${this.#top}/${place}`);
     let found: Directory["found"];
     try {
-      const mayExist = parent === "" || this.directories.get(parent)!.found === "directory";
+      const mayExist = parent === "" ? this.#ground !== "empty" : this.directories.get(parent)!.found === "directory";
       const stats = mayExist ? lstatSync(path, { throwIfNoEntry: false }) : undefined;
-      if (stats?.isSymbolicLink()) return decodeName(readlinkSync(path, "buffer"));
+      if (stats?.isSymbolicLink()) return this.#textOnDisk(place);
       found = stats && (stats.isDirectory() ? "directory" : "file");
     } catch (error) {
       throw failure(`cannot write ${quote(`${this.#shownTop}/${place}`)}`, error);
     }
-    // As in tar, a file gives way only to a directory that the archive has.
     if (found === "file" && item.path !== place) refuse(`lies below ${quote(place)}, a file in ${this.#shownTop}`);
-    this.directories.set(place, { found });
+    if (found === "file" && this.#ground !== "yielding") refuse(`is a directory, but a file in ${this.#shownTop}`);
+    this.directories.set(place, { found, origin: item.origin });
     return undefined;
+  }
+
+  /** A link that was there may name a place inside by its absolute path. */
+  #textOnDisk(place: string): string {
+    const path = `${this.#top}/${place}`;
+    const text = decodeName(readlinkSync(forDisk(path), "buffer"));
+    const real = isAbsolute(text) ? attempt(() => realPath(path)) : undefined;
+    if (real === undefined || !isWithin(this.#top, real)) return text;
+    return posix.relative(`/${parentOf(place)}`, real.slice(this.#top.length) || "/") || ".";
   }
 }

@@ -2,11 +2,13 @@ import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { checkEntryCount } from "../../common/limits.ts";
 import { joinPaths, parentOf } from "../../common/paths.ts";
 import { decodeText, linesOf } from "../../common/text.ts";
+import { cacheKind } from "../../runtime/cache-kind.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type MtreeEntry, checkedPath } from "./entry.ts";
 import { unescapeWord } from "./escape.ts";
 import { type Keywords, canonicalKeyword, mergeKeywords, parseKeywords } from "./keywords.ts";
 
+const MTREES = cacheKind<readonly MtreeEntry[]>("mtree");
 const BLANK = /[ \t\r]/;
 const WORD = /[^ \t\r]+/g;
 const CONTENT = " content=";
@@ -110,7 +112,7 @@ function* logicalLines(text: string): Generator<[text: string, line: number]> {
 
 /** The entries of an mtree(5) file, in its order. They may be shared with other requests. */
 export function readMtree(request: Request, path: string): Promise<readonly MtreeEntry[]> {
-  return request.disk.parseCached("mtree", path, async (bytes) => {
+  return request.disk.parseCached(MTREES, path, async (bytes) => {
     const parser = new Parser();
     for (const [text, line] of logicalLines(decodeText(bytes, path))) {
       try {

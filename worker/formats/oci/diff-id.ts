@@ -1,11 +1,13 @@
 import type { Hash } from "node:crypto";
 import type { CodecName, EncodedChunk } from "../../codecs/codec.ts";
+import { cacheKind } from "../../runtime/cache-kind.ts";
 import { createHash } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
 import decodeChunkTask from "./decode-chunk.task.ts";
 
 /** What OpenSSL and V8 hold for a hash in progress. */
 const STATE_BYTES = 512;
+const STATES = cacheKind<Hash>("diff-id");
 
 interface Waiting {
   readonly key: string;
@@ -33,8 +35,8 @@ export class DiffId {
 
   async add(chunk: EncodedChunk, raw: Uint8Array | undefined): Promise<void> {
     const { memory, report, tasks } = this.#request;
-    const key = `diff-id:${this.#chunks.update(chunk.bytes).copy().digest("hex")}`;
-    const known = memory.cache?.get<Hash>(key);
+    const key = this.#chunks.update(chunk.bytes).copy().digest("hex");
+    const known = memory.cache?.get(STATES, key);
     if (!raw) report.countLookup("diff ids", known !== undefined);
     if (known) {
       this.#waiting.length = 0;
@@ -65,6 +67,6 @@ export class DiffId {
 
   #update(raw: Uint8Array, key: string): void {
     this.#state.update(raw);
-    this.#request.memory.cache?.set(key, this.#state.copy(), STATE_BYTES);
+    this.#request.memory.cache?.set(STATES, key, this.#state.copy(), STATE_BYTES);
   }
 }

@@ -1,4 +1,5 @@
 import { PackagingError, quote } from "../../common/errors.ts";
+import { linesOfNotes, type Release } from "../shared/info.ts";
 import { UINT32_MAX } from "./header.ts";
 
 export interface ChangelogEntry {
@@ -47,4 +48,13 @@ export function parseChangelog(body: string, source: string): ChangelogEntry[] {
     if (lines.length === 0) throw invalid(line, "the entry has no text");
     return { time, author, text: lines.join("\n").trim() };
   });
+}
+
+export function changelogOf(releases: readonly Release[]): ChangelogEntry[] {
+  const entries = releases.map((release) => ({
+    time: release.time,
+    author: `${release.author} - ${release.version}`,
+    text: linesOfNotes(release, "- ", "").join("\n"),
+  }));
+  return entries.sort((a, b) => b.time - a.time);
 }

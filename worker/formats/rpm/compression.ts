@@ -1,4 +1,5 @@
 import type { CodecName, Compression } from "../../codecs/codec.ts";
+import { ZSTD_SPEEDS } from "../../codecs/levels.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 
 /** How rpm names each codec in a payload string, and the feature that it needs to read it. */
@@ -11,7 +12,7 @@ const PAYLOADS: Partial<Record<CodecName, { io: string; feature?: readonly [stri
   zstd: { io: "zstdio", feature: ["PayloadIsZstd", "5.4.18-1"] },
 };
 
-const CODECS = Object.keys(PAYLOADS) as CodecName[];
+export const RPM_CODECS = ["gzip", "zstd", "xz", "bzip2", "lzma", "none"] as const satisfies CodecName[];
 
 export function featureOfCodec(codec: CodecName): readonly [string, string] | undefined {
   const payload = PAYLOADS[codec];
@@ -22,7 +23,7 @@ export function featureOfCodec(codec: CodecName): readonly [string, string] | un
 /** Reads rpm's `%_binary_payload`, such as "w9.gzdio". Threads (`T`) and the long window (`L`) have no effect. */
 export function parsePayloadString(text: string): Compression {
   const [, level, io] = /^w(\d*)(?:[TL]\d*)*\.(\w+)$/.exec(text) ?? [];
-  const codec = CODECS.find((name) => PAYLOADS[name]?.io === io);
+  const codec = RPM_CODECS.find((name) => PAYLOADS[name]?.io === io);
   if (codec === undefined) {
     const forms = "w9.gzdio, w19.zstdio, w6.xzdio, w6.lzdio, w9.bzdio or w.ufdio";
     throw new PackagingError(`invalid binary_payload_compression ${quote(text)}: expected a form like ${forms}`);
@@ -30,8 +31,6 @@ export function parsePayloadString(text: string): Compression {
   return { codec, level: level ? Number(level) : undefined };
 }
 
-/** The levels that rpmpack's names for zstd's speeds come closest to. */
-const ZSTD_SPEEDS = new Map(Object.entries({ fastest: 1, default: 3, better: 7, best: 11 }));
 const RPMPACK_GZIP_LEVEL = 9;
 
 /** Go's numbers for gzip's usual level, and for Huffman coding alone. */
@@ -52,11 +51,11 @@ function rpmpackLevel(codec: CodecName, setting: string): number {
 /** Reads rpmpack's `-compressor`, such as "zstd:19". */
 export function parseCompressor(text: string): Compression {
   const [, name, setting] = /^(\w*)(?::([+-]?\w*))?$/.exec(text) ?? [];
-  const codec = CODECS.find((candidate) => candidate === (name === "" ? "gzip" : name));
+  const codec = RPM_CODECS.find((candidate) => candidate === (name === "" ? "gzip" : name));
   if (codec && !setting) return { codec, level: codec === "gzip" ? RPMPACK_GZIP_LEVEL : undefined };
   const level = codec && rpmpackLevel(codec, setting ?? "");
   if (codec && Number.isInteger(level)) return { codec, level };
   throw new PackagingError(
-    `invalid compressor ${quote(text)}: expected one of ${CODECS.join(", ")}, with ":<level>" if wanted`,
+    `invalid compressor ${quote(text)}: expected one of ${RPM_CODECS.join(", ")}, with ":<level>" if wanted`,
   );
 }

@@ -1,77 +1,17 @@
 import type { CodecName } from "../../codecs/codec.ts";
 import { failure, PackagingError, quote } from "../../common/errors.ts";
 import { architectureProblem } from "./architecture.ts";
-import type { AutoDependencies } from "./auto/dependencies.ts";
-import type { ChangelogEntry } from "./changelog.ts";
 import { binary, type Header, integers, text, texts, TYPE, UINT32_MAX, type Value } from "./header.ts";
-import { type FileDigest, type RelationKind, SCRIPTLET_NAMES, type ScriptletName, SCRIPTLETS, TAG } from "./tags.ts";
-import { type Trigger, addTriggers } from "./triggers.ts";
-
-export interface Scriptlet {
-  /** When absent, rpm runs the interpreter alone. */
-  readonly script?: string | undefined;
-  /** A program and its arguments, or `["<lua>"]`. `/bin/sh` when absent. */
-  readonly interpreter?: readonly string[] | undefined;
-}
-
-/** A further tag of the main header. */
-export type CustomTag = { readonly tag: number } & (
-  | { readonly type: "string"; readonly value: string }
-  | { readonly type: "strings"; readonly value: readonly string[] }
-  | { readonly type: "int16" | "int32" | "int64"; readonly value: readonly number[] }
-  | { readonly type: "binary"; readonly value: Uint8Array }
-);
+import { type RelationKind, SCRIPTLET_NAMES, SCRIPTLETS, TAG } from "./tags.ts";
+import { addTriggers } from "./triggers.ts";
+import type { CustomTag, RpmMetadata as PublishedMetadata, Scriptlet, ScriptletName } from "./types.ts";
 
 /** Each item is one relation or several, as in a spec file: "bash >= 4", "(a or b)". */
-export type RpmRelations = { readonly [Kind in RelationKind]?: readonly string[] | undefined };
+export type RpmRelations = Pick<PublishedMetadata, RelationKind>;
 
-export interface RpmMetadata extends RpmRelations {
-  readonly name: string;
-  readonly version: string;
-  /** "1" when absent. */
-  readonly release?: string | undefined;
-  readonly epoch?: number | undefined;
-  /** "noarch" when absent. */
-  readonly architecture?: string | undefined;
-  /** "linux" when absent. */
-  readonly os?: string | undefined;
-  readonly summary?: string | undefined;
-  readonly description?: string | undefined;
-  readonly license?: string | undefined;
-  readonly group?: string | undefined;
-  readonly url?: string | undefined;
-  readonly bugUrl?: string | undefined;
-  readonly vcs?: string | undefined;
-  readonly vendor?: string | undefined;
-  readonly packager?: string | undefined;
-  readonly distribution?: string | undefined;
-  readonly buildHost?: string | undefined;
-  /** Seconds since 1970. */
-  readonly buildTime?: number | undefined;
-  /** `<name>-<version>-<release>.src.rpm` when absent. */
-  readonly sourceRpm?: string | undefined;
-  /** The directories that `rpm --prefix` and `rpm --relocate` may move. */
-  readonly prefixes?: readonly string[] | undefined;
-  /** Requirements by qualifier, as in `Requires(pre,post)`. */
-  readonly requiresContextual?: Readonly<Record<string, readonly string[]>> | undefined;
-  readonly scriptlets?: { readonly [Name in ScriptletName]?: string | Scriptlet | undefined } | undefined;
-  readonly triggers?: readonly Trigger[] | undefined;
-  /** When present, ELF files and `#!` lines add their relations. */
-  readonly autoDependencies?: AutoDependencies | undefined;
-  /** sha256 when absent. */
-  readonly fileDigest?: FileDigest | undefined;
-  /** The files in these are marked as documentation. rpmbuild's usual ones when absent. */
-  readonly documentationDirectories?: readonly string[] | undefined;
-  /** The newest first. */
-  readonly changelog?: readonly ChangelogEntry[] | undefined;
+export interface RpmMetadata extends PublishedMetadata {
   /** gzip when absent. */
   readonly compression?: { readonly codec: CodecName; readonly level?: number | undefined } | undefined;
-  readonly customTags?: readonly CustomTag[] | undefined;
-  /**
-   * Whose habits to follow; rpmbuild's when absent. rpmpack keeps relations in their order, adds none for interpreters,
-   * config files or the architecture, marks nothing as documentation, and allows an empty release and "-" in a version.
-   */
-  readonly conventions?: "rpmbuild" | "rpmpack" | undefined;
 }
 
 type Warn = (text: string) => void;
@@ -118,6 +58,15 @@ export function foreignInterpreterOf(script: string | undefined): string[] | und
   const words = [program, ...(argument?.match(/\S+/g) ?? [])];
   const name = program.endsWith("/env") ? words.slice(1).find((word) => !word.startsWith("-")) : program;
   return name === undefined || /(?:^|\/)(?:(?:a|ba|da)?sh|busybox)$/.test(name) ? undefined : words;
+}
+
+/** The shell of a `#!` line with its options, such as `-e`, if it has any. */
+export function shellWithOptionsOf(script: string | undefined): string[] | undefined {
+  const words = /^#![ \t]*(\/.*)/.exec(script ?? "")?.[1]!.match(/\S+/g) ?? [];
+  const own = words.slice(
+    words[0]?.endsWith("/env") ? words.findIndex((word, at) => at > 0 && word[0] !== "-") + 1 : 1,
+  );
+  return own.some((word) => /^-[A-Za-z]/.test(word)) ? words : undefined;
 }
 
 export function scriptletsOf(metadata: RpmMetadata): [ScriptletName, string | undefined, readonly string[]][] {
@@ -193,7 +142,8 @@ function addScriptlets(header: Header, metadata: RpmMetadata, warn: Warn): void 
       const given = quote(interpreter.join(" "));
       throw new PackagingError(`the interpreter of the ${name} scriptlet must be an absolute path or ${LUA}: ${given}`);
     }
-    const meant = program === "/bin/sh" ? foreignInterpreterOf(script) : undefined;
+    const meant =
+      interpreter.join() === "/bin/sh" ? (foreignInterpreterOf(script) ?? shellWithOptionsOf(script)) : undefined;
     if (meant) {
       warn(
         `rpm ignores the #! line of the ${name} scriptlet and runs /bin/sh: make ${meant.join(" ")} its interpreter`,

@@ -158,8 +158,7 @@ export const SCRIPTLETS = {
   verify: { script: TAG.VERIFYSCRIPT, interpreter: TAG.VERIFYSCRIPTPROG, flag: 1 << 13 },
 } as const;
 
-export type ScriptletName = keyof typeof SCRIPTLETS;
-export const SCRIPTLET_NAMES = Object.keys(SCRIPTLETS) as ScriptletName[];
+export const SCRIPTLET_NAMES = Object.keys(SCRIPTLETS) as (keyof typeof SCRIPTLETS)[];
 
 /** OpenPGP's numbers for hash functions, which rpm uses too. */
 export const DIGEST_NUMBERS = { md5: 1, sha1: 2, sha256: 8, sha384: 9, sha512: 10, sha224: 11 } as const;

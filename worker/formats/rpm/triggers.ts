@@ -4,6 +4,7 @@ import { sortByBytes } from "../../common/text.ts";
 import { type Header, UINT32_MAX, integers, texts } from "./header.ts";
 import { type Relation, parseRelations, sortKeyOf } from "./relations.ts";
 import { TAG } from "./tags.ts";
+import type { Trigger } from "./types.ts";
 
 export const TRIGGER_KINDS = [
   "triggerprein",
@@ -19,17 +20,6 @@ export const TRIGGER_KINDS = [
 ] as const;
 
 export type TriggerKind = (typeof TRIGGER_KINDS)[number];
-
-export interface Trigger {
-  readonly kind: TriggerKind;
-  /** Packages, as in "httpd >= 2.4". For a file trigger, the starts of paths. */
-  readonly on: readonly string[];
-  readonly script: string;
-  /** A program without arguments, or `<lua>`. `/bin/sh` when absent. */
-  readonly interpreter?: string | undefined;
-  /** Of file triggers, the higher runs first. */
-  readonly priority?: number | undefined;
-}
 
 const DEFAULT_PRIORITY = 1_000_000;
 const MOMENTS: Readonly<Record<string, number>> = { in: 1 << 16, un: 1 << 17, postun: 1 << 18, prein: 1 << 25 };

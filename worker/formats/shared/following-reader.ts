@@ -10,7 +10,6 @@ import { countStreams, PlainReader } from "./forward-reader.ts";
 /** The thread never waits for this reader, so it gives its place in the pool back even if the reader needs one. */
 export class FollowingReader extends PlainReader {
   override readonly codec: CodecName;
-  override readonly decodesAside = true;
   readonly #written = new BigInt64Array(new SharedArrayBuffer(BigInt64Array.BYTES_PER_ELEMENT));
   readonly #decoded: Promise<DecodeResult>;
   #hasEnded = false;

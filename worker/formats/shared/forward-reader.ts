@@ -31,8 +31,6 @@ export abstract class ForwardReader {
   start = 0;
   /** Set once the data has ended in bytes that are not its codec's. That is no harm if the archive is whole. */
   trailingBytes: PackagingError | undefined;
-  /** Another thread decodes, so what the caller does meanwhile costs no time. */
-  readonly decodesAside: boolean = false;
   abstract readonly codec: CodecName;
   /** The file in which the plain bytes lie, or will. Its size is known only at the end. */
   protected abstract readonly file: FileContent;

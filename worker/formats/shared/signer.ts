@@ -3,6 +3,8 @@ import { buffer } from "node:stream/consumers";
 import * as openpgp from "openpgp";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { decodeText } from "../../common/text.ts";
+import type { Request } from "../../runtime/request.ts";
+import type { Signature } from "./info.ts";
 
 const CLEARTEXT_START = "-----BEGIN PGP SIGNED MESSAGE-----";
 /** gpg writes no salt, and without it RSA and EdDSA give the same bytes for the same time. */
@@ -88,4 +90,8 @@ export async function loadSigner(keyBytes: Buffer, options: SignerOptions): Prom
   } catch (error) {
     throw failure(`cannot sign with the secret key in ${options.name}`, error);
   }
+}
+
+export function signerOf(request: Request, { keyFile, keyId, passphrase }: Signature): Promise<Signer> {
+  return loadSigner(request.disk.readFile(keyFile), { name: keyFile, keyId, passphrase, date: new Date() });
 }

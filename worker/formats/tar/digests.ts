@@ -8,6 +8,7 @@ import { LIMITS } from "../../common/limits.ts";
 import { runInBatches } from "../../runtime/batches.ts";
 import { readRange } from "../../runtime/content.ts";
 import { hashHex } from "../../runtime/hash.ts";
+import { cacheKind } from "../../runtime/cache-kind.ts";
 import type { Request } from "../../runtime/request.ts";
 import { FileWindow } from "../shared/file-window.ts";
 import { entryOf } from "./member-entry.ts";
@@ -16,6 +17,9 @@ import partsTask, { type PartFacts, type PartMembers } from "./parts.task.ts";
 const READ_BYTES = 4 * 2 ** 20;
 /** Inflating and hashing a chunk costs about as much as reading this many times its size. */
 const PART_SLOWNESS = 5;
+
+const PARTS = cacheKind<PartFacts>("tar-part");
+const LARGE_MD5S = cacheKind<string>("tar-file");
 
 export interface DigestedTar {
   /** As `readTar` gives them, but their contents cannot be read. */
@@ -31,8 +35,8 @@ interface Part {
 }
 
 function partOf(request: Request, content: FileContent, bytes: Buffer): Part {
-  const key = `tar-part:${hashHex("sha256", bytes)}`;
-  const facts = request.memory.cache?.get<PartFacts>(key);
+  const key = hashHex("sha256", bytes);
+  const facts = request.memory.cache?.get(PARTS, key);
   request.report.countLookup("tar parts", facts !== undefined);
   return { content, key, facts };
 }
@@ -60,7 +64,7 @@ async function examine(request: Request, parts: readonly Part[]): Promise<void> 
   });
   for (const [index, facts] of results.flatMap((result) => result.facts).entries()) {
     unknown[index]!.facts = facts;
-    if (facts) request.memory.cache?.set(unknown[index]!.key, facts, 2 * (facts.json?.length ?? 0));
+    if (facts) request.memory.cache?.set(PARTS, unknown[index]!.key, facts, 2 * (facts.json?.length ?? 0));
   }
 }
 
@@ -85,12 +89,12 @@ function rejoin(request: Request, parts: readonly Part[]): Part[] | undefined {
 }
 
 async function md5OfLarge(request: Request, parts: readonly Part[], start: number, size: number): Promise<string> {
-  const key = `tar-file:${hashHex("sha256", `${start} ${size} ${parts.map((part) => part.key).join()}`)}`;
-  const known = request.memory.cache?.get<string>(key);
+  const key = hashHex("sha256", `${start} ${size} ${parts.map((part) => part.key).join()}`);
+  const known = request.memory.cache?.get(LARGE_MD5S, key);
   if (known !== undefined) return known;
   const input = { root: request.disk.root, parts: parts.map(({ content }) => content), file: { start, size } };
   const { md5 } = await request.tasks.run(partsTask, input, size);
-  request.memory.cache?.set(key, md5, md5.length);
+  request.memory.cache?.set(LARGE_MD5S, key, md5, md5.length);
   return md5;
 }
 

@@ -28,8 +28,6 @@ const SKIPPED_FLAGS = "VAEN";
 const MOST_GLOBAL_RECORDS = 64;
 /** How far behind the end another archive is looked for. */
 const PADDING_BYTES = 32 * 1024;
-/** Enough that handing over a batch costs little, and few enough that the last is soon done. */
-const BATCH_BYTES = 4 * 2 ** 20;
 
 function padded(size: number): number {
   return size + paddingAfter(size, BLOCK_BYTES);
@@ -65,19 +63,13 @@ export class MemberWalk {
     this.#origin = origin;
   }
 
-  /** `onPassed` is told now and then how many entries are final, and have their whole content behind the reader. */
-  async run(onPassed?: (count: number) => Promise<void>): Promise<void> {
+  async run(): Promise<void> {
     const reader = this.#reader;
-    for (let told = 0; ;) {
+    for (;;) {
       this.#takeWhatIsLoaded();
       await this.#request.clock.checkpoint();
       const block = await reader.readUpTo(this.#position, BLOCK_BYTES);
       if (!reader.holds(this.#position, 0)) throw this.#blameMember(reader.trailingBytes ?? cutShort());
-      // A sparse file gets its content only at the end.
-      if (onPassed && this.sparseFiles.size === 0 && this.#position - told >= BATCH_BYTES) {
-        told = this.#position;
-        await onPassed(this.entries.length);
-      }
       const isWhole = block.length === BLOCK_BYTES;
       const header = isWhole
         ? (decodeUsualHeader(block, viewOf(block), 0) ?? (await decodeRareHeader(block)))

@@ -10,8 +10,6 @@ export interface ReadTarOptions {
   readonly scratchBeside: string | undefined;
   /** What messages and origins call the archive, if not its path. */
   readonly name?: string | undefined;
-  /** Gets every entry once, in order and in batches. `isDecoding` tells that a thread is at work on later ones. */
-  readonly onEntries?: ((entries: readonly Entry[], isDecoding: boolean) => Promise<void>) | undefined;
 }
 
 export interface TarArchive {
@@ -30,34 +28,23 @@ export interface TarArchive {
 export async function readTar(
   request: Request,
   archive: string | FileContent,
-  { scratchBeside, name, onEntries }: ReadTarOptions,
+  { scratchBeside, name }: ReadTarOptions,
 ): Promise<TarArchive> {
   const stored = typeof archive === "string" ? request.disk.measure(archive, request.disk.stat(archive)) : archive;
   const origin = name ?? stored.path;
-  let callerFailure: unknown;
   try {
     return await readForward(request, stored, scratchBeside, async (reader) => {
       const walk = new MemberWalk(request, reader, origin);
       const { entries, typeFlags, sparseFiles } = walk;
-      let given = 0;
-      async function give(count: number, isDecoding = true): Promise<void> {
-        if (count === given) return;
-        await onEntries?.(entries.slice(given, (given = count)), isDecoding).catch((error: unknown) => {
-          throw (callerFailure = error);
-        });
-      }
-      await walk.run(onEntries && reader.decodesAside ? give : undefined);
+      await walk.run();
       const { plain, streams } = await reader.finish();
       if (sparseFiles.size > 0) {
         const { fillHoles } = await import("./sparse.ts");
         await fillHoles(request, reader, entries, sparseFiles, scratchBeside);
       }
-      await give(entries.length, false);
       return { entries, codec: reader.codec, plain, streams, typeFlags };
     });
   } catch (error) {
-    throw error instanceof PackagingError && error !== callerFailure
-      ? failure(`cannot read the archive ${origin}`, error)
-      : error;
+    throw error instanceof PackagingError ? failure(`cannot read the archive ${origin}`, error) : error;
   }
 }

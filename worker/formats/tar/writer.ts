@@ -16,28 +16,14 @@ export interface TarOptions extends StreamOptions {
   readonly format?: StreamFormat<TarHeader> | undefined;
   /** The archive is padded to a multiple of this. */
   readonly recordBytes?: number | undefined;
-  /** What `writeTarPart` has written of the archive. */
-  readonly bytesBefore?: number | undefined;
 }
 
 export function writeTar(
   request: Request,
   sink: Sink,
   entries: readonly Entry[],
-  { format = gnuFormat, recordBytes = RECORD_BYTES, bytesBefore = 0, ...options }: TarOptions,
+  { format = gnuFormat, recordBytes = RECORD_BYTES, ...options }: TarOptions,
 ): Promise<StreamResult> {
-  const trailer = (rawSize: number): Buffer =>
-    Buffer.alloc(END_BYTES + paddingAfter(bytesBefore + rawSize + END_BYTES, recordBytes));
+  const trailer = (rawSize: number): Buffer => Buffer.alloc(END_BYTES + paddingAfter(rawSize + END_BYTES, recordBytes));
   return writeStream(request, sink, entries, { ...options, format, headerOf: tarHeaderOf, trailer });
-}
-
-/** Writes entries without an end, for `writeTar` to go on from. */
-export function writeTarPart(
-  request: Request,
-  sink: Sink,
-  entries: readonly Entry[],
-  options: StreamOptions,
-): Promise<StreamResult> {
-  const layout = { format: gnuFormat, headerOf: tarHeaderOf, trailer: () => Buffer.alloc(0) };
-  return writeStream(request, sink, entries, { ...options, ...layout });
 }

@@ -6,18 +6,13 @@ import { cleanPath, joinPaths } from "../../common/paths.ts";
 import { runInBatches } from "../../runtime/batches.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
+import type { Gathering, Merge } from "../format.ts";
 import type { ZipEntry } from "./methods.ts";
 import { readZip } from "./reader.ts";
 import { type Packed, weightOfPacked } from "./unpack.ts";
 import verifyTask from "./verify.task.ts";
 
 const NOT_ASCII = /[^\0-\x7f]/;
-
-/** The package so far. It adds parents and reports collisions. */
-export interface Destination {
-  find(path: string): ZipEntry | undefined;
-  add(entry: ZipEntry, onCollision: "settle" | "yield"): boolean;
-}
 
 /** Members are copied without being unpacked, so damage would otherwise pass into the package. */
 async function verify(request: Request, dep: string, entries: readonly ZipEntry[]): Promise<void> {
@@ -49,14 +44,10 @@ async function isSame(request: Request, kept: ZipEntry, other: ZipEntry): Promis
   return keptCrc === crc;
 }
 
-/** Adds each zip's members in their own order. The first entry for a path wins. `packageDir` is clean. */
-export async function mergeZips(
-  request: Request,
-  destination: Destination,
-  deps: readonly string[],
-  packageDir: string,
-): Promise<void> {
-  for (const dep of deps) {
+/** Adds each zip's members in their own order. The first entry for a path wins. */
+export async function mergeZips(request: Request, destination: Gathering, merge: Merge): Promise<void> {
+  const packageDir = cleanPath(merge.packageDir, "package_dir");
+  for (const dep of merge.archives) {
     const taken: ZipEntry[] = [];
     for (const member of await readZip(request, dep)) {
       if (request.clock.turnIsOver) await request.clock.checkpoint();

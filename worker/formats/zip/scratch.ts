@@ -2,14 +2,14 @@ import type { Entry } from "../../common/entry.ts";
 import { failure } from "../../common/errors.ts";
 import { runInBatches } from "../../runtime/batches.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { ZipMember } from "./reader.ts";
+import type { ZipEntry } from "./methods.ts";
 import { weightOfPacked } from "./unpack.ts";
 import unpackTask, { type Placed } from "./unpack.task.ts";
 
 /** Unpacks a zip's members on the pool into one scratch file, so that any format can take their content. */
 export async function unpackToScratch(
   request: Request,
-  members: readonly ZipMember[],
+  members: readonly (ZipEntry & { readonly dosTime?: number })[],
   scratchBeside: string,
 ): Promise<Entry[]> {
   const output = request.outputs.createScratch(scratchBeside);

@@ -1,7 +1,7 @@
 // The YAML changelog that nfpm takes, which is chglog's.
 import * as v from "valibot";
 import { USUAL_TIME } from "../../common/entry.ts";
-import type { ChangelogEntry } from "../../formats/rpm/changelog.ts";
+import type { Release } from "../../formats/shared/info.ts";
 import { time } from "./schema.ts";
 import { readYaml } from "./yaml.ts";
 
@@ -16,37 +16,15 @@ const releaseSchema = v.object({
   changes: v.optional(v.array(v.object({ note: text })), []),
 });
 
-export type Release = v.InferOutput<typeof releaseSchema>;
-
-export function readChangelog(yaml: string, name: string): Release[] {
-  return yaml.trim() === "" ? [] : readYaml(yaml, name, v.array(releaseSchema));
-}
-
-function linesOfNotes({ changes }: Release, first: string, further: string): string[] {
-  return changes.flatMap(({ note }) => {
-    const [subject = "", ...body] = note.split("\n");
-    return [first + subject, ...body.filter((line) => line.trim() !== "").map((line) => further + line)];
-  });
-}
-
-export function debianChangelog(releases: readonly Release[], name: string, maintainer: string): string {
-  const entries = releases.map((release) => {
-    const { semver, deb, packager, date = USUAL_TIME } = release;
-    return [
-      `${name} (${semver}) ${deb?.distributions.join(" ") || "unstable"}; urgency=${deb?.urgency || "low"}`,
-      ...linesOfNotes(release, "  * ", "   - "),
-      "",
-      ` -- ${packager || maintainer}  ${new Date(1000 * date).toUTCString().replace("GMT", "+0000")}\n`,
-    ].join("\n");
-  });
-  return entries.join("\n");
-}
-
-export function rpmChangelog(releases: readonly Release[], maintainer: string): ChangelogEntry[] {
-  const entries = releases.map((release) => ({
-    time: release.date ?? USUAL_TIME,
-    author: `${release.packager || maintainer} - ${release.semver}`,
-    text: linesOfNotes(release, "- ", "").join("\n"),
+/** `maintainer` is the author of a release that names none. */
+export function readChangelog(yaml: string, name: string, maintainer: string): Release[] {
+  if (yaml.trim() === "") return [];
+  return readYaml(yaml, name, v.array(releaseSchema)).map(({ semver, date, packager, deb, changes }) => ({
+    version: semver,
+    time: date ?? USUAL_TIME,
+    author: packager || maintainer,
+    notes: changes.map(({ note }) => note),
+    distribution: deb?.distributions.join(" "),
+    urgency: deb?.urgency,
   }));
-  return entries.sort((a, b) => b.time - a.time);
 }

@@ -1,23 +1,25 @@
 // Reads nfpm.yaml as the description of one deb or one rpm.
-import { quote } from "../../common/errors.ts";
-import { decodeText } from "../../common/text.ts";
+import { quote, UsageError } from "../../common/errors.ts";
+import type { DebInfo } from "../../formats/deb/description.ts";
+import type { RpmInfo } from "../../formats/rpm/description.ts";
+import { type PackageInfo, type Signature, withVersion } from "../../formats/shared/info.ts";
+import { nfpmVersion } from "../../formats/shared/version.ts";
 import type { Declared } from "../../plan/layout/manifest.ts";
-import type { CommandContext } from "../../cli/command.ts";
-import { describeFile, readWhole } from "../../cli/lists.ts";
-import type { PackageFormat, Signature, Spec } from "../../cli/package/spec.ts";
-import { debianChangelog, readChangelog, rpmChangelog } from "./changelog.ts";
+import type { Request } from "../../runtime/request.ts";
+import type { FormatName } from "../formats.ts";
+import { readChangelog } from "./changelog.ts";
 import { type ContentsContext, declareContents } from "./contents.ts";
 import { Environment } from "./environment.ts";
 import { locate } from "./glob.ts";
 import { type Config, configSchema, OTHER_PACKAGERS, TRIGGER_KEYS } from "./schema.ts";
 import { readYaml } from "./yaml.ts";
 
-const SEMVER =
-  /^v?(\d+)(?:\.(\d+))?(?:\.(\d+))?(?:-([\dA-Za-z-]+(?:\.[\dA-Za-z-]+)*))?(?:\+([\dA-Za-z-]+(?:\.[\dA-Za-z-]+)*))?$/;
 const DEFAULT_VERSION = "v0.0.0-rc0";
 
 export interface Configured {
-  readonly spec: Spec;
+  readonly info: PackageInfo;
+  /** Sets the version, in any relation that names it too. */
+  withOwnVersion(info: PackageInfo): PackageInfo;
   readonly declared: readonly Declared[];
   readonly mtime: number | undefined;
 }
@@ -35,19 +37,14 @@ function overridden(value: unknown, override: unknown): unknown {
   return { ...value, ...Object.fromEntries(merged) };
 }
 
-function versionOf({ environment: { expand }, format, request, name }: ContentsContext, config: Config): string {
-  let version = expand(config.version).trim();
+/** As it is written, and as nfpm spells it. With `--normalize-version`, that is left to the format. */
+function versionsOf(context: ContentsContext, config: Config, isNormalized: boolean): [given: string, own: string] {
+  const { environment, format, request, name } = context;
+  let version = environment.expand(config.version).trim();
   if (version === "") request.report.warn(`${name} gives no version, so it is ${(version = DEFAULT_VERSION)}`);
-  let [prerelease, metadata] = [expand(config.prerelease), expand(config.version_metadata)];
-  const parts = config.version_schema === "none" ? null : SEMVER.exec(version);
-  // A number in a prerelease has no leading zero.
-  if (parts && !/(?:^|\.)0\d+(?:\.|$)/.test(parts[4] ?? "")) {
-    version = [1, 2, 3].map((index) => BigInt(parts[index] ?? 0)).join(".");
-    prerelease ||= parts[4] ?? "";
-    metadata ||= parts[5] ?? "";
-  }
-  if (format === "rpm") prerelease = prerelease.replaceAll("-", "_");
-  return `${version}${prerelease && `~${prerelease}`}${metadata && `+${metadata}`}`;
+  const [prerelease, metadata] = [environment.expand(config.prerelease), environment.expand(config.version_metadata)];
+  const isSemver = config.version_schema !== "none" && !isNormalized;
+  return [version, nfpmVersion({ version, prerelease, metadata, isSemver }, format)];
 }
 
 function signatureOf(context: ContentsContext, given: NonNullable<Config["deb"]>["signature"]): Signature | undefined {
@@ -61,7 +58,7 @@ function signatureOf(context: ContentsContext, given: NonNullable<Config["deb"]>
   return { keyFile: locate(base, keyFile), keyId: environment.expand(given.key_id), passphrase, method, role, signer };
 }
 
-function debSpec(context: ContentsContext, { deb = {}, section, priority }: Config, file: FileOf): Spec {
+function debInfo(context: ContentsContext, { deb = {}, section, priority }: Config, file: FileOf): DebInfo {
   const { expand, expandAll } = context.environment;
   const variant = expand(deb.arch_variant).replace(/^v[1-4]$/, "amd64$&");
   const fields = Object.entries(deb.fields ?? {}).map(([name, value]) => `${name}: ${expand(value)}`);
@@ -83,7 +80,7 @@ function debSpec(context: ContentsContext, { deb = {}, section, priority }: Conf
   };
 }
 
-function rpmSpec(context: ContentsContext, { rpm = {} }: Config, file: FileOf): Spec {
+function rpmInfo(context: ContentsContext, { rpm = {} }: Config, file: FileOf): RpmInfo {
   const { expand, expandAll } = context.environment;
   return {
     conventions: "rpmpack",
@@ -104,16 +101,22 @@ function rpmSpec(context: ContentsContext, { rpm = {} }: Config, file: FileOf): 
 
 type FileOf = (path: string | undefined) => string | undefined;
 
-function specOf(context: ContentsContext, config: Config): Spec {
+const OWN_SECTIONS = { deb: debInfo, rpm: rpmInfo };
+
+function hasSection(format: FormatName): format is keyof typeof OWN_SECTIONS {
+  return Object.hasOwn(OWN_SECTIONS, format);
+}
+
+function infoOf(context: ContentsContext, config: Config): PackageInfo {
   const { format, base, request } = context;
   const { expand, expandAll } = context.environment;
   const file: FileOf = (path) => (path ? locate(base, path) : undefined);
   const [name, maintainer, description] = [expand(config.name), expand(config.maintainer), expand(config.description)];
   const changelog = file(config.changelog);
-  const releases = changelog === undefined ? [] : readChangelog(request.disk.readText(changelog), changelog);
+  const releases =
+    changelog === undefined ? [] : readChangelog(request.disk.readText(changelog), changelog, maintainer);
   return {
     name,
-    version: versionOf(context, config),
     release: expand(config.release),
     epoch: expand(config.epoch),
     architecture: expand(config.arch).replace(/^(mips.*?)(?:soft|hard)float/, "$1") || "amd64",
@@ -133,9 +136,8 @@ function specOf(context: ContentsContext, config: Config): Spec {
     postinst: file(config.scripts?.postinstall),
     prerm: file(config.scripts?.preremove),
     postrm: file(config.scripts?.postremove),
-    debChangelog: debianChangelog(releases, name, maintainer),
-    rpmChangelog: rpmChangelog(releases, maintainer),
-    ...(format === "deb" ? debSpec : rpmSpec)(context, config, file),
+    releases,
+    ...OWN_SECTIONS[format](context, config, file),
   };
 }
 
@@ -153,19 +155,34 @@ function warnOfUnused({ request, name, environment }: ContentsContext, config: C
   }
 }
 
-/** `flags` stand in for the configuration's keys, so that a version among them follows its schema. */
+export interface ConfigFile {
+  readonly text: string;
+  /** What messages call it. */
+  readonly name: string;
+  /** What relative paths start from: empty, or a directory with a last slash. */
+  readonly base: string;
+}
+
+/** A name and a version among `flags` stand in for the configuration's, so that the version follows its schema. */
 export async function readConfig(
-  command: CommandContext,
-  path: string,
-  { format, base }: { readonly format: PackageFormat; readonly base: string },
-  flags: Pick<Config, "name" | "version">,
+  request: Request,
+  { text, name, base }: ConfigFile,
+  format: FormatName,
+  flags: PackageInfo,
 ): Promise<Configured> {
-  const name = describeFile(path);
-  const written = readYaml(decodeText(await readWhole(command, path), name), name, configSchema);
-  const config = overridden(overridden(written, written.overrides?.[format]), flags) as Config;
-  const context = { request: command.request, format, base, name, environment: new Environment() };
+  if (!hasSection(format)) throw new UsageError(`nfpm.yaml describes no ${format}`);
+  const written = readYaml(text, name, configSchema);
+  const identity = { name: flags.name, version: flags.version };
+  const config = overridden(overridden(written, written.overrides?.[format]), identity) as Config;
+  const context = { request, format, base, name, environment: new Environment() };
   try {
-    return { spec: specOf(context, config), declared: await declareContents(context, config), mtime: config.mtime };
+    const [given, version] = versionsOf(context, config, flags["normalize-version"] ?? false);
+    return {
+      info: infoOf(context, config),
+      withOwnVersion: (info) => withVersion(info, given, version),
+      declared: await declareContents(context, config),
+      mtime: config.mtime,
+    };
   } finally {
     // An unset variable may be why a file was not found.
     warnOfUnused(context, config);

@@ -2,13 +2,14 @@
 import { lstatSync, readlinkSync } from "node:fs";
 import { posix } from "node:path";
 import { storedName, withSlashes } from "../../common/user-paths.ts";
-import { isStagedByBazel } from "../sources.ts";
-import { compileWildcards } from "../../api/wildcards.ts";
+import { isStagedByBazel } from "../disk-sources.ts";
+import { compileNfpmPattern } from "../../common/glob-dialects.ts";
+import type { PathTest } from "../../common/glob.ts";
+import { enterable } from "../../common/entry.ts";
 import { failure, PackagingError, quote } from "../../common/errors.ts";
 import { cleanPath, joinPaths, parentOf, trimSlashes } from "../../common/paths.ts";
 import { type Declaration, type Declared, declare } from "../../plan/layout/manifest.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { PackageFormat } from "../../cli/package/spec.ts";
 import { isSystemDirectory } from "../../formats/shared/system-directories.ts";
 import type { Environment } from "./environment.ts";
 import { findFiles, isDirectory, locate, walk } from "./glob.ts";
@@ -19,7 +20,7 @@ const DEFAULT_UMASK = 0o002;
 
 export interface ContentsContext {
   readonly request: Request;
-  readonly format: PackageFormat;
+  readonly format: "deb" | "rpm";
   readonly environment: Environment;
   /** What messages call the configuration. */
   readonly name: string;
@@ -118,8 +119,7 @@ class Contents {
     const root = locate(this.#context.base, item.src);
     this.#putParents(item, item.dest);
     if (!isDirectory(root)) return this.#putSource(item, item.dest, root, false, "member");
-    const dialect = { crossesSlashes: false, hasBraces: false };
-    const disowned = (item.content.disown_subtree ?? []).map((path) => compileWildcards(trimSlashes(path), dialect));
+    const disowned = (item.content.disown_subtree ?? []).map((path) => compileNfpmPattern(trimSlashes(path), false));
     this.#putDirectory(item, item.dest, root, disowned);
     for (const [inner, found] of walk(root)) {
       const [dest, src] = [joinPaths(item.dest, inner), posix.join(root, inner)];
@@ -133,14 +133,14 @@ class Contents {
     return mode & 0o7777 & ~(this.#config.umask || DEFAULT_UMASK);
   }
 
-  #putDirectory(item: Item, given: string, src: string, disowned: readonly RegExp[]): void {
+  #putDirectory(item: Item, given: string, src: string, disowned: readonly PathTest[]): void {
     const { origin } = item;
     const dest = cleanPath(given, origin);
-    const isOwned = !isSystemDirectory(dest) && !disowned.some((pattern) => pattern.test(dest));
+    const isOwned = !isSystemDirectory(dest) && !disowned.some((matches) => matches(dest));
     if (!isOwned && this.#context.format === "rpm") return;
     // The mode of a tree's files, such as 0644, would let nobody into its directories.
     const chosen = item.content.file_info?.mode;
-    const mode = chosen ? chosen | ((chosen & 0o444) >> 2) : this.#modeOnDisk(src);
+    const mode = chosen ? enterable(chosen) : this.#modeOnDisk(src);
     const attributes = isSystemDirectory(dest) ? {} : attributesOf(item, mode);
     this.#put({ type: "dir", dest, origin, attributes }, isOwned ? "member" : "parent");
   }

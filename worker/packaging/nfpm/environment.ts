@@ -7,6 +7,8 @@ export class Environment {
 
   readonly expand = (text = ""): string =>
     text.replaceAll(VARIABLE, (written, braced?: string, special?: string, plain?: string) => {
+      // Debian's own variables, such as ${binary:Version}, are filled later.
+      if (braced !== undefined && /^\w+:[A-Z]/.test(braced)) return written;
       const value = process.env[braced ?? special ?? plain ?? ""];
       if (value === undefined) this.unset.add(written);
       return value ?? "";

@@ -2,10 +2,9 @@
 import { type Dirent, lstatSync, readdirSync, statSync } from "node:fs";
 import { isAbsolute, posix } from "node:path";
 import { withSlashes } from "../../common/user-paths.ts";
-import { compileWildcards } from "../../api/wildcards.ts";
+import { compileNfpmPattern } from "../../common/glob-dialects.ts";
 import { attempt, failure, PackagingError } from "../../common/errors.ts";
 
-const NFPM = { crossesSlashes: false, hasBraces: true };
 const WILDCARD = /(?<!\\)[*?[{]/;
 
 export interface Matches {
@@ -67,17 +66,17 @@ function findMatches(base: string, pattern: string): Matches {
   const fixed = segments.map((segment) => `${segment.replaceAll(/\\(.)/g, "$1")}/`).join("");
   const directory = posix.normalize(locate(base, fixed));
   const optional = rest.replaceAll(/(?<=^|\/)\*\*\//g, "{**/,}");
-  const loose = compileWildcards(optional, NFPM);
+  const loose = compileNfpmPattern(optional, true);
   // nfpm compares only the two ends of `a/**/b`, which may share their slash.
-  const strict = /^\*\*\/[^*?[{]+$/.test(rest) && /[^./]/.test(fixed) ? loose : compileWildcards(rest, NFPM);
+  const strict = /^\*\*\/[^*?[{]+$/.test(rest) && /[^./]/.test(fixed) ? loose : compileNfpmPattern(rest, true);
   const [files, missed] = [new Set<string>(), [] as string[]];
   const depth = rest.includes("**") ? Infinity : rest.split("/").length;
   let taken: string | undefined;
   for (const [inner, item] of isDirectory(directory) ? walk(directory, depth) : []) {
     if (taken !== undefined && inner.startsWith(taken)) continue;
     const path = posix.join(directory, inner);
-    if (!strict.test(inner)) {
-      if (!item.isDirectory() && loose.test(inner)) missed.push(path);
+    if (!strict(inner)) {
+      if (!item.isDirectory() && loose(inner)) missed.push(path);
     } else if (item.isDirectory()) {
       taken = `${inner}/`;
       for (const file of filesIn(path)) files.add(file);

@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { modeSlip } from "../../common/slips.ts";
 import { quote } from "../../common/errors.ts";
-import { secondsOfDate } from "../../cli/times.ts";
+import { secondsOfDate } from "../../common/dates.ts";
 import { section } from "./yaml.ts";
 
 /** The formats that nfpm writes and we do not. Their sections mean nothing to a deb or an rpm. */

@@ -6,13 +6,13 @@ import { type Content, type Entry, type FileContent, sizeOf } from "../../common
 import { failure, PackagingError } from "../../common/errors.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
-import { AR_MAGIC } from "../../formats/deb/ar.ts";
+import type { Format, Stored } from "../../formats/format.ts";
 import { FileWindow } from "../../formats/shared/file-window.ts";
 import { FOREIGN_BYTES, nameForeign } from "../../formats/shared/foreign.ts";
 import { isHeader } from "../../formats/tar/header-fields.ts";
 import { findDirectory } from "../../formats/zip/directory-reader.ts";
-
-export type ArchiveFormat = "tar" | "zip" | "deb" | "rpm";
+import type { ZipEntry } from "../../formats/zip/methods.ts";
+import { FORMAT_ROWS, type FormatName, loadFormat } from "../formats.ts";
 
 export interface Member {
   /** Its path is as stored, but for a directory's last slash. */
@@ -34,7 +34,7 @@ interface Contents {
 
 export interface Archive extends Contents {
   readonly path: string;
-  readonly format: ArchiveFormat;
+  readonly format: FormatName;
   /** The file itself. */
   read(): AsyncIterable<Buffer>;
 }
@@ -54,19 +54,13 @@ function temporaryPlace(): string {
   return join(process.env["TEST_TMPDIR"] ?? tmpdir(), "pkg-worker-scratch");
 }
 
-const SIGNATURES = [
-  ["zip", Buffer.from("PK\x03\x04")],
-  ["zip", Buffer.from("PK\x05\x06")],
-  ["deb", AR_MAGIC],
-  ["rpm", Buffer.from("edabeedb", "hex")],
-] as const;
-
 /** A tar has no signature at its start, so it is what remains. */
-export function detectFormat(request: Request, content: FileContent): ArchiveFormat {
+export function detectFormat(request: Request, content: FileContent): FormatName {
   const file = new FileWindow(request.disk.root, content);
   const start = file.read(0, Math.min(content.size, FOREIGN_BYTES));
   if (isHeader(start)) return "tar";
-  const signed = SIGNATURES.find(([, signature]) => start.subarray(0, signature.length).equals(signature));
+  const text = start.toString("latin1", 0, 16);
+  const signed = FORMAT_ROWS.find(([, { signatures }]) => signatures.some((signature) => text.startsWith(signature)));
   if (signed) return signed[0];
   if (nameForeign(start) !== undefined) return "tar";
   // A zip is read from its end, and may follow a script or a program that runs it.
@@ -110,10 +104,9 @@ async function* piecesOf(request: Request, content: Content | undefined): AsyncI
   }
 }
 
-async function readZipContents(request: Request, path: string, name: string): Promise<Contents> {
-  const { readZip } = await import("../../formats/zip/reader.ts");
+async function packedMembers(request: Request, entries: readonly ZipEntry[], name: string): Promise<Member[]> {
   const { methodNameOf, unpack } = await import("../../formats/zip/unpack.ts");
-  const members = (await readZip(request, path, name)).map(({ packing, content, ...entry }): Member => ({
+  return entries.map(({ packing, content, ...entry }): Member => ({
     entry,
     size: packing?.rawSize ?? 0,
     method: packing ? methodNameOf(packing.id) : "stored",
@@ -128,26 +121,27 @@ async function readZipContents(request: Request, path: string, name: string): Pr
       }
     },
   }));
-  return { codec: undefined, fields: new Map(), members };
 }
 
-interface Payload {
-  readonly entries: readonly Entry[];
-  readonly codec: CodecName;
-  readonly fields?: readonly (readonly [string, string])[];
+export interface StoredArchive extends Stored {
+  /** What messages call it. */
+  readonly name: string;
+  readonly file: FileContent;
+  readonly format: FormatName;
+  readonly stores: Format["stores"];
 }
 
-export async function readPayload(
+/** The entries of a package of any format, as it stores them. */
+export async function readStored(
   request: Request,
-  path: string,
-  format: Exclude<ArchiveFormat, "zip">,
-  { scratchBeside = temporaryPlace(), headersOnly, name }: ReadOptions & { readonly name?: string },
-): Promise<Payload> {
-  if (format === "deb")
-    return (await import("../../formats/deb/reader.ts")).readDeb(request, path, { scratchBeside, headersOnly, name });
-  const options = { scratchBeside: headersOnly ? undefined : scratchBeside, name };
-  if (format === "rpm") return (await import("../../formats/rpm/reader.ts")).readRpm(request, path, options);
-  return (await import("../../formats/tar/reader.ts")).readTar(request, path, options);
+  source: ArchiveSource,
+  options: ReadOptions,
+): Promise<StoredArchive> {
+  const { scratchBeside = temporaryPlace(), headersOnly } = options;
+  const { path, name, file, format } = await openArchive(request, source, scratchBeside);
+  const reader = await loadFormat(format);
+  const { entries, codec, fields } = await reader.read(request, path, { name, scratchBeside, headersOnly });
+  return { name, file, format, stores: reader.stores, entries, codec, fields };
 }
 
 class PayloadMember implements Member {
@@ -172,14 +166,9 @@ export async function readArchive(
   source: ArchiveSource,
   options: ReadOptions = {},
 ): Promise<Archive> {
-  const { path, name, file, format } = await openArchive(request, source, options.scratchBeside ?? temporaryPlace());
-  const whole = { path: name, format, read: () => piecesOf(request, file) };
-  if (format === "zip") return { ...whole, ...(await readZipContents(request, path, name)) };
-  const { entries, codec, fields } = await readPayload(request, path, format, { ...options, name });
-  return {
-    ...whole,
-    codec,
-    fields: new Map(fields),
-    members: entries.map((entry) => new PayloadMember(request, entry)),
-  };
+  const { name, file, format, entries, codec, fields } = await readStored(request, source, options);
+  const members = codec
+    ? entries.map((entry) => new PayloadMember(request, entry))
+    : await packedMembers(request, entries, name);
+  return { path: name, format, codec, fields: new Map(fields), members, read: () => piecesOf(request, file) };
 }

@@ -4,18 +4,19 @@ import { dirname, join, sep } from "node:path";
 import type { Entry } from "../../common/entry.ts";
 import { attempt, errorCode, failure } from "../../common/errors.ts";
 import type { Request } from "../../runtime/request.ts";
-import { type ArchiveSource, openArchive, readPayload } from "./archive.ts";
-import { settle } from "./unpacked.ts";
-import type { ZipEntry } from "../../formats/zip/methods.ts";
-import type { Top } from "../../formats/extract/create.ts";
+import type { Top } from "../../formats/directory/create.ts";
+import { fillDirectory, outlineOf } from "../../formats/directory/fill.ts";
+import type { DirectoryItem } from "../../formats/directory/item.ts";
+import type { FormatName } from "../formats.ts";
+import { type ArchiveSource, readStored } from "./archive.ts";
 import { metadataFinder, type MetadataOptions } from "./permissions.ts";
 import { select, type Selection } from "./selection.ts";
-import { writeEntries } from "../../formats/extract/writer.ts";
+import { settle } from "./unpacked.ts";
 
 export type ExtractOptions = Selection & MetadataOptions;
 
 export interface Extracted {
-  readonly format: "tar" | "zip" | "deb" | "rpm";
+  readonly format: FormatName;
   /** By their paths in the directory, with their metadata as it is stored. */
   readonly entries: readonly { readonly entry: Entry; readonly size: number }[];
 }
@@ -28,11 +29,7 @@ async function extractInto(
 ): Promise<Extracted> {
   // Even scratch files stay inside.
   const scratchBeside = join(top.shown, "scratch");
-  const { path, name, format } = await openArchive(request, source, scratchBeside);
-  const stored: readonly ZipEntry[] =
-    format === "zip"
-      ? await (await import("../../formats/zip/reader.ts")).readZip(request, path, name)
-      : (await readPayload(request, path, format, { scratchBeside, name })).entries;
+  const { name, format, stores, entries: stored } = await readStored(request, source, { scratchBeside });
   const paths = select(
     stored.map((entry) => entry.path),
     name,
@@ -42,7 +39,13 @@ async function extractInto(
   if (entries.length === 0 && stored.some(({ type }) => type !== "dir")) {
     request.report.warn(`${name}: no entry is left to extract`);
   }
-  await writeEntries(request, entries, { top, archive: name, metadataOf: metadataFinder(format, options) });
+  const metadataOf = metadataFinder(stores, options);
+  const items = entries.map((entry): DirectoryItem => {
+    const { type, path, origin, content, packing, target, device } = entry;
+    const { mode, mtime, owner } = metadataOf(entry);
+    return { type, path, origin, content, packing, target, device, mode, mtime, owner };
+  });
+  await fillDirectory(request, top, await outlineOf(request, top, items, "yielding"));
   return {
     format,
     entries: entries.map((entry) => ({ entry, size: entry.packing?.rawSize ?? entry.content?.size ?? 0 })),

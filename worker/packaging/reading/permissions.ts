@@ -2,6 +2,8 @@
 import { readFileSync } from "node:fs";
 import type { Entry } from "../../common/entry.ts";
 import { attempt } from "../../common/errors.ts";
+import type { Metadata } from "../../formats/directory/item.ts";
+import type { Format } from "../../formats/format.ts";
 
 const SET_IDS = 0o6000;
 
@@ -14,37 +16,27 @@ export interface MetadataOptions {
   readonly samePermissions?: boolean | undefined;
 }
 
-export interface Metadata {
-  readonly mode: number;
-  readonly mtime: number;
-  readonly owner: readonly [uid: number, gid: number] | undefined;
-}
-
 function readAccounts(path: string): Map<string, number> {
   const lines = (attempt(() => readFileSync(path, "utf8")) ?? "").matchAll(/^([^:\n]+):[^:\n]*:(\d+):/gm);
   return new Map(Array.from(lines, ([, name = "", id]) => [name, Number(id)] as const).toReversed());
 }
 
-export function metadataFinder(format: string, options: MetadataOptions): (entry: Entry) => Metadata {
+export function metadataFinder(stores: Format["stores"], options: MetadataOptions): (entry: Entry) => Metadata {
   const isRoot = process.geteuid?.() === 0;
-  const { sameOwner = isRoot && format !== "zip", samePermissions = isRoot, numericOwner } = options;
+  const { sameOwner = isRoot && stores.ownerNames, samePermissions = isRoot, numericOwner } = options;
   const allowed = samePermissions ? 0o7777 : 0o777 & ~process.umask();
   const byName = sameOwner && !numericOwner;
   const [users, groups] = byName ? ["/etc/passwd", "/etc/group"].map(readAccounts) : [];
   return ({ type, mode, mtime, uid, gid, user, group }) => {
     const [knownUid, knownGid] = [users?.get(user), groups?.get(group)];
     // An rpm has only names. A program must not run as root, or as us, for want of its own account.
-    const isOwners = sameOwner && (format !== "rpm" || (knownUid !== undefined && knownGid !== undefined));
+    const isOwners =
+      sameOwner && (stores.ownerIds || !stores.ownerNames || (knownUid !== undefined && knownGid !== undefined));
     const dropped = isOwners || type === "dir" || !isRoot ? 0 : SET_IDS;
     return {
       mode: mode & allowed & ~dropped,
       mtime,
-      owner: sameOwner ? [knownUid ?? uid, knownGid ?? gid] : undefined,
+      owner: sameOwner ? { uid: knownUid ?? uid, gid: knownGid ?? gid } : undefined,
     };
   };
-}
-
-/** As `utimes` takes it. A negative number would mean now. */
-export function timeOf({ mtime }: Metadata): number | Date {
-  return mtime < 0 ? new Date(mtime * 1000) : mtime;
 }

@@ -3,7 +3,7 @@ import type { Entry } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { cleanPath } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
-import { openArchive, readPayload } from "./archive.ts";
+import { readStored, type StoredArchive } from "./archive.ts";
 
 function isGhost({ attributes }: Entry): boolean {
   return /%ghost\b/.test(String(attributes["rpm_filetag"] ?? ""));
@@ -54,19 +54,13 @@ export async function settle<Item extends Entry>(
 }
 
 /**
- * The entries of a tar, zip, deb or rpm, as `settle` gives them. Contents are not compressed, and can be read until the
- * request ends. Scratch files lie beside `scratchBeside`, an output's path.
+ * A package with its entries as `settle` gives them. Contents are not compressed, and can be read until the request
+ * ends. Scratch files lie beside `scratchBeside`, an output's path.
  */
-export async function readUnpacked(
-  request: Request,
-  path: string,
-  options: { readonly scratchBeside: string },
-): Promise<Entry[]> {
-  const { format } = await openArchive(request, path, options.scratchBeside);
-  if (format !== "zip") return settle(request, (await readPayload(request, path, format, options)).entries);
-  const [{ readZip }, { unpackToScratch }] = await Promise.all([
-    import("../../formats/zip/reader.ts"),
-    import("../../formats/zip/scratch.ts"),
-  ]);
-  return unpackToScratch(request, await settle(request, await readZip(request, path)), options.scratchBeside);
+export async function readUnpacked(request: Request, path: string, scratchBeside: string): Promise<StoredArchive> {
+  const stored = await readStored(request, path, { scratchBeside });
+  const entries = await settle(request, stored.entries);
+  if (stored.codec) return { ...stored, entries };
+  const { unpackToScratch } = await import("../../formats/zip/scratch.ts");
+  return { ...stored, entries: await unpackToScratch(request, entries, scratchBeside) };
 }

@@ -1,8 +1,11 @@
-import { type Content, type Entry, sizeOf } from "../../common/entry.ts";
+import { type Content, type Entry, isConfiguration, sizeOf } from "../../common/entry.ts";
+import { undotted } from "../../common/paths.ts";
+import type { Part } from "../../formats/format.ts";
 import { runInBatches } from "../../runtime/batches.ts";
 import digestTask from "../../runtime/digest.task.ts";
 import type { Request } from "../../runtime/request.ts";
 import { metadataOf } from "../../plan/layout/listing.ts";
+import type { Step } from "./step.ts";
 
 /** Opening a file costs about as much as hashing this much. */
 const FILE_WEIGHT = 16 * 2 ** 10;
@@ -34,14 +37,16 @@ async function hashAll(request: Request, contents: readonly Content[]): Promise<
 }
 
 /** Turns each file that repeats an earlier one's content and attributes into a hard link to it. */
-export async function deduplicate(request: Request, entries: readonly Entry[]): Promise<Entry[]> {
+async function deduplicate(request: Request, entries: readonly Entry[], isInstalled: boolean): Promise<Entry[]> {
   // An empty file would save nothing, and a path that is written twice is no safe target.
-  const files = groupBy(entries, ({ path }) => path.replace(/^\.\//, ""))
+  const files = groupBy(entries, ({ path }) => undotted(path))
     .flatMap((group) => (group.length === 1 ? group : []))
-    .filter((entry) => entry.type === "file" && sizeOf(entry) > 0);
-  const alike = groupBy(files, (file) => JSON.stringify([sizeOf(file), metadataOf(file)])).filter(
-    (group) => group.length > 1,
-  );
+    .filter((entry) => entry.type === "file" && sizeOf(entry) > 0)
+    // An edit to a configuration file must not reach another.
+    .filter((entry) => !isInstalled || (!isConfiguration(entry) && !entry.path.startsWith("etc/")));
+  const alike = groupBy(files, (file) =>
+    JSON.stringify([sizeOf(file), metadataOf(file), isInstalled && file.attributes["rpm_filetag"]]),
+  ).filter((group) => group.length > 1);
   const hashes = await hashAll(
     request,
     alike.flat().map(({ content }) => content!),
@@ -54,3 +59,11 @@ export async function deduplicate(request: Request, entries: readonly Entry[]): 
   }
   return entries.map((entry) => links.get(entry) ?? entry);
 }
+
+export default (async (parts, { request, format }) => {
+  const done: Part[] = [];
+  for (const part of parts) {
+    done.push({ ...part, entries: await deduplicate(request, part.entries, format.installs === "package") });
+  }
+  return done;
+}) satisfies Step;

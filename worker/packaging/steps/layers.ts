@@ -1,45 +1,41 @@
 // Splits a package's entries into layers that give the same tree when they are unpacked one over the other.
 import { posix } from "node:path";
 import type { Entry } from "../../common/entry.ts";
+import { quote } from "../../common/errors.ts";
 import { compileGlob } from "../../common/glob.ts";
-import { parentOf } from "../../common/paths.ts";
+import { joinPaths, parentOf, undotted } from "../../common/paths.ts";
+import { layerRole, MAIN } from "../../formats/format.ts";
 import type { Request } from "../../runtime/request.ts";
+import type { Step } from "./step.ts";
 
 const FROM_THE_ROOT = /^(?:\.?\/)+/;
 
-interface Split {
-  /** The globs and the time that it was made with. */
-  readonly settings: string;
-  readonly entries: readonly Entry[];
-  readonly layers: readonly (readonly Entry[])[];
-}
-
-/** By a plan's first directory, which stays the same object, and alive, for as long as the plan is kept. */
-const SPLITS = new WeakMap<Entry, Split>();
-
-function keyOf(path: string): string {
-  return path.startsWith("./") ? path.slice(2) : path;
-}
+const WHITEOUT = ".wh.";
+const OPAQUE_WHITEOUT = ".wh..wh..opq";
 
 class Layer {
   readonly entries: Entry[] = [];
   readonly #all: ReadonlyMap<string, Entry>;
+  readonly #files: ReadonlyMap<string, string>;
   readonly #impliedTime: number;
   readonly #held = new Map<string, Entry>();
   readonly #parents = new Set<string>();
   /** For a file in another layer, the hard link that holds its content here. */
   readonly #standIns = new Map<string, string>();
 
-  constructor(all: ReadonlyMap<string, Entry>, impliedTime: number) {
+  constructor(all: ReadonlyMap<string, Entry>, files: ReadonlyMap<string, string>, impliedTime: number) {
     this.#all = all;
+    this.#files = files;
     this.#impliedTime = impliedTime;
   }
 
   add(entry: Entry): void {
-    const key = keyOf(entry.path);
-    if (this.#held.get(key) === entry) return;
+    const key = undotted(entry.path);
+    // Only a hard link asks for a file, and most packages have none.
+    const isAskedFor = entry.type !== "file" || this.#files.size > 0;
+    if (isAskedFor && this.#held.get(key) === entry) return;
     this.#addParent(parentOf(key));
-    this.#held.set(key, entry);
+    if (isAskedFor) this.#held.set(key, entry);
     this.entries.push(entry.type === "hardlink" ? this.#resolved(entry) : entry);
   }
 
@@ -59,12 +55,10 @@ class Layer {
 
   /** Overlay file systems cannot link to a file in another layer. */
   #resolved(link: Entry): Entry {
-    let key = keyOf(link.target!);
+    let key = undotted(link.target!);
     if (this.#held.has(key)) return link;
-    let file = this.#all.get(key);
-    for (let hops = 0; file?.type === "hardlink" && hops < this.#all.size; hops++) {
-      file = this.#all.get((key = keyOf(file.target!)));
-    }
+    key = this.#files.get(key) ?? key;
+    const file = this.#all.get(key);
     const standIn = this.#held.get(key)?.path ?? this.#standIns.get(key);
     if (standIn !== undefined) return { ...link, target: standIn };
     if (!file) return link;
@@ -73,6 +67,38 @@ class Layer {
   }
 }
 
+/** For each hard link, the key of the file at the end of its chain. */
+function filesOfLinks(entries: readonly Entry[]): Map<string, string> {
+  const files = new Map<string, string>();
+  for (const { type, path, target } of entries) {
+    if (type === "hardlink") files.set(undotted(path), files.get(undotted(target!)) ?? undotted(target!));
+  }
+  return files;
+}
+
+/** A whiteout deletes from the layers below it, so it must not lie above any of the package's own files that it names. */
+function lowerWhiteouts(entries: readonly Entry[], indexes: number[]): void {
+  const hiddenBy = new Map<string, number[]>();
+  entries.forEach(({ path }, at) => {
+    if (!path.includes(WHITEOUT)) return;
+    const [directory, name] = [parentOf(undotted(path)), posix.basename(path)];
+    if (!name.startsWith(WHITEOUT)) return;
+    const hidden = name === OPAQUE_WHITEOUT ? directory : joinPaths(directory, name.slice(WHITEOUT.length));
+    hiddenBy.set(hidden, [...(hiddenBy.get(hidden) ?? []), at]);
+  });
+  if (hiddenBy.size === 0) return;
+  // From the inside out, since a whiteout that moves takes its parents along.
+  const deepestFirst = [...entries.keys()].sort((a, b) => entries[b]!.path.length - entries[a]!.path.length);
+  for (const at of deepestFirst) {
+    if (entries[at]!.implied) continue;
+    for (let path = undotted(entries[at]!.path); ; path = parentOf(path)) {
+      for (const whiteout of hiddenBy.get(path) ?? []) indexes[whiteout] = Math.min(indexes[whiteout]!, indexes[at]!);
+      if (path === "") break;
+    }
+  }
+}
+
+/** An entry goes to the first layer with a glob that matches its path, or else to the last. */
 async function split(
   request: Request,
   entries: readonly Entry[],
@@ -80,51 +106,29 @@ async function split(
   impliedTime: number,
 ): Promise<Entry[][]> {
   const tests = globsOfLayers.map((globs) => globs.map((glob) => compileGlob(glob.replace(FROM_THE_ROOT, ""))));
+  const files = filesOfLinks(entries);
   const all = new Map<string, Entry>();
-  for (const entry of entries) all.set(keyOf(entry.path), entry);
-  const layers = Array.from({ length: tests.length + 1 }, () => new Layer(all, impliedTime));
-  let count = 0;
+  const indexes: number[] = [];
   for (const entry of entries) {
-    if (++count % 256 === 0 && request.clock.turnIsOver) await request.clock.checkpoint();
-    if (entry.implied) continue;
-    const key = keyOf(entry.path);
-    layers.at(tests.findIndex((globs) => globs.some((matches) => matches(key))))!.add(entry);
+    if (indexes.length % 256 === 255 && request.clock.turnIsOver) await request.clock.checkpoint();
+    const key = undotted(entry.path);
+    if (files.size > 0 || entry.type !== "file") all.set(key, entry);
+    const index = entry.implied ? -1 : tests.findIndex((globs) => globs.some((matches) => matches(key)));
+    indexes.push(index < 0 ? tests.length : index);
   }
+  lowerWhiteouts(entries, indexes);
+  const layers = Array.from({ length: tests.length + 1 }, () => new Layer(all, files, impliedTime));
+  entries.forEach((entry, at) => entry.implied || layers[indexes[at]!]!.add(entry));
   return layers.map((layer) => layer.entries);
 }
 
-/** The layers of `entries`, if only files differ from those that were split, and none has moved. */
-function renew(kept: Split, entries: readonly Entry[]): Entry[][] | undefined {
-  if (kept.entries.length !== entries.length) return undefined;
-  const successors = new Map<Entry, Entry>();
-  for (let index = 0; index < entries.length; index++) {
-    const [before, now] = [kept.entries[index]!, entries[index]!];
-    // A hard link may have become a copy of its file.
-    if (now.type === "hardlink") return undefined;
-    if (before === now) continue;
-    if (before.type !== "file" || now.type !== "file" || before.path !== now.path) return undefined;
-    successors.set(before, now);
-  }
-  return kept.layers.map((layer) => layer.map((entry) => successors.get(entry) ?? entry));
-}
-
-/**
- * One list for each list of globs, and a last one for the rest. An entry goes to the first that matches its path.
- * A plan that was kept is not matched again.
- */
-export async function splitIntoLayers(
-  request: Request,
-  entries: readonly Entry[],
-  globsOfLayers: readonly (readonly string[])[],
-  impliedTime: number,
-): Promise<Entry[][]> {
-  const anchor = request.memory.keepsPlans ? entries.find(({ type }) => type === "dir") : undefined;
-  if (!anchor) return split(request, entries, globsOfLayers, impliedTime);
-  const settings = JSON.stringify([globsOfLayers, impliedTime]);
-  const kept = SPLITS.get(anchor);
-  const renewed = kept?.settings === settings ? renew(kept, entries) : undefined;
-  request.report.countLookup("splits", renewed !== undefined);
-  const layers = renewed ?? (await split(request, entries, globsOfLayers, impliedTime));
-  SPLITS.set(anchor, { settings, entries, layers });
-  return layers;
-}
+export default (async (parts, { request, options: { layers = [], mtime } }) => {
+  const main = parts.find(({ role }) => role === MAIN)!;
+  const globs = layers.map(([, globsOfLayer]) => globsOfLayer);
+  const lists = await split(request, main.entries, globs, mtime);
+  const named = layers.map(([name], index) => {
+    if (lists[index]!.length === 0) request.report.warn(`the layer ${quote(name)} is empty: its globs took nothing`);
+    return { role: layerRole(name), entries: lists[index]! };
+  });
+  return [...named, ...parts.map((part) => (part === main ? { ...main, entries: lists.at(-1)! } : part))];
+}) satisfies Step;

@@ -27,7 +27,7 @@ export interface CopyFilter {
 const GLOB_SYNTAX = /[*?[\]{}\\]/;
 
 function anyOf(globs: readonly string[]): (text: string) => boolean {
-  const tests = globs.map(compileGlob);
+  const tests = globs.map((glob) => compileGlob(glob));
   return (text) => tests.some((test) => test(text));
 }
 

@@ -3,7 +3,8 @@ import { cleanPath, joinPaths, parentOf } from "../../common/paths.ts";
 import type { Settings } from "./attributes.ts";
 import type { OnCollision } from "./listing.ts";
 import { type Declared, declare } from "./manifest.ts";
-import type { LayoutPolicy } from "./planner.ts";
+import type { Stamps } from "../stamps/stamps.ts";
+import type { Member } from "../unpack/members.ts";
 
 export type Defaults = Pick<Settings, "mode" | "uid" | "gid" | "user" | "group">;
 
@@ -15,6 +16,8 @@ export interface Placed {
   readonly path: string;
   readonly src: string | undefined;
   readonly isParent: boolean;
+  /** Set if it is one member of the archive that is declared. */
+  readonly member?: Member;
 }
 
 export interface Conventions {
@@ -44,8 +47,18 @@ function parentsOf(placed: readonly Placed[]): Placed[] {
   return [...parents.values()];
 }
 
+export interface GeneralPolicy {
+  readonly parents: boolean;
+  readonly stamps?: Stamps | undefined;
+  /** Status keys in it are filled here. */
+  readonly packageDir?: string | undefined;
+  /** Of entries that have none. Without it, a file's follows from its source. */
+  readonly mode?: number | undefined;
+}
+
 /** Every entry lies below `packageDir`, once, in the order of the paths. */
-export function generalConventions({ packageDir = "", mode, parents, stamps }: LayoutPolicy): Conventions {
+export function generalConventions(policy: GeneralPolicy): Conventions {
+  const { packageDir = "", mode, parents, stamps } = policy;
   const directory = cleanPath(stamps?.fillPath(packageDir, "package_dir") ?? packageDir, "package_dir");
   return {
     pathOf: ({ origin }, dest) => joinPaths(directory, cleanPath(dest, origin)),

@@ -1,9 +1,11 @@
 // After an edit, a large package mostly has the same entries with one other content. Such a plan is not made again.
 import type { Entry, FileContent } from "../../common/entry.ts";
 import { attempt } from "../../common/errors.ts";
+import { cacheKind } from "../../runtime/cache-kind.ts";
 import type { Inputs } from "../../runtime/inputs.ts";
 import type { Request } from "../../runtime/request.ts";
 import { surveyAll } from "../../runtime/survey.ts";
+import { mayBeUnresolved } from "./unresolved.ts";
 
 /** An entry, its content, their names and its digest. */
 const ENTRY_BYTES = 500;
@@ -14,16 +16,18 @@ interface KeptPlan {
   readonly inputs: Inputs;
 }
 
+const PLANS = cacheKind<KeptPlan>("plan");
+
 /** Keeps a plan that follows from the key and the listed paths alone, but for its contents. */
 export function keepPlan({ memory, inputs }: Request, key: string, entries: readonly Entry[]): void {
   const plan: KeptPlan = { entries: [...entries], inputs };
-  memory.cache?.set(key, plan, entries.length * ENTRY_BYTES + inputs.byteLength);
+  memory.cache?.set(PLANS, key, plan, entries.length * ENTRY_BYTES + inputs.byteLength);
 }
 
 /** The kept plan with today's contents, if there is one. An entry whose file is as it was stays the same object. */
 export async function renewPlan(request: Request, key: string): Promise<Entry[] | undefined> {
   const { memory, inputs, disk } = request;
-  const kept = memory.cache?.get<KeptPlan>(key);
+  const kept = memory.cache?.get(PLANS, key);
   const changedPaths = kept && inputs.changedSince(kept.inputs);
   if (!kept || !changedPaths) return undefined;
   const changed = new Set(changedPaths);
@@ -39,8 +43,9 @@ export async function renewPlan(request: Request, key: string): Promise<Entry[] 
   const surveyed = await surveyAll(request, paths);
   for (const [at, index] of places.entries()) {
     if (at % 256 === 255) await request.clock.checkpoint();
-    const content = surveyed[at] ?? attempt(() => disk.measure(paths[at]!));
-    // It is no file any more. The planner knows what to do or say.
+    const path = paths[at]!;
+    const content = surveyed[at] ?? (mayBeUnresolved(request, path) ? undefined : attempt(() => disk.measure(path)));
+    // It may be no file any more. The planner knows what to do or say.
     if (!content) return undefined;
     entries[index] = { ...entries[index]!, content };
   }

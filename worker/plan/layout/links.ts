@@ -2,12 +2,10 @@
 import { readdirSync } from "node:fs";
 import { basename, dirname, posix } from "node:path";
 import { attempt } from "../../common/errors.ts";
-import { absolutePath, isAbsolutePath, readLink, realPath } from "../../common/host-paths.ts";
+import { absolutePath, isAbsolutePath, isStaging, readLink, realPath } from "../../common/host-paths.ts";
 import { LIMITS } from "../../common/limits.ts";
-import { joinPaths, parentOf } from "../../common/paths.ts";
+import { joinPaths, MAX_LINKS_FOLLOWED, parentOf } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
-
-const MAX_HOPS = 40;
 
 /** An input, as the request names it, and its path in the package. */
 export interface Source {
@@ -19,14 +17,6 @@ export interface KeptLink {
   /** The source's own path, or that of a linked directory above it. */
   readonly path: string;
   readonly target: string;
-}
-
-/** Bazel stages an input, in a sandbox or the execution root, as an absolute link that ends in the input's own path. */
-function isStaging(text: string, src: string): boolean {
-  if (!isAbsolutePath(text)) return false;
-  // Path mapping has put `cfg` in the place of the configuration's name.
-  const mapped = src.startsWith("bazel-out/cfg/") ? text.replace(/^(.*\/bazel-out\/)[^/]+/s, "$1cfg") : text;
-  return mapped.endsWith(`/${src}`);
 }
 
 function linkText(from: string, to: string): string {
@@ -106,7 +96,7 @@ export class LinkFinder {
   /** The text for a link at `location` that goes to `path`, if it leads to something in the package. */
   targetOf(location: string, path: string): string | undefined {
     let at = this.#place(location);
-    for (let hops = 0; hops < MAX_HOPS; hops++) {
+    for (let hops = 0; hops < MAX_LINKS_FOLLOWED; hops++) {
       const text = attempt(() => readLink(at));
       if (text === undefined) return undefined;
       at = this.#place(isAbsolutePath(text) ? text : `${dirname(at)}/${text}`);
@@ -154,7 +144,7 @@ export class LinkFinder {
 
   #unstage(location: string, src: string): string {
     let at = location;
-    for (let hops = 0; hops < MAX_HOPS; hops++) {
+    for (let hops = 0; hops < MAX_LINKS_FOLLOWED; hops++) {
       const text = attempt(() => readLink(at));
       if (text === undefined || !isStaging(text, src)) break;
       at = text;

@@ -88,11 +88,6 @@ export class Listing {
     return this.#collisions.some(({ kept, dropped }) => sourceOf(kept) !== sourceOf(dropped));
   }
 
-  /** The entries so far. Unless `replacesImplied`, they only ever grow at the end. */
-  get entries(): readonly Entry[] {
-    return this.#entries;
-  }
-
   find(path: string): Entry | undefined {
     this.#indexTreeAround(path);
     const index = this.#indexOfPath.get(path);
@@ -158,7 +153,7 @@ export class Listing {
   async finish(): Promise<Entry[]> {
     for (const { kept, dropped, mayFail, bothStay } of this.#collisions) {
       await this.#request.clock.checkpoint();
-      const sameContent = await haveSameContent(this.#request, kept, dropped);
+      const sameContent = await haveSameContent(this.#request, this.#holderOf(kept), this.#holderOf(dropped));
       if (sameContent && haveSameAttributes(kept, dropped)) continue;
       const [first, second] = [describeSource(kept), describeSource(dropped)];
       const sources = first === second ? `is in ${first} more than once` : `comes from both ${first} and ${second}`;
@@ -173,6 +168,10 @@ export class Listing {
     }
     checkStaysInside(this.#entries, (text) => this.#request.report.warn(text));
     return this.#entries;
+  }
+
+  #holderOf(entry: Entry): Entry {
+    return (entry.type === "hardlink" && this.find(entry.target!)) || entry;
   }
 
   #indexTreeAround(path: string): void {

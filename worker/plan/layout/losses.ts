@@ -3,12 +3,11 @@ import { existsSync } from "node:fs";
 import type { Entry, FileContent } from "../../common/entry.ts";
 import { attempt } from "../../common/errors.ts";
 import { realPath } from "../../common/host-paths.ts";
-import { parentOf } from "../../common/paths.ts";
+import { isGenerated, parentOf } from "../../common/paths.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Declared } from "./manifest.ts";
-import type { LayoutPolicy } from "./planner.ts";
-import { isGenerated } from "./sources.ts";
+import type { LayoutPolicy } from "./policy.ts";
 
 /** Where Bazel puts a file while it takes it from a disk or remote cache. */
 const DOWNLOADS = "/bazel-out/_tmp/actions/remote";

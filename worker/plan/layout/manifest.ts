@@ -1,20 +1,16 @@
 // Reads the manifest, whose format is in docs/manifest.md.
 import * as v from "valibot";
-import type { Attributes, Content } from "../../common/entry.ts";
+import type { Attributes, Content, Entry } from "../../common/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { LIMITS, checkEntryCount } from "../../common/limits.ts";
 import { describeIssue } from "../../common/schema.ts";
 import { decodeText, linesOf } from "../../common/text.ts";
-import type { Cache } from "../../runtime/cache.ts";
-import { hashHex } from "../../runtime/hash.ts";
+import { cacheKind } from "../../runtime/cache-kind.ts";
 import { holdsLines, readLines } from "../../runtime/lines.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Settings, checkAttributes } from "./attributes.ts";
 
 const VERSION = 1;
-/** A parsed manifest takes about this many times its size in memory. */
-const PARSED_SIZE_FACTOR = 4;
-const LONG_TEXT = 100_000;
 const TYPES = ["file", "tree", "dir", "symlink"] as const;
 const TEXT_KEYS = new Set(["type", "dest", "src", "target", "origin"]);
 
@@ -39,6 +35,15 @@ export interface Declaration {
   readonly attributes?: Attributes | undefined;
   /** Makes a tree of the archive at `src`. */
   readonly unpack?: Unpack | undefined;
+  /** The `src` of this file comes from `declare_symlink`. */
+  readonly unresolved?: boolean | undefined;
+}
+
+export interface OpenedArchive {
+  /** With clean paths, each once. A hard link names an earlier file. */
+  readonly members: readonly Entry[];
+  readonly hasOwnerNames: boolean;
+  readonly hasOwnerIds: boolean;
 }
 
 /** A checked declaration. It may be cached, so it is never changed. */
@@ -48,6 +53,8 @@ export interface Declared extends Declaration {
   readonly settings: Settings;
   /** Of a file without `src`. The API and archives give one. */
   readonly content?: Content | undefined;
+  /** Of an archive to `unpack`, once it has been read. */
+  readonly archive?: OpenedArchive | undefined;
 }
 
 type CheckedAttributes = Pick<Declared, "attributes" | "settings">;
@@ -67,6 +74,8 @@ function checkShape(value: unknown): asserts value is Declaration {
       const checked = v.safeParse(unpackSchema, value[key], { abortEarly: true });
       if (!checked.success) throw new PackagingError(`unpack: ${describeIssue(checked.issues[0])}`);
       value[key] = checked.output;
+    } else if (key === "unresolved") {
+      if (value["type"] !== "file" || value[key] !== true) throw new PackagingError("only a file can be unresolved");
     } else if (!TEXT_KEYS.has(key)) {
       throw new PackagingError(`the key ${quote(key)} is unknown`);
     } else if (typeof value[key] !== "string") {
@@ -87,7 +96,7 @@ function checkShape(value: unknown): asserts value is Declaration {
 
 /** `known` lets the many entries with one set of attributes share it. */
 export function declare(declaration: Declaration, known: Map<string, CheckedAttributes> = new Map()): Declared {
-  const { type, dest, src, target, unpack, origin = src ?? dest, attributes = {} } = declaration;
+  const { type, dest, src, target, unpack, unresolved, origin = src ?? dest, attributes = {} } = declaration;
   const text = declaration.attributes ? JSON.stringify(attributes) : "";
   let checked = known.get(text);
   try {
@@ -95,7 +104,8 @@ export function declare(declaration: Declaration, known: Map<string, CheckedAttr
   } catch (error) {
     throw failure(`${quote(dest)} from ${origin}`, error);
   }
-  return { type, dest, src, target, unpack, origin, attributes: checked.attributes, settings: checked.settings };
+  const { settings } = checked;
+  return { type, dest, src, target, unpack, unresolved, origin, attributes: checked.attributes, settings };
 }
 
 function checkVersion(header: unknown): void {
@@ -133,40 +143,18 @@ export async function parseManifest(request: Request, text: Buffer | string, nam
   return declared;
 }
 
-const KEYS = new WeakMap<readonly Declared[], string>();
+const MANIFESTS = cacheKind<readonly Declared[]>("manifest");
 
-/** A hash of the text that `loadManifest` got these from. Only a process with a cache computes one. */
-export function manifestKey(declared: readonly Declared[]): string | undefined {
-  return KEYS.get(declared);
-}
-
-/** Comparing a long text with the last one of its length takes a twentieth of the time that hashing it does. */
-function keyOfLines(cache: Cache, text: string): string {
-  const slot = text.length > LONG_TEXT ? `manifest:last:${text.length}` : undefined;
-  const last = slot === undefined ? undefined : cache.get<{ text: string; key: string }>(slot);
-  if (last?.text === text) return last.key;
-  const key = `manifest:lines:${hashHex("sha256", text)}`;
-  if (slot !== undefined) cache.set(slot, { text, key }, 2 * text.length);
-  return key;
-}
-
-/** `source` is a flag that holds or names a manifest. The same text gives the same object while the cache has it. */
-export async function loadManifest(request: Request, source: string, name?: string): Promise<readonly Declared[]> {
+/**
+ * `source` is a flag that holds or names a manifest. It is read at once, and parsed when the result is called: a plan
+ * that was kept needs no declarations.
+ */
+export function openManifest(request: Request, source: string, name?: string): () => Promise<readonly Declared[]> {
   const isInline = holdsLines(source);
   // Its bytes are hashed right here, so it cannot go stale as a file that it names could.
   if (!isInline) request.inputs.admit(source);
   const text = isInline ? source : request.disk.readFile(source);
-  const parse = (): Promise<Declared[]> =>
+  const parse = (): Promise<readonly Declared[]> =>
     parseManifest(request, isInline ? readLines(request, source) : text, name ?? (isInline ? "the manifest" : source));
-  const { cache } = request.memory;
-  if (!cache) return parse();
-  const key = typeof text === "string" ? keyOfLines(cache, text) : `manifest:file:${hashHex("sha256", text)}`;
-  let declared = cache.get<readonly Declared[]>(key);
-  request.report.countLookup("manifest", declared !== undefined);
-  if (!declared) {
-    declared = await parse();
-    cache.set(key, declared, text.length * PARSED_SIZE_FACTOR);
-    KEYS.set(declared, key);
-  }
-  return declared;
+  return () => request.memory.parsed(MANIFESTS, text, parse);
 }

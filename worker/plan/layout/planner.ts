@@ -1,83 +1,32 @@
-// From declarations to ordered entries: names, order, trees and defaults, decided once for all formats.
+// Makes the entries of each placed declaration: trees, links and defaults, decided once for all formats.
 import type { Content, Entry, FileContent } from "../../common/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { readLink } from "../../common/host-paths.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { checkPathText, joinPaths } from "../../common/paths.ts";
-import { sortByBytes } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
-import { surveyAll } from "../../runtime/survey.ts";
+import type { Member } from "../unpack/members.ts";
 import type { Mode } from "./attributes.ts";
-import { type Conventions, type Defaults, type Placed, generalConventions } from "./conventions.ts";
-import { keepPlan, renewPlan } from "./kept-plan.ts";
+import type { Conventions, Defaults, Placed } from "./conventions.ts";
 import type { LinkFinder } from "./links.ts";
 import {
   DIRECTORY_MODE,
   FILE_MODE,
   type Inherited,
   LINK_MODE,
-  Listing,
+  type Listing,
   PROGRAM_MODE,
-  type ListingPolicy,
   type OnCollision,
   impliedDirectory,
 } from "./listing.ts";
-import { type Declared, manifestKey } from "./manifest.ts";
-import type { Stamps } from "../stamps/stamps.ts";
+import type { Declared } from "./manifest.ts";
+import type { LayoutPolicy } from "./policy.ts";
 import { type WalkOptions, listTree } from "./tree.ts";
 
-/** For directories that no build made. `src` is an item's path on disk, and `path` that in the package. */
-export interface TreePolicy {
-  /** A directory that is excluded is not entered. */
-  readonly excludes?: ((src: string, path: string) => boolean) | undefined;
-  /** Every symlink is stored with its text as it is. */
-  readonly keepsLinks?: boolean | undefined;
-  /** Directories take their modes from the disk, and so do files that are given none. */
-  readonly keepsModes?: boolean | undefined;
-  /** Told of each symlink that is read through. */
-  readonly onLinkRead?: ((src: string, path: string) => void) | undefined;
-}
+/** What an entry takes its metadata from. */
+type Source = Pick<Declared, "settings" | "attributes" | "origin">;
 
-export interface LayoutPolicy extends Omit<ListingPolicy, "replacesImplied"> {
-  /** Of entries, unless the stamps or their own attribute say otherwise. */
-  readonly mtime: number;
-  readonly stamps?: Stamps | undefined;
-  /** Status keys in it are filled here. */
-  readonly packageDir?: string | undefined;
-  /** Of entries that have none. Without it, a file's follows from its source. */
-  readonly mode?: number | undefined;
-  readonly keepEmptyDirs?: boolean | undefined;
-  readonly preserveSymlinks?: boolean | undefined;
-  /** Files outside trees take these from the disk. */
-  readonly preserveMode?: boolean | undefined;
-  readonly preserveMtime?: boolean | undefined;
-  readonly trees?: TreePolicy | undefined;
-  /** Where the package departs from the general ones. */
-  readonly conventions?: Partial<Conventions> | undefined;
-  /** Adds entries after the declared ones. */
-  append?(listing: Listing): Promise<void>;
-}
-
-function placeAll(declarations: readonly Declared[], policy: LayoutPolicy, conventions: Conventions): Placed[] {
-  const fill = (text: string, what: string): string => policy.stamps?.fillPath(text, what) ?? text;
-  return declarations.map((declared) => {
-    const { origin, src } = declared;
-    const dest = declared.dest.includes("\0") ? fill(declared.dest, `${origin}: the path`) : declared.dest;
-    const path = conventions.pathOf(declared, dest);
-    checkPathText(path, origin);
-    return { declared, dest, path, src, isParent: false };
-  });
-}
-
-function sortPlaced(placed: Placed[], conventions: Conventions): Placed[] {
-  // The first entry for a path is kept, so of equals the last one declared comes first. A tree follows its directory.
-  const isTree = ({ declared }: Placed): boolean => declared.type === "tree";
-  const lastFirst = placed.toReversed();
-  const all = [...lastFirst.filter((item) => !isTree(item)), ...lastFirst.filter(isTree)];
-  return sortByBytes([...all, ...conventions.parentsOf(placed)], conventions.sortKey);
-}
-
-class Planner {
+export class Planner {
   readonly #request: Request;
   readonly #policy: LayoutPolicy;
   readonly #conventions: Conventions;
@@ -106,30 +55,55 @@ class Planner {
   /** Returns a promise only if it has to wait: most entries do not. */
   add(item: Placed, previous: Placed | undefined, surveyed: FileContent | undefined): Promise<void> | undefined {
     const { declared, path, src } = item;
+    if (item.member) return this.#addMember(item, item.member, previous);
     this.#onCollision = this.#conventions.onCollision(item, previous);
     this.#defaults = this.#conventions.defaultsOf(declared, item.dest);
     this.#forParents = this.#inheritedFrom(declared);
     const link =
       src !== undefined && declared.type !== "symlink" && this.#links?.linkFor(item as Placed & { src: string });
-    if (link) return this.#push(this.#link(item, link.path, link.target, LINK_MODE));
-    if (declared.type === "symlink") return this.#push(this.#link(item, path, this.#linkTarget(declared)));
+    if (link) return this.#push(this.#link(declared, link.path, link.target, LINK_MODE));
+    if (declared.type === "symlink") return this.#push(this.#link(declared, path, this.#linkTarget(declared)));
     if (declared.type === "dir") {
-      const directory = this.#entry(item, "dir", path, DIRECTORY_MODE);
+      const directory = this.#entry(declared, "dir", path, DIRECTORY_MODE);
       return path === "" ? undefined : this.#push(item.isParent ? impliedDirectory(path, directory) : directory);
     }
-    if (src === undefined) return this.#push(this.#entry(item, "file", path, FILE_MODE, undefined, declared.content));
+    if (src === undefined)
+      return this.#push(this.#entry(declared, "file", path, FILE_MODE, undefined, declared.content));
     const { preserveMode, preserveMtime } = this.#policy;
     const stats = surveyed && !preserveMode && !preserveMtime ? undefined : this.#request.disk.stat(src);
     // Bazel takes a source directory for a file.
     if (declared.type === "tree" || stats?.isDirectory()) return this.#addTree(item, src);
     const content = surveyed ?? this.#request.disk.measure(src, stats);
-    let file = this.#entry(item, "file", path, content, undefined, content);
+    let file = this.#entry(declared, "file", path, content, undefined, content);
     if (preserveMode) file = { ...file, mode: stats!.mode & 0o7777 };
     if (preserveMtime) {
       file = { ...file, mtime: Math.floor(stats!.mtimeMs / 1000) };
       this.#forParents = { ...this.#forParents, mtime: file.mtime };
     }
     return declared.settings.stamp ? this.#pushStamped(file) : this.#push(file);
+  }
+
+  #addMember(item: Placed, member: Member, previous: Placed | undefined): Promise<void> | undefined {
+    const { declared, path } = item;
+    const { inode, names } = member;
+    // Two archives mostly share some directories, and seldom their times.
+    this.#onCollision = inode.type === "dir" ? "yield" : this.#conventions.onCollision(item, previous);
+    // A directory that the archive does not list must not get the owner of a member: it may be the system's `/usr`.
+    this.#defaults = this.#conventions.defaultsOf(declared, declared.dest);
+    this.#forParents = this.#inheritedFrom({ settings: {}, origin: declared.origin });
+    this.#defaults = this.#conventions.defaultsOf(declared, item.dest);
+    if (inode.type === "symlink") return this.#push(this.#link(member, path, inode.target!));
+    const entry = this.#entry(member, inode.type, path, FILE_MODE, undefined, member.content);
+    if (member.implied) return this.#push({ ...entry, implied: true });
+    if (inode.device) return this.#push({ ...entry, device: inode.device });
+    if (this.#policy.members?.namesContents) {
+      return this.#push(names ? { ...entry, attributes: { ...entry.attributes, nlink: names.members.length } } : entry);
+    }
+    if (names?.firstPath !== undefined && names.firstPath !== path) {
+      return this.#push({ ...entry, type: "hardlink", content: undefined, target: names.firstPath });
+    }
+    if (names && !this.#listing.find(path)) names.firstPath = path;
+    return declared.settings.stamp && entry.content ? this.#pushStamped(entry) : this.#push(entry);
   }
 
   #walkOptions({ path: top, declared }: Placed, src: string): WalkOptions {
@@ -156,7 +130,7 @@ class Planner {
     this.dependsOnDisk ||= !tree.followsFromInputs;
     const { compileGlob } = settings.modes ? await import("../../common/glob.ts") : {};
     const modes = settings.modes?.map(([glob, mode]) => ({ matches: compileGlob!(glob), mode }));
-    const owner = this.#entry(item, "dir", item.path, DIRECTORY_MODE);
+    const owner = this.#entry(item.declared, "dir", item.path, DIRECTORY_MODE);
     const directory = (path: string, inner: string): Entry =>
       trees?.keepsModes
         ? { ...impliedDirectory(path, owner), mode: this.#request.disk.stat(joinPaths(src, inner)).mode & 0o7777 }
@@ -175,12 +149,12 @@ class Planner {
       // A name from the disk can be at fault only by its length.
       if (path.length > LIMITS.pathDepth) checkPathText(path, origin);
       if (!content) {
-        push(target === undefined ? directory(path, inner) : this.#link(item, path, target, LINK_MODE));
+        push(target === undefined ? directory(path, inner) : this.#link(item.declared, path, target, LINK_MODE));
         continue;
       }
       const byGlob = modes?.find(({ matches }) => matches(inner))?.mode;
       const mode = byGlob ?? (keepsModes ? this.#permissionsOf(content) : undefined);
-      const file = this.#entry(item, "file", path, content, mode, content);
+      const file = this.#entry(item.declared, "file", path, content, mode, content);
       if (settings.stamp) await this.#pushStamped(file);
       else push(file);
     }
@@ -200,11 +174,11 @@ class Planner {
     }
   }
 
-  #link(item: Placed, path: string, target: string, mode?: number): Entry {
-    const { origin } = item.declared;
+  #link(source: Source, path: string, target: string, mode?: number): Entry {
+    const { origin } = source;
     if (target === "") throw new PackagingError(`${origin}: the symlink ${quote(path)} has an empty target`);
     checkPathText(target, origin);
-    const link = this.#entry(item, "symlink", path, LINK_MODE, mode);
+    const link = this.#entry(source, "symlink", path, LINK_MODE, mode);
     // A kept link has the attributes of the file it stands for, but extended ones belong to that file alone.
     return mode === undefined ? { ...link, target } : { ...link, target, pax: undefined };
   }
@@ -220,7 +194,7 @@ class Planner {
   }
 
   /** Only what rules_pkg hands on: it knows no `mtime`, no `group` without a `user`, and no `gid` without a `uid`. */
-  #inheritedFrom({ settings, origin }: Declared): Inherited {
+  #inheritedFrom({ settings, origin }: Omit<Source, "attributes">): Inherited {
     const defaults = this.#defaults;
     return {
       uid: settings.uid ?? defaults.uid ?? 0,
@@ -234,15 +208,13 @@ class Planner {
 
   /** `natural` is the mode if nothing else gives one, or the file that tells it. */
   #entry(
-    item: Placed,
+    { settings, attributes, origin }: Source,
     type: Entry["type"],
     path: string,
     natural: number | FileContent,
     ownMode?: Mode,
     content?: Content,
   ): Entry {
-    const { declared } = item;
-    const { settings, attributes, origin } = declared;
     const policy = this.#policy;
     const defaults = this.#defaults;
     const mode = ownMode ?? settings.mode ?? defaults.mode;
@@ -274,55 +246,4 @@ class Planner {
     const content = await this.#policy.stamps?.stampContent(this.#request, file.content!);
     this.#push(content ? { ...file, content } : file);
   }
-}
-
-async function findLinks(request: Request, placed: readonly Placed[]): Promise<LinkFinder> {
-  const links = new (await import("./links.ts")).LinkFinder(request);
-  await links.index(
-    placed.filter(
-      (item): item is Placed & { src: string } => item.src !== undefined && item.declared.type !== "symlink",
-    ),
-  );
-  return links;
-}
-
-/** A policy is made of the request's flags and of files that it read whole, and the key covers both. */
-function keyOfPlan(request: Request, declarations: readonly Declared[], policy: LayoutPolicy): string | undefined {
-  const manifest = manifestKey(declarations);
-  const readsDisk = policy.preserveSymlinks || policy.preserveMode || policy.preserveMtime || policy.trees;
-  if (manifest === undefined || readsDisk) return undefined;
-  return request.memory.nextKey(`plan:${request.disk.root}:${manifest}`);
-}
-
-export async function planLayout(
-  request: Request,
-  declarations: readonly Declared[],
-  policy: LayoutPolicy,
-): Promise<Entry[]> {
-  const key = keyOfPlan(request, declarations, policy);
-  const renewed = key === undefined ? undefined : await renewPlan(request, key);
-  if (key !== undefined) request.report.countLookup("plans", renewed !== undefined);
-  if (renewed) return renewed;
-
-  const { warnings } = request.report;
-  const conventions = { ...generalConventions(policy), ...policy.conventions };
-  const placed = sortPlaced(placeAll(declarations, policy, conventions), conventions);
-  const listing = new Listing(request, { ...policy, replacesImplied: conventions.replacesImplied });
-  const links = policy.preserveSymlinks ? await findLinks(request, placed) : undefined;
-  const contents = await surveyAll(
-    request,
-    placed.map(({ declared }) => (declared.type === "file" ? declared.src : undefined)),
-  );
-  const planner = new Planner(request, policy, conventions, listing, links);
-  for (let index = 0; index < placed.length; index++) {
-    if (index % 64 === 0 && request.clock.turnIsOver) await request.clock.checkpoint();
-    const adding = planner.add(placed[index]!, placed[index - 1], contents[index]);
-    if (adding) await adding;
-  }
-  const { looks } = request.disk;
-  await policy.append?.(listing);
-  const entries = await listing.finish();
-  const dependsOnDisk = planner.dependsOnDisk || listing.comparedContents || request.disk.looks !== looks;
-  if (key !== undefined && !dependsOnDisk && request.report.warnings === warnings) keepPlan(request, key, entries);
-  return entries;
 }

@@ -1,10 +1,7 @@
 // A clean path cannot leave the package's root by itself, but it can through a symlink that the package holds.
 import type { Entry } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
-import { cleanPath, joinPaths, parentOf } from "../../common/paths.ts";
-
-/** Where Linux gives up on a path. */
-const MAX_LINKS_FOLLOWED = 40;
+import { cleanPath, joinPaths, MAX_LINKS_FOLLOWED, parentOf } from "../../common/paths.ts";
 
 function describeLink({ path, target = "", origin }: Entry): string {
   return `the symlink ${quote(path)} -> ${quote(target)} from ${origin}`;

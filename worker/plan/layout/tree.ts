@@ -1,6 +1,7 @@
 // Lists a directory that is an input: a tree artifact or a source directory.
 import { parentOf } from "../../common/paths.ts";
 import { sortByBytes } from "../../common/text.ts";
+import { cacheKind } from "../../runtime/cache-kind.ts";
 import type { Request } from "../../runtime/request.ts";
 import { surveyAll } from "../../runtime/survey.ts";
 import { type TreeItem, Walk, type WalkOptions, isDirectory } from "./walk.ts";
@@ -16,6 +17,8 @@ interface Names {
   /** None for a directory. */
   readonly sources: readonly (string | undefined)[];
 }
+
+const TREES = cacheKind<Names>("tree");
 
 /** Lists a tree in no particular order, without its root. It follows symlinks. */
 export function walkTree(request: Request, root: string, options: WalkOptions = {}): Promise<TreeItem[]> {
@@ -47,8 +50,8 @@ export async function listTree(
   const { origin: _, ...choices } = options;
   const mayKeep = memory.keepsPlans && isPlainRelative(root) && !Object.values(choices).some(Boolean);
   const cache = mayKeep ? memory.cache : undefined;
-  const key = cache ? JSON.stringify(["tree", inputs.listId, request.disk.root, root, directoriesEndInSlash]) : "";
-  const known = cache?.get<Names>(key);
+  const key = cache ? JSON.stringify([inputs.listId, request.disk.root, root, directoriesEndInSlash]) : "";
+  const known = cache?.get(TREES, key);
   if (cache) report.countLookup("trees", known !== undefined);
   if (known) return { items: await fromNames(request, known), followsFromInputs: true };
 
@@ -57,12 +60,14 @@ export async function listTree(
   if (!cache) return { items: found, followsFromInputs: false };
   const names = { paths: found.map(({ path }) => path), sources: found.map(({ content }) => content?.path) };
   const files = names.sources.filter((source) => source !== undefined);
+  // The list does not name an empty tree, so nothing says that it stays empty.
   const followsFromInputs =
+    files.length > 0 &&
     !liesInListedDirectory(request, root) &&
     files.length === inputs.countBelow(root) &&
     found.every((item) => isListed(request, item));
   if (followsFromInputs) {
-    cache.set(key, names, found.length * ITEM_BYTES + files.reduce((sum, { length }) => sum + 2 * length, 0));
+    cache.set(TREES, key, names, found.length * ITEM_BYTES + files.reduce((sum, { length }) => sum + 2 * length, 0));
   }
   return { items: found, followsFromInputs };
 }

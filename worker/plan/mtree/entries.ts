@@ -21,8 +21,8 @@ export interface MtreePolicy {
   /** The specification's name, for messages. */
   readonly name: string;
   readonly srcs: Srcs;
-  /** An output. Archives whose members the specification names are unpacked beside it. */
-  readonly scratchBeside: string;
+  /** Gives the members of an archive that the specification names. */
+  readonly readArchive: (path: string) => Promise<readonly Entry[]>;
   /** Whether the format keeps the fraction of this entry's time. */
   keepsFraction(entry: Entry): boolean;
 }
@@ -173,11 +173,7 @@ export async function planMtree(request: Request, lines: readonly MtreeEntry[], 
   const sources = lines.map(({ keywords: { type, content } }) =>
     type === "file" && content ? policy.srcs.sourceOf(content) : undefined,
   );
-  const { scratchBeside } = policy;
-  const members = await readNamedMembers(request, sources, {
-    mayRead: (path) => policy.srcs.claim(path),
-    scratchBeside,
-  });
+  const members = await readNamedMembers(request, sources, (path) => policy.srcs.claim(path), policy.readArchive);
   const contents = await surveyAll(
     request,
     members.size === 0 ? sources : sources.map((source) => (members.has(source) ? undefined : source)),

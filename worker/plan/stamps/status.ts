@@ -9,7 +9,7 @@ const FIRST_MILLISECOND_TIME = 1e11;
 /** Reads a status file: on each line a key, a space, and the rest of the line. The last of equal keys wins. */
 export function parseStatus(text: string): Status {
   const status = new Map<string, string>();
-  for (const line of text.replace(/^\uFEFF/, "").split("\n")) {
+  for (const line of text.replace(/^\uFEFF/, "").split(text.includes("\n") ? "\n" : "\r")) {
     const [, key, value = ""] = /^[ \t]*([^ \t\r]+)[ \t]?(.*?)\r?$/s.exec(line) ?? [];
     if (key !== undefined) status.set(key, value);
   }

@@ -25,13 +25,13 @@ export function holdersOf(members: readonly Entry[]): Map<string, Entry> {
 export async function readNamedMembers(
   request: Request,
   sources: Iterable<string | undefined>,
-  { mayRead, scratchBeside }: { mayRead(path: string): boolean; readonly scratchBeside: string },
+  mayRead: (path: string) => boolean,
+  readArchive: (path: string) => Promise<readonly Entry[]>,
 ): Promise<ReadonlyMap<string | undefined, Content>> {
   const archives = new Map<string, Map<string, Entry> | undefined>();
   async function open(path: string): Promise<Map<string, Entry> | undefined> {
     if (!attempt(() => request.disk.stat(path).isFile()) || !mayRead(path)) return undefined;
-    const { readUnpacked } = await import("../../packaging/reading/unpacked.ts");
-    return holdersOf(await readUnpacked(request, path, { scratchBeside }));
+    return holdersOf(await readArchive(path));
   }
 
   const contents = new Map<string, Content>();

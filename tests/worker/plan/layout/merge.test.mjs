@@ -5,7 +5,7 @@ import { test } from "node:test";
 import { readTar } from "../../../../worker/formats/tar/reader.ts";
 import { writeTar } from "../../../../worker/formats/tar/writer.ts";
 import { Listing } from "../../../../worker/plan/layout/listing.ts";
-import { Merger } from "../../../../worker/plan/layout/merge.ts";
+import { Merger } from "../../../../worker/formats/tar/merge.ts";
 import { Report } from "../../../../worker/runtime/report.ts";
 import { createFiles } from "../../../support/archives.mjs";
 import { noise } from "../../../support/codecs.mjs";

@@ -1,7 +1,8 @@
 // The lines of a script that rpmbuild would not take for part of it.
 import { PackagingError, quote } from "../../../common/errors.ts";
 import { SCRIPTLET_NAMES } from "../tags.ts";
-import { TRIGGER_KINDS, type Trigger, type TriggerKind } from "../triggers.ts";
+import { TRIGGER_KINDS, type TriggerKind } from "../triggers.ts";
+import type { Trigger } from "../types.ts";
 
 const words = (text: string): string[] => text.split(" ");
 const advise = (names: readonly string[], advice: string) => names.map((name): [string, string] => [name, advice]);

@@ -1,7 +1,7 @@
 import { PackagingError, failure, quote } from "../../../common/errors.ts";
 import { Expander, type Macro, asLiteral, asPlainText } from "../macros.ts";
 import { LUA } from "../metadata.ts";
-import type { Trigger } from "../triggers.ts";
+import type { Trigger } from "../types.ts";
 import { type Line, chosenLines } from "./conditionals.ts";
 import {
   type PackageNames,

@@ -1,18 +1,20 @@
 // What the tar2rpm action and the tar2rpm command share.
 import * as v from "valibot";
-import type { Entry, FileContent } from "../../common/entry.ts";
-import { quote } from "../../common/errors.ts";
-import { cleanPath } from "../../common/paths.ts";
-import { linesOf } from "../../common/text.ts";
-import { parseCompressor } from "../../formats/rpm/compression.ts";
-import { UINT32_MAX } from "../../formats/rpm/header.ts";
-import { type RpmMetadata, parseUnsigned } from "../../formats/rpm/metadata.ts";
-import { RELATION_KINDS } from "../../formats/rpm/tags.ts";
-import { type ReadTarOptions, readTar } from "../../formats/tar/reader.ts";
-import { checkStaysInside } from "../../plan/layout/roots.ts";
-import type { Stamps } from "../../plan/stamps/stamps.ts";
-import type { Request } from "../../runtime/request.ts";
-import type { Flags } from "./action.ts";
+import type { Entry, FileContent } from "../common/entry.ts";
+import { quote } from "../common/errors.ts";
+import { cleanPath } from "../common/paths.ts";
+import { linesOf } from "../common/text.ts";
+import type { Destination } from "../formats/format.ts";
+import { rpm } from "../formats/rpm/format.ts";
+import { parseCompressor } from "../formats/rpm/compression.ts";
+import { UINT32_MAX } from "../formats/rpm/header.ts";
+import { type RpmMetadata, parseUnsigned } from "../formats/rpm/metadata.ts";
+import { RELATION_KINDS } from "../formats/rpm/tags.ts";
+import { type ReadTarOptions, readTar } from "../formats/tar/reader.ts";
+import { checkStaysInside } from "../plan/layout/roots.ts";
+import type { Stamps } from "../plan/stamps/stamps.ts";
+import type { Request } from "../runtime/request.ts";
+import { onlyTo, pack } from "./pack.ts";
 
 /** Named as the flags of rpmpack's tar2rpm. */
 export const TEXT_FLAGS = [
@@ -44,7 +46,7 @@ export const conversionFlags = {
   use_dir_allowlist: v.optional(v.boolean(), false),
 };
 
-type ConversionFlags = Flags<typeof conversionFlags>;
+export type ConversionFlags = v.InferOutput<v.ObjectSchema<typeof conversionFlags, undefined>>;
 
 export function metadataOf(flags: ConversionFlags, stamps: Stamps): RpmMetadata {
   const fill = (name: (typeof TEXT_FLAGS)[number]): string => stamps.fill(flags[name], name);
@@ -85,7 +87,7 @@ function allowedAmong(request: Request, directories: ReadonlySet<string>, path: 
 }
 
 /** The members of a tar that the package is to own. */
-export async function ownedEntries(
+async function ownedEntries(
   request: Request,
   flags: ConversionFlags,
   tar: string | FileContent,
@@ -101,4 +103,17 @@ export async function ownedEntries(
   const directories = new Set(entries.filter(({ type }) => type === "dir").map(pathOf));
   const allowed = allowedAmong(request, directories, flags.dir_allowlist_file);
   return entries.filter((entry) => entry.type !== "dir" || allowed.has(pathOf(entry)));
+}
+
+/** `name` is what messages call the tar. */
+export async function convertTar(
+  request: Request,
+  { tar, name }: { readonly tar: string | FileContent; readonly name?: string },
+  flags: ConversionFlags,
+  metadata: RpmMetadata,
+  destination: Destination,
+): Promise<void> {
+  const entries = await ownedEntries(request, flags, tar, { scratchBeside: destination.scratchBeside, name });
+  const [steps, destinations] = [{ mtime: metadata.buildTime ?? 0 }, onlyTo(destination)];
+  await pack(request, { format: rpm, source: { entries }, steps, fields: { metadata }, encoding: {}, destinations });
 }

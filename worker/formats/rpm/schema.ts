@@ -1,38 +1,13 @@
-// The shapes of a deb's and an rpm's metadata. The writers check the values.
+// The shapes of an rpm's fields, for callers in plain JavaScript. The writer checks the values.
 import * as v from "valibot";
-import { DIGEST_NUMBERS, RELATION_KINDS, SCRIPTLET_NAMES } from "../formats/rpm/tags.ts";
-import { TRIGGER_KINDS } from "../formats/rpm/triggers.ts";
-import { timeSlip } from "../common/slips.ts";
-
-/** Refuses what `slip` finds a sentence for. */
-export function withoutSlip<Input>(slip: (value: Input) => string | undefined) {
-  return v.check<Input, (issue: v.CheckIssue<Input>) => string>(
-    (value) => slip(value) === undefined,
-    ({ input }) => slip(input)!,
-  );
-}
-
-export const timeSchema = v.pipe(
-  v.number(({ input, received }) => {
-    const hint = input instanceof Date ? "; give Math.floor(date.getTime() / 1000)" : "";
-    return `expected seconds since 1970, not ${received}${hint}`;
-  }),
-  withoutSlip(timeSlip),
-  v.integer(({ input }) => `expected whole seconds, not ${input}; round it with Math.floor`),
-);
+import { type SchemasOf, timeSchema } from "../../common/schema.ts";
+import { DIGEST_NUMBERS, RELATION_KINDS, SCRIPTLET_NAMES } from "./tags.ts";
+import { TRIGGER_KINDS } from "./triggers.ts";
+import type { RpmMetadata } from "./types.ts";
 
 const text = v.optional(v.string());
 const texts = v.optional(v.array(v.string()));
 const number = v.optional(v.number());
-
-export const controlSchema = v.strictObject({
-  ...v.entriesFromList(["package", "version", "maintainer", "description"], v.string()),
-  ...v.entriesFromList(["architecture", "section", "priority", "homepage", "license", "builtUsing"], text),
-  ...v.entriesFromList(["depends", "preDepends", "recommends", "suggests", "enhances"], texts),
-  ...v.entriesFromList(["conflicts", "breaks", "replaces", "provides"], texts),
-  installedSize: number,
-  extraFields: v.optional(v.array(v.strictTuple([v.string(), v.string()]))),
-});
 
 const scriptletSchema = v.union([v.string(), v.strictObject({ script: text, interpreter: texts })]);
 
@@ -51,7 +26,7 @@ const customTagSchema = v.variant("type", [
   v.strictObject({ tag: v.number(), type: v.literal("binary"), value: v.instance(Uint8Array) }),
 ]);
 
-export const rpmMetadataSchema = v.strictObject({
+const metadataSchema = v.strictObject({
   ...v.entriesFromList(["name", "version"], v.string()),
   ...v.entriesFromList(["release", "architecture", "os", "summary", "description", "license", "group", "url"], text),
   ...v.entriesFromList(["bugUrl", "vcs", "vendor", "packager", "distribution", "buildHost", "sourceRpm"], text),
@@ -70,4 +45,6 @@ export const rpmMetadataSchema = v.strictObject({
   changelog: v.optional(v.array(v.strictObject({ time: timeSchema, author: v.string(), text: v.string() }))),
   customTags: v.optional(v.array(customTagSchema)),
   conventions: v.optional(v.picklist(["rpmbuild", "rpmpack"])),
-});
+} satisfies SchemasOf<RpmMetadata>);
+
+export const fieldsSchema = { metadata: metadataSchema };

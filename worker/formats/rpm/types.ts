@@ -1,41 +1,7 @@
-// What describes a deb and an rpm. These are the published types, and so import nothing.
+// These types are published with the API, and so import nothing.
 
 type Text = string | undefined;
 type Texts = readonly string[] | undefined;
-
-/** The fields of a binary package's control file. An empty value is the same as none. */
-export interface DebControl {
-  readonly package: string;
-  readonly version: string;
-  readonly maintainer: string;
-  /** A one-line synopsis, then any number of lines of text. */
-  readonly description: string;
-  /** `all` by default. */
-  readonly architecture?: Text;
-  readonly section?: Text;
-  /** `optional` by default. */
-  readonly priority?: Text;
-  readonly homepage?: Text;
-  readonly license?: Text;
-  readonly builtUsing?: Text;
-  /** In KiB. Computed from the payload by default. */
-  readonly installedSize?: number | undefined;
-  readonly depends?: Texts;
-  readonly preDepends?: Texts;
-  readonly recommends?: Texts;
-  readonly suggests?: Texts;
-  readonly enhances?: Texts;
-  readonly conflicts?: Texts;
-  readonly breaks?: Texts;
-  readonly replaces?: Texts;
-  readonly provides?: Texts;
-  /** Further one-line fields, such as `Multi-Arch`. They come last, in this order. */
-  readonly extraFields?: readonly (readonly [name: string, value: string])[] | undefined;
-}
-
-export type DebMemberName =
-  | ("preinst" | "postinst" | "prerm" | "postrm" | "config" | "rules")
-  | ("templates" | "triggers" | "md5sums" | "changelog");
 
 export type ScriptletName = "pretrans" | "pre" | "post" | "preun" | "postun" | "posttrans" | "verify";
 
@@ -116,6 +82,9 @@ export interface RpmMetadata {
   /** The newest first. */
   readonly changelog?: readonly { readonly time: number; readonly author: string; readonly text: string }[] | undefined;
   readonly customTags?: readonly CustomTag[] | undefined;
-  /** Whose habits to follow; rpmbuild's when absent. rpmpack adds no relation and marks nothing as documentation. */
+  /**
+   * Whose habits to follow; rpmbuild's when absent. rpmpack keeps relations in their order, adds none for interpreters,
+   * config files or the architecture, marks nothing as documentation, and allows an empty release and "-" in a version.
+   */
   readonly conventions?: "rpmbuild" | "rpmpack" | undefined;
 }

@@ -1,19 +1,20 @@
 // Adds the members of an archive in `deps` to a package.
 import type { Entry } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
-import { checkPathText, cleanPath, joinPaths } from "../../common/paths.ts";
+import { checkPathText, cleanPath, joinPaths, trimSlashes } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { Listing, OnCollision } from "./listing.ts";
+import type { Gathering, Merge } from "../format.ts";
+import { readTar } from "./reader.ts";
 
 const MEMBERS_PER_TURN = 1000;
 
-export interface MergeOptions {
+interface MergeOptions {
   /** Clean. Without one and without `stripPrefix`, a name keeps its leading `./`. */
   readonly packageDir: string | undefined;
   readonly stripPrefix: string;
   readonly keepOwnerNames: boolean;
   readonly keepPax: boolean;
-  readonly onCollision: OnCollision;
+  readonly onCollision: "yield" | "repeat";
 }
 
 /** Most names are clean but for their `./`, and `cleanPath` is quick only with a clean one. */
@@ -59,21 +60,20 @@ function moved(source: Entry, path: string, target: string | undefined, options:
 }
 
 /** Merges one archive. */
-export class Merger {
+class Merger {
   readonly #request: Request;
-  readonly #listing: Listing;
+  readonly #listing: Gathering;
   readonly #options: MergeOptions;
   /** By clean name in the archive. Most archives have no hard link, so it is filled only when one comes. */
   readonly #linkable = new Map<string, Linkable>();
   readonly #unindexed: Linkable[] = [];
 
-  constructor(request: Request, listing: Listing, options: MergeOptions) {
+  constructor(request: Request, listing: Gathering, options: MergeOptions) {
     this.#request = request;
     this.#listing = listing;
     this.#options = options;
   }
 
-  /** Takes the next members. */
   async add(members: readonly Entry[]): Promise<void> {
     for (let start = 0; start < members.length; start += MEMBERS_PER_TURN) {
       await this.#request.clock.checkpoint();
@@ -110,5 +110,18 @@ export class Merger {
   #findLinked({ target, origin }: Entry): Linkable | undefined {
     for (const earlier of this.#unindexed.splice(0)) this.#linkable.set(cleanName(earlier.name, origin), earlier);
     return this.#linkable.get(cleanName(target!, origin));
+  }
+}
+
+export async function mergeTars(request: Request, into: Gathering, merge: Merge, scratchBeside: string): Promise<void> {
+  const options: MergeOptions = {
+    packageDir: trimSlashes(merge.packageDir) === "" ? undefined : cleanPath(merge.packageDir, "package_dir"),
+    stripPrefix: cleanPath(merge.stripPrefix ?? "", "deps_strip_prefix"),
+    keepOwnerNames: merge.keepOwnerNames ?? false,
+    keepPax: merge.keepPax ?? false,
+    onCollision: merge.repeats ? "repeat" : "yield",
+  };
+  for (const path of merge.archives) {
+    await new Merger(request, into, options).add((await readTar(request, path, { scratchBeside })).entries);
   }
 }

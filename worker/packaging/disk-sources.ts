@@ -1,26 +1,34 @@
 // The options that look at the user's own disk: what is left out, and what becomes of symlinks and modes.
-import { lstatSync, readlinkSync } from "node:fs";
-import type { Entry } from "../common/entry.ts";
+import { lstatSync, readlinkSync, realpathSync } from "node:fs";
+import { basename } from "node:path";
+import { type Entry, USUAL_TIME } from "../common/entry.ts";
 import { attempt, causeOf, errorCode, PackagingError, quote, UsageError } from "../common/errors.ts";
+import { isStaging, readLink } from "../common/host-paths.ts";
 import { cleanPath, joinPaths } from "../common/paths.ts";
 import { type Declared, declare } from "../plan/layout/manifest.ts";
-import type { TreePolicy } from "../plan/layout/planner.ts";
+import type { TreePolicy } from "../plan/layout/policy.ts";
+import { isTemporary } from "../runtime/replace.ts";
 import type { Request } from "../runtime/request.ts";
 import { compileExclusions } from "./exclusions.ts";
 import { withSlashes } from "../common/user-paths.ts";
-import type { CommonOptions } from "../api/types.ts";
+import type { Layout } from "./layout.ts";
 
-export interface SourceOptions extends Pick<
-  CommonOptions,
-  "prefix" | "exclude" | "keepSymlinks" | "preserveSymlinks" | "preserveMode"
-> {
+export interface SourceOptions {
+  readonly prefix?: string | undefined;
+  readonly mtime?: number | undefined;
+  readonly exclude?: readonly string[] | undefined;
+  readonly keepSymlinks?: boolean | undefined;
+  readonly preserveSymlinks?: boolean | undefined;
+  readonly preserveMode?: boolean | undefined;
+  /** Archives whose members follow the entries, with their owners, times and extended attributes. */
+  readonly merge?: readonly string[] | undefined;
   /** Directories that sources were named from, each with a last slash. No pattern sees that part of a source. */
   readonly bases?: readonly string[] | undefined;
   /** Tells of each symlink that is read through, as `preserveSymlinks` does. */
   readonly warnsOfLinks?: boolean | undefined;
 }
 
-export interface Sources {
+interface Sources {
   readonly declared: readonly Declared[];
   readonly trees?: TreePolicy;
   /** Warns of what the planned entries show. */
@@ -35,8 +43,7 @@ function namesLink({ src, dest }: Declared): boolean {
 
 /** In a genrule, every input is a link that Bazel made. */
 export function isStagedByBazel(src: string): boolean {
-  const text = attempt(() => readlinkSync(src)) ?? "";
-  return text.startsWith("/") && text.endsWith(`/${src.replace(/^\.\//, "")}`) && process.cwd().includes("/execroot/");
+  return isStaging(attempt(() => readLink(src)) ?? "", src) && process.cwd().includes("/execroot/");
 }
 
 function warnOfLink(request: Request, src: string, path: string): void {
@@ -49,7 +56,7 @@ function warnOfLink(request: Request, src: string, path: string): void {
 }
 
 /** "No such file" is puzzling for a name that `ls` shows. */
-export function explainDanglingLink(error: unknown): never {
+function explainDanglingLink(error: unknown): never {
   const cause = error instanceof PackagingError ? error.cause : undefined;
   const path = errorCode(cause) === "ENOENT" ? (cause as NodeJS.ErrnoException).path : undefined;
   const text = path === undefined ? undefined : attempt(() => readlinkSync(path));
@@ -64,7 +71,7 @@ function excluder({ exclude = [], bases = [] }: SourceOptions): (name: string, s
 }
 
 /** For the members of merged archives, which no walk has seen. */
-export function withoutExcluded(entries: Entry[], { exclude = [], prefix = "" }: SourceOptions): Entry[] {
+function withoutExcluded(entries: Entry[], { exclude = [], prefix = "" }: SourceOptions): Entry[] {
   if (exclude.length === 0) return entries;
   const excludes = compileExclusions(exclude);
   const top = cleanPath(prefix, "the prefix");
@@ -76,7 +83,7 @@ export function withoutExcluded(entries: Entry[], { exclude = [], prefix = "" }:
   throw new PackagingError(`${quote(orphan.path)} is a hard link to ${quote(orphan.target!)}, which is excluded`);
 }
 
-export function applySourceOptions(request: Request, given: readonly Declared[], options: SourceOptions): Sources {
+function applySourceOptions(request: Request, given: readonly Declared[], options: SourceOptions): Sources {
   const { keepSymlinks, preserveSymlinks, preserveMode: keepsModes } = options;
   if (keepSymlinks && preserveSymlinks) throw new UsageError("symlinks are either kept or preserved, not both");
   const warnsOfLinks = !keepSymlinks && (preserveSymlinks || options.warnsOfLinks);
@@ -120,4 +127,40 @@ export function applySourceOptions(request: Request, given: readonly Declared[],
     }
   }
   return { declared, trees, review };
+}
+
+/** An earlier run's output may lie in a directory that is being packed, and so may what a killed run left. */
+function withoutOutput(request: Request, output: string, entries: Entry[]): Entry[] {
+  const real = attempt(() => realpathSync.native(output));
+  const names = [basename(output), basename(real ?? output)];
+  return entries.filter(({ path, content }) => {
+    if (!content || !("path" in content) || content.offset !== undefined) return true;
+    const isLeftOver = path.endsWith(".tmp") && isTemporary(path);
+    const mayBeOutput = real !== undefined && names.some((name) => content.path.endsWith(name));
+    if (!isLeftOver && !(mayBeOutput && attempt(() => realpathSync.native(content.path)) === real)) return true;
+    const what = isLeftOver ? "a temporary file of another run of pkg-worker" : "the output itself";
+    request.report.warn(`${quote(path)} is ${what}, and is left out`);
+    return false;
+  });
+}
+
+/** The layout of the command line and the API. `output` is the package's path. */
+export function diskLayout(
+  request: Request,
+  given: readonly Declared[],
+  options: SourceOptions,
+  output: string,
+): Layout {
+  const { declared, trees, review } = applySourceOptions(request, given, options);
+  const { prefix: packageDir = "", mtime = USUAL_TIME, preserveSymlinks, merge: archives = [] } = options;
+  return {
+    declare: () => declared,
+    policy: { parents: true, keepEmptyDirs: true, allowDifferent: false, packageDir, mtime, preserveSymlinks, trees },
+    merge: { archives, packageDir, keepOwnerNames: true, keepPax: true },
+    async review(planned) {
+      const entries = await planned.catch(explainDanglingLink);
+      review?.(entries);
+      return withoutOutput(request, output, archives.length > 0 ? withoutExcluded(entries, options) : entries);
+    },
+  };
 }

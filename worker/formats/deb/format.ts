@@ -1,0 +1,13 @@
+import type { Format } from "../format.ts";
+import { DEB_CODECS } from "./codecs.ts";
+import type { DebFields } from "./package.ts";
+
+export const deb: Format<DebFields> = {
+  compressions: DEB_CODECS,
+  stores: { ownerNames: true, ownerIds: true, hardLinks: true, parents: true },
+  installs: "package",
+  schema: async () => (await import("./schema.ts")).fieldsSchema,
+  describe: async () => (await import("./description.ts")).description,
+  write: async (...args) => (await import("./package.ts")).writePackage(...args),
+  read: async (request, path, options) => (await import("./reader.ts")).readDeb(request, path, options),
+};

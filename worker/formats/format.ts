@@ -1,0 +1,119 @@
+// What the rest of the program knows of a format. packaging/formats.ts has the table of them.
+import type * as v from "valibot";
+import type { CodecName } from "../codecs/codec.ts";
+import type { Entry } from "../common/entry.ts";
+import type { Options } from "../common/options.ts";
+import type { Sink } from "../common/sink.ts";
+import type { Output } from "../runtime/output.ts";
+import type { Request } from "../runtime/request.ts";
+import type { PackageInfo } from "./shared/info.ts";
+import type { ZipEntry } from "./zip/methods.ts";
+
+/** Where a package goes. */
+export interface Destination {
+  readonly path: string;
+  /** A path beside which there is leave to write. */
+  readonly scratchBeside: string;
+  /** For a format that goes back to fill in what it wrote. */
+  write(writer: (output: Output) => Promise<unknown>): Promise<unknown>;
+  /** For a format that is written from start to end. */
+  stream(writer: (sink: Sink) => Promise<unknown>): Promise<unknown>;
+}
+
+export const MAIN = "main";
+
+export function layerRole(name: string): string {
+  return `layer ${name}`;
+}
+
+/** What becomes one file. */
+export interface Part {
+  /** `MAIN`, or a `layerRole`. */
+  readonly role: string;
+  readonly entries: readonly Entry[];
+}
+
+export interface Encoding {
+  /** One of the format's `compressions`. Its usual one if absent. */
+  readonly compression?: string | undefined;
+  readonly level?: number | undefined;
+}
+
+export interface Written {
+  /** As the file holds them, without what the format leaves out. */
+  readonly entries: readonly Entry[];
+  /** The final values of its fields, under the format's own names. */
+  readonly fields?: ReadonlyMap<string, string>;
+}
+
+export interface ReadOptions {
+  /** What messages call the file. */
+  readonly name: string;
+  /** An output's path, beside which scratch files lie. */
+  readonly scratchBeside: string;
+  /** Nothing is unpacked to disk, and no member's content may be read. */
+  readonly headersOnly?: boolean | undefined;
+}
+
+export interface Stored {
+  /** In their stored order, with their stored names. */
+  readonly entries: readonly ZipEntry[];
+  /** Of the whole, or of the payload. Absent if each member is compressed alone, and has a `packing`. */
+  readonly codec?: CodecName | undefined;
+  readonly fields?: readonly (readonly [name: string, value: string])[];
+}
+
+/** A package's entries as they are gathered. It adds parents and reports collisions. */
+export interface Gathering {
+  find(path: string): Entry | undefined;
+  /** Tells whether the entry was kept. */
+  add(entry: Entry, onCollision: "settle" | "yield" | "repeat"): boolean;
+}
+
+/** Other archives of the same format, whose members follow the declared entries. */
+export interface Merge {
+  readonly archives: readonly string[];
+  readonly packageDir: string;
+  readonly stripPrefix?: string;
+  readonly keepOwnerNames?: boolean;
+  readonly keepPax?: boolean;
+  /** Whether a path may be in the package twice. */
+  readonly repeats?: boolean;
+}
+
+/** How a format with a name and a version takes them from the neutral description. */
+export interface Description<Fields> {
+  /** Its further flags, whose values come along in the info. */
+  readonly options: Options;
+  /** For the command's help: what it writes, the lines of those flags and of the owner's, and examples. */
+  readonly help: { readonly noun: string; readonly flags: string; readonly owner: string; readonly examples: string };
+  /** With a version that the format takes. */
+  settle(request: Request, info: PackageInfo): PackageInfo;
+  fileName(info: PackageInfo): string;
+  fieldsOf(request: Request, info: PackageInfo, mtime: number): Fields | Promise<Fields>;
+}
+
+export interface Format<Fields = unknown> {
+  readonly compressions: readonly string[];
+  readonly stores: {
+    readonly ownerNames: boolean;
+    readonly ownerIds: boolean;
+    /** And devices and pipes. */
+    readonly hardLinks: boolean;
+    /** Whether it holds directories that nobody declared. */
+    readonly parents: boolean;
+  };
+  /** Set if its paths start at a system's root. A layer's directories replace those that are there. */
+  readonly installs?: "package" | "layer";
+  /** The API's checks of `Fields`. */
+  schema?(): Promise<v.ObjectEntries>;
+  describe?(): Promise<Description<Fields>>;
+  merge?(request: Request, into: Gathering, merge: Merge, scratchBeside: string): Promise<void>;
+  write(request: Request, destination: Destination, part: Part, fields: Fields, encoding: Encoding): Promise<Written>;
+  read(request: Request, path: string, options: ReadOptions): Promise<Stored>;
+}
+
+/** The front ends have checked that it is one of these. */
+export function chosen<Name extends string>({ compression }: Encoding, names: readonly Name[]): Name | undefined {
+  return names.find((name) => name === compression);
+}

@@ -1,0 +1,16 @@
+import type { Format } from "../format.ts";
+import { RPM_CODECS } from "./compression.ts";
+import type { RpmFields } from "./package.ts";
+
+export const rpm: Format<RpmFields> = {
+  compressions: RPM_CODECS,
+  stores: { ownerNames: true, ownerIds: false, hardLinks: true, parents: false },
+  installs: "package",
+  schema: async () => (await import("./schema.ts")).fieldsSchema,
+  describe: async () => (await import("./description.ts")).description,
+  write: async (...args) => (await import("./package.ts")).writePackage(...args),
+  async read(request, path, { name, scratchBeside, headersOnly }) {
+    const { readRpm } = await import("./reader.ts");
+    return readRpm(request, path, { name, scratchBeside: headersOnly ? undefined : scratchBeside });
+  },
+};

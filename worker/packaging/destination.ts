@@ -1,0 +1,21 @@
+import type { Destination } from "../formats/format.ts";
+import type { Output } from "../runtime/output.ts";
+import type { Request } from "../runtime/request.ts";
+
+export interface FileDestination extends Destination {
+  /** The file, once a format has begun it. */
+  output(): Output;
+}
+
+export function fileDestination(request: Request, path: string): FileDestination {
+  let created: Output | undefined;
+  const output = (): Output => (created ??= request.outputs.create(path));
+  const write: Destination["write"] = (writer) => writer(output());
+  return { path, scratchBeside: path, write, stream: write, output };
+}
+
+/** For a path that a user gives, and Bazel has not prepared. */
+export function userDestination(request: Request, path: string): FileDestination {
+  request.outputs.createParents(path);
+  return fileDestination(request, path);
+}

@@ -1,0 +1,12 @@
+// Puts a package's neutral description together from its sources.
+import type { PackageInfo } from "../formats/shared/info.ts";
+
+/** A flag replaces the configuration's text, and adds to its lists. */
+export function withFlags(configured: PackageInfo, flags: PackageInfo): PackageInfo {
+  const info: Record<string, unknown> = { ...configured, ...(flags.architecture && { ownArchitecture: undefined }) };
+  for (const [name, value] of Object.entries(flags) as [string, unknown][]) {
+    const earlier = info[name];
+    info[name] = Array.isArray(earlier) && Array.isArray(value) ? [...earlier, ...value] : value;
+  }
+  return info;
+}

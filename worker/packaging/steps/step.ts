@@ -1,0 +1,41 @@
+import type { Entry } from "../../common/entry.ts";
+import { type Format, MAIN, type Part } from "../../formats/format.ts";
+import type { Request } from "../../runtime/request.ts";
+
+/** What a front end asks of the steps. Each also reads the attributes of entries. */
+export interface StepOptions {
+  /** The time of what a step adds. */
+  readonly mtime: number;
+  /** No entry may be later. */
+  readonly latestMtime?: number | undefined;
+  /** Paths of configuration files, or of directories of them. */
+  readonly configFiles?: readonly string[] | undefined;
+  /** When set, the package owns these directories, and any that is empty or has a mode or an owner of its own. */
+  readonly ownedDirectories?: readonly string[] | undefined;
+  readonly mergedUsr?: boolean | undefined;
+  /** Each layer's name and globs. The rest stays the main part, which comes last. */
+  readonly layers?: readonly (readonly [name: string, globs: readonly string[]])[] | undefined;
+  readonly deduplicate?: boolean | undefined;
+}
+
+export interface StepContext {
+  readonly request: Request;
+  readonly format: Format;
+  readonly options: StepOptions;
+  readonly scratchBeside: string;
+}
+
+/** The default export of a step's file. It changes no entry in place, since a plan may be kept. */
+export type Step = (parts: readonly Part[], context: StepContext) => readonly Part[] | Promise<readonly Part[]>;
+
+/** A step that changes the entries of the main part, and nothing else. */
+export function mainStep(
+  change: (entries: readonly Entry[], context: StepContext) => readonly Entry[] | Promise<readonly Entry[]>,
+): Step {
+  return (parts, context) =>
+    Promise.all(
+      parts.map(async (part) =>
+        part.role === MAIN ? { ...part, entries: await change(part.entries, context) } : part,
+      ),
+    );
+}

@@ -1,0 +1,10 @@
+/** One kind of value in the cache. Its keys are its own. */
+export interface CacheKind<Value> {
+  readonly prefix: string;
+  /** Never set: it ties the kind to its type. */
+  readonly value?: (value: Value) => Value;
+}
+
+export function cacheKind<Value extends NonNullable<unknown>>(name: string): CacheKind<Value> {
+  return { prefix: name && `${name}:` };
+}
