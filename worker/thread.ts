@@ -17,6 +17,7 @@ export default async function runTask({ name, input, cancelled }: TaskMessage): 
   const stopIfCancelled = (): void => {
     if (Atomics.load(cancelled, 0) !== 0) throw new PackagingError("cancelled");
   };
+  Atomics.add(cancelled, 1, 1);
   try {
     stopIfCancelled();
     const reply = { result: await (await loadTask(name)).run(input, stopIfCancelled) } satisfies TaskReply;
@@ -25,5 +26,7 @@ export default async function runTask({ name, input, cancelled }: TaskMessage): 
   } catch (error) {
     if (error instanceof PackagingError) return { refusal: error.message } satisfies TaskReply;
     throw error;
+  } finally {
+    Atomics.sub(cancelled, 1, 1);
   }
 }

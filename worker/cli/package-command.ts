@@ -153,7 +153,7 @@ async function run(
     {
       encoding: parseCompression(info.compression, prepared.level, format.compressions),
       fields: await description.fieldsOf(request, info, mtime),
-      steps: { configFiles: info["config-files"], ownedDirectories: values.directories ?? [] },
+      steps: { isStrict: true, configFiles: info["config-files"], ownedDirectories: values.directories ?? [] },
     },
   );
   if (isDirectory) await terminal.writeLines([path]);

@@ -40,7 +40,7 @@ export function compileBsdtarPattern(body: string, pinsStart: boolean, pinsEnd: 
   const rules = { crossing: "all", startsAnywhere: !pinsStart, endsAnywhere: !pinsEnd } as const;
   const glob = spell(body, BSDTAR_TOKEN, "*?");
   // Its slash also matches the end of a name, unless a star comes before it.
-  const spellings = new Set([glob, glob.replace(/(?<!\*)\/\*+$/, ""), ...(pinsEnd ? [`${glob}/`] : [])]);
+  const spellings = new Set([glob, glob.replace(/(?<!(?<!\\)\*)\/\*+$/, ""), ...(pinsEnd ? [`${glob}/`] : [])]);
   const tests = Array.from(spellings, (spelling) => compileGlob(spelling, rules, body));
   return (path) => tests.some((matches) => matches(path));
 }

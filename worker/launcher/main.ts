@@ -23,6 +23,11 @@ function prepare([script = "", runfiles = "", mode, ...rest]: string[]): string[
     return rest;
   }
   const [workspace = "", flagFile = "", ...given] = rest;
+  // A genrule may set these to ".", which must not come to mean the runfiles.
+  for (const name of ["BUILD_WORKSPACE_DIRECTORY", "BUILD_WORKING_DIRECTORY"]) {
+    if (process.env[name]) process.env[name] = resolve(process.env[name]);
+  }
+  process.env["BUILD_WORKING_DIRECTORY"] ||= process.cwd();
   process.chdir(join(runfilesTree(resolve(runfiles), join(workspace, flagFile)), workspace));
   return [`@${flagFile}`, ...(mode === "action-with-arguments" ? [`--arguments=${JSON.stringify(given)}`] : [])];
 }

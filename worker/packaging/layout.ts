@@ -7,6 +7,7 @@ import { planLayout } from "../plan/layout/index.ts";
 import type { Declared } from "../plan/layout/manifest.ts";
 import type { LayoutPolicy } from "../plan/layout/policy.ts";
 import type { Request } from "../runtime/request.ts";
+import { warnOfNearMisses } from "./attribute-names.ts";
 
 export interface Layout {
   declare(): readonly Declared[] | Promise<readonly Declared[]>;
@@ -26,6 +27,7 @@ async function withArchivesOpened(
   const declared = [...given];
   for (const [index, one] of given.entries()) {
     if (!one.unpack) continue;
+    request.inputs.check(one.src!, one.origin);
     const { entries, stores } = await readUnpacked(request, one.src!, scratchBeside).catch((error: unknown) => {
       throw error instanceof PackagingError && !request.signal.aborted ? failure(one.origin, error) : error;
     });
@@ -48,7 +50,7 @@ function policyFor(request: Request, { policy, merge }: Layout, format: Format, 
 }
 
 /** Without a format, the entries are for a directory or an mtree, and the layout's policy says all. */
-export function planEntries(
+export async function planEntries(
   request: Request,
   layout: Layout,
   scratchBeside: string,
@@ -57,5 +59,7 @@ export function planEntries(
   const declare = async () => withArchivesOpened(request, await layout.declare(), scratchBeside);
   const policy = format ? policyFor(request, layout, format, scratchBeside) : layout.policy;
   const planned = request.clock.timed("plan", () => planLayout(request, declare, policy));
-  return layout.review?.(planned) ?? planned;
+  const entries = await (layout.review?.(planned) ?? planned);
+  warnOfNearMisses(request.report, entries);
+  return entries;
 }

@@ -12,6 +12,8 @@ const THREAD_HEAP_MIB = 1024;
 /** Enough for two requests that each run as far ahead as they may. */
 const ROOMS_A_THREAD = 6;
 
+const MANY_THREADS = 4;
+
 /** While the main thread does a task itself, it hands out none. A thread then needs this many to stay busy. */
 const LIGHT_TASKS_A_THREAD = 3;
 
@@ -119,6 +121,8 @@ export class Pool {
     const { Piscina } = await import("piscina");
     if (this.#threads && !this.#threads.isDestroyed) return this.#threads;
     const size = this.size - Number(this.#mainHelps);
+    // Node pipes each thread's output here, and would take that many listeners for a leak.
+    if (size > MANY_THREADS) for (const stream of [process.stdout, process.stderr]) stream.setMaxListeners(0);
     const piscina = new Piscina<TaskMessage, TaskReply>({
       filename: this.#threadFile,
       minThreads: size,
@@ -133,7 +137,7 @@ export class Pool {
       // A thread that blocks between tasks never turns its event loop, where Node frees zlib's native memory.
       atomics: "disabled",
       recordTiming: false,
-      resourceLimits: { maxOldGenerationSizeMb: THREAD_HEAP_MIB, maxYoungGenerationSizeMb: 16 },
+      resourceLimits: { maxOldGenerationSizeMb: THREAD_HEAP_MIB, maxYoungGenerationSizeMb: 16, codeRangeSizeMb: 32 },
     });
     return (this.#threads = new Threads(piscina));
   }

@@ -56,7 +56,7 @@ export class Runtime implements Services {
   /** For a process that is about to exit: removes what unfinished requests have written. */
   abandon(): void {
     for (const request of this.#active) {
-      void request.tasks.settle();
+      request.tasks.abandon();
       request.outputs.discard();
     }
   }

@@ -18,7 +18,7 @@ export function defineTask<Input, Result>(name: string, run: Task<Input, Result>
 export interface TaskMessage {
   readonly name: string;
   readonly input: unknown;
-  /** Shared with the request, which sets it to 1. */
+  /** Shared with the request, which sets the first number to 1. The second counts its tasks that are on a thread. */
   readonly cancelled: Int32Array;
 }
 

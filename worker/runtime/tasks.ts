@@ -4,6 +4,8 @@ import type { Rooms } from "./rooms.ts";
 import scanTask, { type ScanInput } from "./scan.task.ts";
 import type { Task } from "./task.ts";
 
+const ABANDON_MS = 1000;
+
 /** A light task goes to the pool too, but does not make it start its last thread. */
 export type Place = "inline" | "light" | "pool";
 
@@ -83,13 +85,21 @@ export class Tasks {
   /** Stops the tasks that still run, and waits until none can touch a file. */
   async settle(): Promise<void> {
     this.#clock.end();
-    this.#cancelled?.fill(1);
+    this.#cancelled?.fill(1, 0, 1);
     await Promise.allSettled(this.#running);
+  }
+
+  /** For a process that is about to exit. A thread that was just ended would leave the file that it was writing. */
+  abandon(): void {
+    void this.settle();
+    const flag = this.#cancelled;
+    for (let waited = 0; flag && Atomics.load(flag, 1) > 0 && waited < ABANDON_MS; waited++)
+      Atomics.wait(flag, 0, 1, 1);
   }
 
   #sharedFlag(): Int32Array {
     if (!this.#cancelled) {
-      const flag = new Int32Array(new SharedArrayBuffer(4));
+      const flag = new Int32Array(new SharedArrayBuffer(8));
       this.#signal.addEventListener("abort", () => Atomics.store(flag, 0, 1), { once: true });
       this.#cancelled = flag;
     }

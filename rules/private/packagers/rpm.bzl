@@ -141,15 +141,30 @@ def _family_flags(ctx):
         "target_architecture": _target_architecture(ctx),
     }
 
+def _without_macros(ctx, text):
+    """rpm expands a `%` in the name of a file that it opens, so none may stay there."""
+    for _ in range(len(text)):
+        start = text.rfind("%{")
+        end = text.find("}", start)
+        if start < 0 or end < 0:
+            break
+        test, colon, then = text[start + 2:end].partition(":")
+        name = test.lstrip("!?")
+        holds = (name in ctx.attr.defines) != ("!" in test)
+        text = text[:start] + ((then if colon else mark_status_keys(ctx.attr.defines.get(name, ""))) if holds else "") + text[end + 1:]
+    for name in sorted(ctx.attr.defines, key = len, reverse = True):
+        text = text.replace("%" + name, ctx.attr.defines[name])
+    return text.replace("%", "_")
+
 def _file_name(ctx, text):
     # These would upset Bazel before the worker could say which tag is wrong.
-    return name_for_analysis(ctx, text).replace("/", "_").replace("\n", "_").replace("\r", "_") + ".rpm"
+    return name_for_analysis(ctx, _without_macros(ctx, text)).replace("/", "_").replace("\n", "_").replace("\r", "_") + ".rpm"
 
 def _default_name(ctx, name, flags, stamps):
     release = "-" + flags["release"] if flags["release"] and not stamps.active else ""
     version = flags.get("subpackage_version") or flags.get("version", "")
-    if ctx.attr.normalize_version and "%" not in version:
-        version = normalized_version(name_for_analysis(ctx, version), "rpm")
+    if ctx.attr.normalize_version:
+        version = normalized_version(name_for_analysis(ctx, _without_macros(ctx, version)), "rpm").rpartition(":")[2]
     return _file_name(ctx, "{}-{}{}.{}".format(name, version, release, flags.get("architecture", "")))
 
 def _write(ctx, package, flags, manifest, stamps):

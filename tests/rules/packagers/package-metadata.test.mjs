@@ -56,6 +56,9 @@ builds(
 );
 
 const VERSIONS = [
+  ..."1.0a2 1.0.dev3 1.0rc1.post1.dev2+g1.dev 2.0.0.M1 2.0-Final 2.0-sp1 1.1.1a v1.2-5-gabc1234.dirty v1.2-5.gabcd-modified 6.1-gabc1234 nightly.2024-12-31 2024-12-31T10 go1.21-1 app.1.2".split(
+    " ",
+  ),
   ..."1.2 v1.2.0-rc.1+b-x 1.2.RC1 1.2_beta 1._dev 1.2..rc 1.2.0-2ubuntu1 app/v2-beta-5-gabc123-dirty my-tag-5-gabcd".split(
     " ",
   ),
@@ -168,4 +171,11 @@ fails(
   "a size in two forms",
   `${LOADS}own_deb(name = "t", package = "a", version = "1", installed_size = "1", installed_size_file = "a.txt", ${DEB})`,
   /set installed_size or installed_size_file, not both/,
+);
+
+builds(
+  "an rpm's file is named with its macros expanded, so that rpm can open it",
+  `${LOADS}pkg_rpm(name = "t", version = "%{v}", defines = {"v": "2", "dist": ".el9"}, ${RPM.replace(/release = "1"/, 'release = "1%{?dist}%{?none}%{!?none:.x}"')})`,
+  ({ output }) =>
+    assert.deepEqual([basename(output()), query(output(), "%{NVRA}.rpm")], Array(2).fill("t-2-1.el9.x.noarch.rpm")),
 );

@@ -5,7 +5,7 @@ import { hash } from "node:crypto";
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { after, test } from "node:test";
-import { newDirectory } from "../../support/archives.mjs";
+import { entriesOf, nameOf, newDirectory } from "../../support/archives.mjs";
 import { build, execPath, scratch } from "../../support/bazel.mjs";
 import { startRemoteExecutor } from "../../support/remote-executor.mjs";
 import { startWorker } from "../../support/worker.mjs";
@@ -91,6 +91,26 @@ test("with no flags, every mnemonic runs on one multiplex worker", () => {
 test("a user's text arrives intact", () => {
   const names = execFileSync("tar", ["--quoting-style=literal", "-tf", textArchive], { encoding: "utf8" });
   assert.ok(names.endsWith('\n@scope/naïve 包\n@second "line" %s\\/notes.txt\n'), names);
+});
+
+test("a declared symlink stays one, unless all that it leads to is packed", () => {
+  assert.deepEqual(entriesOf(join(dirname(textArchive), "links.tar")).map(nameOf), [
+    "alias.txt",
+    "dangling -> nowhere",
+    "libleft.so -> libleft.so.1",
+    "libpacked.so",
+    "libpacked.so.1",
+    "shell -> /bin/sh",
+  ]);
+});
+
+test("what a command made with ln -s is the file that Bazel takes it for, on a worker and in a sandbox", () => {
+  for (const flags of [[], ["--spawn_strategy=sandboxed"]]) {
+    rebuild(flags, "//strategies:command_link");
+    const entry = entriesOf(join(dirname(textArchive), "command_link.tar")).find(({ name }) => name.endsWith("/env"));
+    assert.ok(entry.bytes.equals(fs.readFileSync("/usr/bin/env")));
+  }
+  rebuild([]);
 });
 
 const STRATEGIES = {

@@ -202,7 +202,7 @@ describe("the control member holds what the flags declare", () => {
       /file-\d+ is not valid UTF-8/,
     );
     await assert.rejects(pack({ version_file: file("1\nEssential: yes\n") }), /Version must be one line/);
-    await assert.rejects(pack({ depends_file: file("a\nb\n") }), /Depends must be one line/);
+    await assert.rejects(pack({ depends_file: file("a\nEssential: yes\n") }), /not a valid relation/);
     await assert.rejects(pack({ version_file: file("\n") }), /Version must not be empty/);
   });
 });

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { storedName } from "../../../worker/common/user-paths.ts";
 import { parseCommandLine } from "../../../worker/cli/options.ts";
-import { secondsOfDate } from "../../../worker/cli/times.ts";
+import { secondsOfDate } from "../../../worker/common/dates.ts";
 import { createFiles } from "../../support/archives.mjs";
 import { prose } from "../../support/codecs.mjs";
 import { pkgWorker, printedBy } from "../../support/command-line.mjs";

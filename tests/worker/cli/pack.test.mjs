@@ -92,7 +92,7 @@ test("wrong usage exits with 2 and bad input with 1, and the old output stays", 
     [1, "tar out missing", /cannot read missing: no such file or directory/],
     [1, "zip out ../a=d/a", /leads outside the package/],
     [1, "zip out a=d/a a=d/e/b", /"a" comes from both d\/e\/b and d\/a, with different content/],
-    [1, "tar none/out d", /cannot write none\/out: no such file or directory/],
+    [1, "tar d/a/out d", /cannot write d\/a\/out: not a directory/],
   ];
   for (const [wanted, args, message] of cases) {
     const { status, stdout, stderr } = pkgWorker(cwd, args.split(" ").filter(Boolean));

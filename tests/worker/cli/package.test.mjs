@@ -126,7 +126,7 @@ test("an rpm's script in another language is run by its own interpreter, and a m
   });
   const args = words("rpm o.rpm -n app --version 1 bash --postinst python --preinst bash");
   printedBy(cwd, args);
-  assert.equal(query(join(cwd, "o.rpm"), "[%{POSTINPROG} ]%{PREINPROG}"), "/usr/bin/env python3 /bin/sh");
+  assert.equal(query(join(cwd, "o.rpm"), "[%{POSTINPROG} ][%{PREINPROG} ]"), "/usr/bin/env python3 /bin/bash -e ");
   assert.match(pkgWorker(cwd, [...args, "--prerm", "macro"]).stderr, /macro: "%systemd_post" ships as shell/);
 });
 

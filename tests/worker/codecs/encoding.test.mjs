@@ -117,11 +117,11 @@ test("a gzip header holds the name and time that fit in it, and nothing of the m
   assert.equal(await header({ name: "日本.tar", mtime: 2 ** 32 }), "1f8b08000000000000ff");
 });
 
-test("the CRC of joined bytes follows from the CRCs of the parts", () => {
+test("the CRC of joined bytes follows from the CRCs of the parts", async () => {
   const property = fc.property(stretch, stretch, (first, second) => {
     assert.equal(combineCrc32(crc32(first), crc32(second), second.length), crc32(second, crc32(first)));
   });
-  fc.assert(property, { seed: 2, numRuns: 50 });
+  await fc.assert(property, { seed: 2, numRuns: 50 });
 });
 
 test("xz is one stream with a block a chunk", async () => {

@@ -36,14 +36,14 @@ test("usual texts give the bytes that setcap writes", () => {
   }
 });
 
-test("setcap accepts and refuses the same texts", () => {
+test("setcap accepts and refuses the same texts", async () => {
   const name = fc.constantFrom("cap_kill", "CAP_SETFCAP", "cap_checkpoint_restore", "cap_syslog", "7", "cap_nothing");
   const action = fc.constantFrom("=", "=ep", "=p", "=eip", "+ep", "+i", "+p", "-e", "-ip", "+", "+x");
   const clause = fc
     .tuple(fc.array(name, { minLength: 1, maxLength: 2 }), fc.array(action, { minLength: 1, maxLength: 2 }))
     .map(([names, actions]) => names.join(",") + actions.join(""));
   const text = fc.array(clause, { minLength: 1, maxLength: 2 }).map((clauses) => clauses.join(" "));
-  fc.assert(
+  await fc.assert(
     fc.property(text, (sample) => assert.deepEqual(fromUs(sample), fromSetcap(sample))),
     { seed: 1, numRuns: 120 },
   );

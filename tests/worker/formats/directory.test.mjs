@@ -116,8 +116,8 @@ test("merging replaces files and links without writing through them, and keeps t
 test("merging refuses a directory that is a link to the outside, or a file", async () => {
   const root = newRoot();
   await run(mergeIntoDirectory, root, [link("l", "../outside"), file("f")]);
-  await assert.rejects(run(mergeIntoDirectory, root, [file("l/x")]), /out\/l: it is a symlink that leads outside/);
-  await assert.rejects(run(mergeIntoDirectory, root, [file("f/x")]), /out\/f: a file is in its place/);
+  await assert.rejects(run(mergeIntoDirectory, root, [file("l/x")]), /"l\/x" leads outside out, through the symlink/);
+  await assert.rejects(run(mergeIntoDirectory, root, [file("f/x")]), /"f\/x" lies below "f", a file in out/);
 });
 
 test("no series of merges changes anything outside the directory", async () => {

@@ -115,7 +115,7 @@ function decode(fields) {
   return decodeRequest(bytes.subarray(bytes.findIndex((byte) => byte < 0x80) + 1)).inputs;
 }
 
-test("any list of inputs is read as it was sent, and the difference between two is exact", () => {
+test("any list of inputs is read as it was sent, and the difference between two is exact", async () => {
   const digest = (number) => number.toString(16).padStart(64, "0");
   const paths = fc.uniqueArray(fc.stringMatching(/^[a-c]{1,3}(\/[a-c]{1,150})?$/), {
     minLength: 1,
@@ -139,7 +139,7 @@ test("any list of inputs is read as it was sent, and the difference between two 
     const renamed = now.with(-1, { ...now.at(-1), path: now.at(-1).path.replace(/.$/, "z") });
     assert.equal(decode({ inputs: renamed }).changedSince(earlier), undefined);
   });
-  fc.assert(property, { seed: 1, numRuns: 40 });
+  await fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
 test("an input's fields may come in any order", () => {

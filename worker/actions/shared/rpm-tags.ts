@@ -108,7 +108,7 @@ export class TagReader {
       description: spec.prose(...this.#longText("description")),
       ...this.#scripts({ full: preamble.name, suffix: subpackage && this.#word(subpackage, "package_name") }),
       changelog: changelog
-        ? parseChangelog(spec.prose(this.#request.disk.readText(changelog), changelog), changelog)
+        ? parseChangelog(spec.prose(this.#request.disk.readText(changelog), changelog), changelog, warn)
         : [],
     };
     // The sections may have defined what follows.

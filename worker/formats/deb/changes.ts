@@ -48,7 +48,7 @@ export function formatChanges(deb: DescribedDeb, { distribution, urgency, time }
   return formatFields([
     ["Format", "1.8"],
     ["Date", date.replace("GMT", "+0000")],
-    ["Source", name],
+    ["Source", [...deb.fields].find(([key]) => key.toLowerCase() === "source")?.[1] || name],
     ["Binary", name],
     ["Architecture", field("Architecture")],
     ["Version", field("Version")],

@@ -22,6 +22,12 @@ const PRIORITIES = /^(?:required|important|standard|optional|extra)(?=.)/i;
 /** Checks every value, so that none can break the file or add a field. Unset fields keep their place, empty. */
 export function checkControl(control: DebControl, warn: Warn): ControlFields {
   const ownVersion = version(control.version);
+  const [, release, word] = /^([^~-]+)-(alpha|beta|dev|pre|rc|snapshot)(?![a-z])/i.exec(ownVersion) ?? [];
+  if (word) {
+    warn(
+      `Version: dpkg sorts ${ownVersion} after ${release}; for a pre-release write ~${word}, or normalize the version`,
+    );
+  }
   const relations = (field: string, items: Relations): [string, string] => {
     // A list may be folded, as in debian/control.
     const lines = (items ?? []).map((item) => oneLine(field, item.replace(/(?<=[,|])[ \t]*\n\s*|\n\s*(?=[,|])/g, " ")));

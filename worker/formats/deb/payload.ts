@@ -1,5 +1,6 @@
 import { type Entry, sizeOf } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
+import { checkDirectoryBytes } from "../../common/limits.ts";
 import { cleanPath, parentOf } from "../../common/paths.ts";
 import { nameLength } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
@@ -24,6 +25,7 @@ export interface Arrangement {
  * each hard link after its file. A directory that has to be added takes `mtime`, or that of the entry that needs it.
  */
 export async function arrangeForDpkg(request: Request, given: readonly Entry[], mtime?: number): Promise<Arrangement> {
+  checkDirectoryBytes(given);
   const named: { entry: Entry; path: string }[] = [];
   const declared = new Map<string, Entry>();
   let repaired: string | undefined;

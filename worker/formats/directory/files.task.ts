@@ -7,6 +7,7 @@ import { liesInPlace } from "../../common/paths.ts";
 import { forDisk } from "../../common/text.ts";
 import { readBlocks, resolveIn } from "../../runtime/content.ts";
 import { defineTask, type StopCheck } from "../../runtime/task.ts";
+import { unpack } from "../zip/unpack.ts";
 import { cannotWrite, createAside, createAt, type Top } from "./create.ts";
 import { applyMetadata, type DirectoryItem, timeOf } from "./item.ts";
 
@@ -69,7 +70,6 @@ async function fill(root: string, file: number, job: FileJob, stopIfCancelled: S
     size += piece.length;
   }
   if (packing) {
-    const { unpack } = await import("../zip/unpack.ts");
     for await (const piece of unpack(root, { path, content, packing })) write(piece);
   } else if (content) {
     for (const block of readBlocks(root, content)) write(block);

@@ -1,4 +1,4 @@
-import { PackagingError, quote } from "../../common/errors.ts";
+import { quote } from "../../common/errors.ts";
 import { linesOfNotes, type Release } from "../shared/info.ts";
 import { UINT32_MAX } from "./header.ts";
 
@@ -12,7 +12,7 @@ export interface ChangelogEntry {
 
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const HEADING =
-  /^\*\s*(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)\s+(\w{3})\s+(\d\d?)\s+(?:([01]?\d|2[0-3]):([0-5]\d):([0-5]\d)\s+\w+\s+)?(\d{4})\s+(\S.*)$/;
+  /^\*\s*(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)\s+(\w{3})\s+(\d\d?)\s+(?:([01]?\d|2[0-3]):([0-5]?\d):([0-5]?\d)\s+\S+\s+)?(\d{4})\s+(\S.*)$/;
 
 function parseHeading(line: string): Omit<ChangelogEntry, "text"> | undefined {
   // rpm takes a date with no time for noon. A zone's name is not looked up: the result would depend on the host.
@@ -24,30 +24,35 @@ function parseHeading(line: string): Omit<ChangelogEntry, "text"> | undefined {
   return isReal && time >= 0 && time <= UINT32_MAX ? { time, author } : undefined;
 }
 
-/** Reads the body of a spec file's `%changelog` section. `source` names it in messages. */
-export function parseChangelog(body: string, source: string): ChangelogEntry[] {
-  const invalid = (line: number, cause: string) => new PackagingError(`${source}:${line}: ${cause}`);
+/**
+ * Reads the body of a spec file's `%changelog` section. `source` names it in messages. As in rpmbuild, a fault is only
+ * a complaint, and the entries before it are kept.
+ */
+export function parseChangelog(body: string, source: string, warn: (text: string) => void): ChangelogEntry[] {
+  const complain = (line: number, cause: string) => warn(`${source}:${line}: ${cause}; the changelog ends before it`);
   const entries: { time: number; author: string; lines: string[]; line: number }[] = [];
-  body.split("\n").forEach((untrimmed, index) => {
-    const line = untrimmed.trimEnd();
+  for (const [index, untrimmed] of body.split("\n").entries()) {
     const previous = entries.at(-1);
-    if (line.trimStart().startsWith("#") || (line === "" && !previous?.lines.length)) return;
+    const line = previous ? untrimmed.trimEnd() : untrimmed.trim();
+    if (line.trimStart().startsWith("#") || (line === "" && !previous?.lines.length)) continue;
     // The first line after a heading is text, even if it starts with "*".
-    if (previous && (!line.startsWith("*") || (previous.lines.length === 0 && !HEADING.test(line)))) {
+    if (previous && (!line.startsWith("*") || previous.lines.length === 0)) {
+      if (HEADING.test(line))
+        warn(`${source}:${previous.line}: the entry has no text, so the next heading becomes that`);
       previous.lines.push(line);
-      return;
+      continue;
     }
     const heading = parseHeading(line);
-    if (heading === undefined) {
-      throw invalid(index + 1, `expected a heading like "* Tue Jan 02 2024 Author - 1.0-1", found ${quote(line)}`);
+    if (heading && heading.time <= (previous?.time ?? Infinity)) {
+      entries.push({ ...heading, lines: [], line: index + 1 });
+      continue;
     }
-    if (previous && heading.time > previous.time) throw invalid(index + 1, "the newest entry must come first");
-    entries.push({ ...heading, lines: [], line: index + 1 });
-  });
-  return entries.map(({ time, author, lines, line }) => {
-    if (lines.length === 0) throw invalid(line, "the entry has no text");
-    return { time, author, text: lines.join("\n").trim() };
-  });
+    const expected = `expected a heading like "* Tue Jan 02 2024 Author - 1.0-1", found ${quote(line)}`;
+    complain(index + 1, heading ? "the newest entry must come first" : expected);
+    break;
+  }
+  if (entries.at(-1)?.lines.length === 0) complain(entries.pop()!.line, "the entry has no text");
+  return entries.map(({ time, author, lines }) => ({ time, author, text: lines.join("\n").trim() }));
 }
 
 export function changelogOf(releases: readonly Release[]): ChangelogEntry[] {

@@ -121,7 +121,7 @@ function metadataOf(request: Request, info: RpmInfo): RpmMetadata {
       verify: script(info["verify-script"]),
     },
     changelog: info.changelog
-      ? parseChangelog(request.disk.readText(info.changelog), info.changelog)
+      ? parseChangelog(request.disk.readText(info.changelog), info.changelog, (text) => request.report.warn(text))
       : changelogOf(info.releases ?? []),
   };
 }

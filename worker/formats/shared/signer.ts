@@ -57,6 +57,29 @@ function algorithmOf(name: string): Signer["algorithm"] {
   return name === "dsa" ? "DSA" : name === "ecdsa" ? "ECDSA" : name === "ed448" ? "Ed448" : "Ed25519";
 }
 
+interface SignablePacket {
+  sign(key: unknown, data: unknown, date: Date, detached: boolean, config: openpgp.Config): Promise<void>;
+}
+
+/** The library's own choice for Ed25519 is SHA-512, which Debian's rpm 4.16 rejects. */
+async function signWithSha256(
+  key: openpgp.PrivateKey,
+  id: openpgp.KeyID,
+  bytes: Uint8Array,
+  date: Date,
+): Promise<Uint8Array> {
+  const { keyPacket } = await key.getSigningKey(id, date);
+  const packet = new openpgp.SignaturePacket();
+  packet.signatureType = openpgp.enums.signature.binary;
+  packet.publicKeyAlgorithm = keyPacket.algorithm;
+  packet.hashAlgorithm = openpgp.enums.hash.sha256;
+  const [data] = (await openpgp.createMessage({ binary: bytes })).packets;
+  await (packet as unknown as SignablePacket).sign(keyPacket, data, date, true, { ...openpgp.config, ...CONFIG });
+  const packets = new openpgp.PacketList<openpgp.SignaturePacket>();
+  packets.push(packet);
+  return packets.write() as Uint8Array;
+}
+
 async function createSigner(keyBytes: Buffer, { passphrase, keyId, date }: SignerOptions): Promise<Signer> {
   const { key: stored, id } = choose(await readKeys(keyBytes), keyId);
   const { keyPacket } = await stored.getSigningKey(id, date);
@@ -65,11 +88,14 @@ async function createSigner(keyBytes: Buffer, { passphrase, keyId, date }: Signe
   if (isLocked && passphrase === undefined) throw new PackagingError("it needs a passphrase");
   const key = isLocked ? await openpgp.decryptKey({ privateKey: stored, passphrase: passphrase! }) : stored;
   const options = { signingKeys: key, signingKeyIDs: keyPacket.getKeyID(), date, config: CONFIG };
+  const algorithm = algorithmOf(keyPacket.getAlgorithmInfo().algorithm);
   return {
-    algorithm: algorithmOf(keyPacket.getAlgorithmInfo().algorithm),
+    algorithm,
     async sign(bytes) {
       const binary = bytes instanceof Uint8Array ? bytes : ReadableStream.from(bytes);
       const message = await openpgp.createMessage({ binary });
+      if (algorithm === "Ed25519" && bytes instanceof Uint8Array)
+        return signWithSha256(key, keyPacket.getKeyID(), bytes, date);
       const signature = await openpgp.sign({ ...options, message, detached: true, format: "binary" });
       return signature instanceof Uint8Array ? signature : buffer(signature as ReadableStream<Uint8Array>);
     },

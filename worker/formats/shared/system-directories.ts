@@ -6,12 +6,12 @@ const ETC = String.raw`
   alternatives apparmor(init) apparmor\.d(abi abstractions disable force-complain local tunables)
   apt(apt\.conf\.d auth\.conf\.d keyrings preferences\.d sources\.list\.d trusted\.gpg\.d)
   audit(plugins\.d rules\.d) bash_completion\.d binfmt\.d ca-certificates(update\.d) chkconfig\.d chrony(conf\.d sources\.d)
-  credstore cron\.[a-z]+ crypto-policies(back-ends local\.d) dbus-1(session\.d system\.d) dconf(db(local\.d) profile)
+  credstore cron\.(?:d|hourly|daily|weekly|monthly|yearly) crypto-policies(back-ends local\.d) dbus-1(session\.d system\.d) dconf(db(local\.d) profile)
   default(grub\.d) depmod\.d dhcp(dhclient\.d dhclient-[a-z]+-hooks\.d) dkms dnf(modules\.d plugins protected\.d vars)
   dnsmasq\.d dpkg(dpkg\.cfg\.d origins) dracut\.conf\.d environment\.d fail2ban([a-z]+\.d) firewalld(services zones)
   fish(completions conf\.d functions) fonts(conf\.avail conf\.d) grub\.d gss(mech\.d) init init\.d
   initramfs-tools(conf\.d hooks scripts([a-z-]+)) insserv\.conf\.d issue\.d kernel([a-z_]+\.d) keys(ima) krb5\.conf\.d
-  ld\.so\.conf\.d logcheck([a-z.]+) logrotate\.d modprobe\.d modules-load\.d motd\.d needrestart([a-z]+\.d)
+  ld\.so\.conf\.d logcheck([a-z]+\.d(?:\.[a-z]+)?) logrotate\.d modprobe\.d modules-load\.d motd\.d needrestart([a-z]+\.d)
   network(if-[a-z-]+\.d interfaces\.d) netplan NetworkManager([a-z]+\.d([a-z-]+\.d) system-connections)
   networkd-dispatcher([a-z-]+\.d) opt pam\.d pki(ca-trust(source(anchors)) rpm-gpg tls(certs private))
   pm([a-z]+\.d) polkit-1(localauthority(\d+-[a-z]+\.d) rules\.d) ppp([a-z0-9-]+\.d) profile\.d
@@ -33,9 +33,9 @@ const LIB = String.raw`
 const SHARE = String.raw`
   aclocal appdata applications augeas(lenses) backgrounds base-files bash-completion(completions helpers) binfmts bug
   ca-certificates common-licenses dbus-1(interfaces services session\.d system-services system\.d) desktop-directories
-  dict doc doc-base empty fish(vendor_[a-z]+\.d) fonts games glib-2\.0(schemas) gnome help icons(hicolor([^/]+([^/]+)))
+  dict doc doc-base empty fish(vendor_[a-z]+\.d) fonts games glib-2\.0(schemas) gnome help icons(hicolor([^/.]+([^/.]+)))
   idl info initramfs-tools(conf\.d hooks scripts([a-z-]+)) java keyrings licenses lintian(overrides)
-  locale([^/]+(LC_MESSAGES)) man([^/]+(man[^/]+)) menu metainfo mime(packages) mime-info misc omf pam-configs perl5
+  locale([^/.]+(LC_MESSAGES)) man([^/.]+(man[^/.]+)) menu metainfo mime(packages) mime-info misc omf pam-configs perl5
   pixmaps pkgconfig polkit-1(actions rules\.d) selinux(packages) sounds terminfo themes wayland-sessions
   X11(fonts xorg\.conf\.d) xsessions zoneinfo zsh(site-functions vendor-completions vendor-functions)`;
 
@@ -43,7 +43,7 @@ const VAR = String.raw`
   adm backups cache db empty ftp games lib(alternatives apt dpkg games logrotate misc rpm rpm-state systemd) local lock
   log(journal) mail nis opt preserve run spool(cron(crontabs) lpd mail) tmp www yp`;
 
-const UNITS = String.raw`(?:system|user)(?:-[a-z-]+)?([^/]+\.(?:d|requires|wants))`;
+const UNITS = String.raw`(?:system|user)(?:-(?:environment-generators|generators|preset|shutdown|sleep))?([^/]+\.(?:d|requires|wants))`;
 const USR = `s?bin etc games include lib(?:32|64|x32)?(${LIB}) libexec man share(${SHARE}) src(debug kernels) tmp`;
 const ROOT = `afs s?bin boot(efi grub2?) dev(pts shm) etc(${ETC}) home lib(?:32|64|x32)?(${LIB}) media mnt opt proc root
   run(lock) srv sys tmp usr(${USR} local(${USR})) var(${VAR})`;

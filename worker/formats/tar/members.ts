@@ -26,6 +26,7 @@ const PREFIX_FLAGS = "xXgLK";
 const SKIPPED_FLAGS = "VAEN";
 /** Every later entry gets a copy of each. */
 const MOST_GLOBAL_RECORDS = 64;
+const ORDINARY_PAX_BYTES = 4096;
 /** How far behind the end another archive is looked for. */
 const PADDING_BYTES = 32 * 1024;
 
@@ -52,6 +53,7 @@ export class MemberWalk {
   readonly #origin: string;
   readonly #globals = new Map<string, string>();
   #globalBytes = 0;
+  #largeRecordBytes = 0;
   /** Where the next header starts. */
   #position = 0;
   #preamble: Preamble | undefined;
@@ -119,6 +121,9 @@ export class MemberWalk {
   #takePrefix({ typeFlag, size }: HeaderFields): void {
     const { buffer, start } = this.#reader;
     const at = this.#position + BLOCK_BYTES - start;
+    if ((this.#largeRecordBytes += Math.max(0, size - ORDINARY_PAX_BYTES)) > LIMITS.paxBytesInAll) {
+      throw new PackagingError(`its pax records take more than the limit of ${LIMITS.paxBytesInAll / 2 ** 20} MiB`);
+    }
     if (typeFlag === "g") {
       this.#addGlobals(buffer.toString("latin1", at, at + size));
     } else {

@@ -1,6 +1,7 @@
 // Adds the members of an archive in `deps` to a package.
 import type { Entry } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
+import { checkDirectoryBytes } from "../../common/limits.ts";
 import { checkPathText, cleanPath, joinPaths, trimSlashes } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Gathering, Merge } from "../format.ts";
@@ -75,6 +76,7 @@ class Merger {
   }
 
   async add(members: readonly Entry[]): Promise<void> {
+    checkDirectoryBytes(members);
     for (let start = 0; start < members.length; start += MEMBERS_PER_TURN) {
       await this.#request.clock.checkpoint();
       for (const member of members.slice(start, start + MEMBERS_PER_TURN)) this.#addMember(member);

@@ -2,6 +2,7 @@
 import { crc32 } from "node:zlib";
 import { sizeOf } from "../../common/entry.ts";
 import { failure, PackagingError } from "../../common/errors.ts";
+import { checkDirectoryBytes } from "../../common/limits.ts";
 import { cleanPath, joinPaths } from "../../common/paths.ts";
 import { runInBatches } from "../../runtime/batches.ts";
 import { readBlocks } from "../../runtime/content.ts";
@@ -49,7 +50,9 @@ export async function mergeZips(request: Request, destination: Gathering, merge:
   const packageDir = cleanPath(merge.packageDir, "package_dir");
   for (const dep of merge.archives) {
     const taken: ZipEntry[] = [];
-    for (const member of await readZip(request, dep)) {
+    const members = await readZip(request, dep);
+    checkDirectoryBytes(members);
+    for (const member of members) {
       if (request.clock.turnIsOver) await request.clock.checkpoint();
       const name = cleanPath(member.path, dep);
       if (name === "" && member.type === "dir") continue;

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { isNode, LineCounter, parseDocument } from "yaml";
+import { type ErrorCode, isNode, LineCounter, parseDocument } from "yaml";
 import { failure, PackagingError } from "../../common/errors.ts";
 
 const MAX_PROBLEMS_SHOWN = 20;
@@ -29,15 +29,51 @@ function describe(issue: v.BaseIssue<unknown>, keys: readonly unknown[]): string
   return `${where.replace(/^\./, "") || "the file"}: ${kind ? `expected ${kind}` : issue.message}`;
 }
 
-/** Every scalar is read as the text that was written, so that the version 1.10 and the mode 0644 stay what they are. */
-export function readYaml<Output>(text: string, name: string, schema: v.GenericSchema<unknown, Output>): Output {
+const BAD_INDENT = "the line, or the one before it, is not indented as it should be";
+const CAUSES: Partial<Record<ErrorCode, string>> = {
+  MULTIPLE_DOCS: "a second document begins; give each package a file",
+  BAD_INDENT,
+  BLOCK_AS_IMPLICIT_KEY: `${BAD_INDENT}, or a text with ": " in it lacks its quotes`,
+  MULTILINE_IMPLICIT_KEY: "a text goes on here without an indent, or a key lacks its colon",
+};
+
+function parse(text: string) {
   const lineCounter = new LineCounter();
   const options = { schema: "failsafe", merge: true, prettyErrors: false, logLevel: "error", lineCounter } as const;
-  const document = parseDocument(text, { ...options, customTags: ["null"] });
+  return { document: parseDocument(text, { ...options, customTags: ["null"] }), lineCounter };
+}
+
+const BLOCK_SCALAR = String.raw`[|>][-+\d]*[ \t]*(?:#.*)?(?:\n(?:\1[ ].*|[ \t]*$))*`;
+const QUOTED = String.raw`"(?:[^"\\]|\\[^])*"|'(?:[^']|'')*'`;
+const VALUE = new RegExp(
+  String.raw`^( *)((?:- +)*(?:[^\s#'"][^:\n]*:[ \t]+)?)(?:${BLOCK_SCALAR}|(${QUOTED}|\[[^\]]*\]|\{[^{}]*\}))`,
+  "gm",
+);
+
+/** nfpm's parser lets a quoted text or a list in brackets go on at any column. The standard wants an indent. */
+function indented(text: string): string {
+  return text.replace(VALUE, (whole, indent: string, key: string, value?: string) =>
+    value === undefined ? whole : indent + key + value.replaceAll("\n", `\n${" ".repeat(indent.length + key.length)}`),
+  );
+}
+
+/** Every scalar is read as the text that was written, so that the version 1.10 and the mode 0644 stay what they are. */
+export function readYaml<Output>(text: string, name: string, schema: v.GenericSchema<unknown, Output>): Output {
+  const asWritten = parse(text);
+  const { document, lineCounter } = asWritten.document.errors.length > 0 ? parse(indented(text)) : asWritten;
+  const space = /^[ \t]*(?:- )*(?:[\w-]+:)?[\u00a0\u2007\u202f\u3000]/m.exec(text);
+  const blameSpace = (): void => {
+    if (!space) return;
+    const line = text.slice(0, space.index).split("\n").length;
+    throw new PackagingError(
+      `${name}, line ${line}: it has a no-break space, which YAML takes for text; type a plain one`,
+    );
+  };
   const at = (offset: number): string => `${name}, line ${lineCounter.linePos(offset).line}`;
   const [error] = document.errors;
   if (error) {
-    const cause = error.code === "MULTIPLE_DOCS" ? "a second document begins; give each package a file" : error.message;
+    blameSpace();
+    const cause = CAUSES[error.code] ?? error.message;
     throw new PackagingError(`${at(error.pos[0])}: ${cause}`);
   }
   let value: unknown;
@@ -49,6 +85,12 @@ export function readYaml<Output>(text: string, name: string, schema: v.GenericSc
   if (value === null) throw new PackagingError(`${name} is empty`);
   const checked = v.safeParse(schema, value);
   if (checked.success) return checked.output;
+  blameSpace();
+  if (typeof value === "object" && "nfpms" in value!) {
+    throw new PackagingError(
+      `${name} is a goreleaser file; put one item of its nfpms in a file of its own, as nfpm.yaml`,
+    );
+  }
   const [first = "", ...details] = checked.issues.slice(0, MAX_PROBLEMS_SHOWN).map((issue) => {
     const keys = issue.path?.map(({ key }) => key) ?? [];
     const node = document.getIn(keys, true);

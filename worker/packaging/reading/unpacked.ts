@@ -1,6 +1,7 @@
 // A package of any format as the tree that unpacking it leaves.
 import type { Entry } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
+import { checkDirectoryBytes } from "../../common/limits.ts";
 import { cleanPath } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
 import { readStored, type StoredArchive } from "./archive.ts";
@@ -24,6 +25,7 @@ export async function settle<Item extends Entry>(
   stored: readonly Item[],
   rename?: (stored: string) => string,
 ): Promise<Item[]> {
+  checkDirectoryBytes(stored);
   const inodes = new Map<string, Inode<Item>>();
   const kept = new Map<string, Inode<Item>>();
   for (const item of stored) {

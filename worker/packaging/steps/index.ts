@@ -1,6 +1,7 @@
 // The steps between the plan and the writers, in their order. Each is loaded only for a package that needs it.
 import type { Entry } from "../../common/entry.ts";
 import { MAIN, type Part } from "../../formats/format.ts";
+import { attributesInUse } from "../attribute-names.ts";
 import type { Step, StepContext } from "./step.ts";
 
 interface StepRow {
@@ -17,18 +18,8 @@ const STEPS: Readonly<Record<string, StepRow>> = {
   deduplicate: { isNeeded: ({ options }) => options.deduplicate, load: () => import("./deduplicate.ts") },
 };
 
-function attributesInUse(entries: readonly Entry[]): Set<string> {
-  const names = new Set<string>();
-  let last: Entry["attributes"] | undefined;
-  for (const { attributes } of entries) {
-    // Neighbours mostly share one object.
-    if (attributes !== last) for (const name in (last = attributes)) if (attributes[name] !== null) names.add(name);
-  }
-  return names;
-}
-
 export async function runSteps(entries: readonly Entry[], context: StepContext): Promise<readonly Part[]> {
-  let used: Set<string> | undefined;
+  let used: ReadonlyMap<string, Entry> | undefined;
   const uses = (attribute: string): boolean => (used ??= attributesInUse(entries)).has(attribute);
   let parts: readonly Part[] = [{ role: MAIN, entries }];
   for (const [name, row] of Object.entries(STEPS)) {

@@ -5,7 +5,8 @@ import { PackagingError, quote } from "../../common/errors.ts";
 import { cleanPath, parentOf, undotted } from "../../common/paths.ts";
 import { isSystemDirectory, standardModeOf } from "../../formats/shared/system-directories.ts";
 import { DIRECTORY_MODE } from "../../plan/layout/listing.ts";
-import { mainStep } from "./step.ts";
+import type { Request } from "../../runtime/request.ts";
+import { mainStep, type StepContext } from "./step.ts";
 
 /** A test for the entries at or below any of `paths`, each of which must hold one of the `type`. */
 function selector(entries: readonly Entry[], type: Entry["type"], flag: string, paths: readonly string[] = []) {
@@ -33,7 +34,32 @@ function asSystems(entry: Entry, path: string, isLayer: boolean): Entry {
   return entry.mode === mode && isRoots(entry) ? entry : { ...entry, ...ROOTS_OWN, mode };
 }
 
-export default mainStep((entries, { format, options: { configFiles, ownedDirectories } }) => {
+/** Such as `usr/bin`, where `usr/bin/` was meant. */
+function checkNoFileIsSystems(entries: readonly Entry[], { request, options }: StepContext): void {
+  const file = entries.find(({ type, path }) => type === "file" && isSystemDirectory(undotted(path)));
+  if (!file) return;
+  const problem =
+    `${file.origin}: ${quote(file.path)} is a file here but one of the system's directories, so it cannot be installed. ` +
+    `If it is to go in there, the last slash of ${quote(`${file.path}/`)} is missing, or its own name`;
+  if (options.isStrict) throw new PackagingError(problem);
+  request.report.warn(problem);
+}
+
+/** dpkg and rpm look an owner up by its name, and take root for one that they do not find. */
+function warnOfFalseNames(entries: readonly Entry[], request: Request): void {
+  const isFalse = (name: string, id: number): boolean => name !== "" && id === 0 && /^[1-9]\d*$|[\s:{]|^\$/.test(name);
+  const entry = entries.find(({ user, uid, group, gid }) => isFalse(user, uid) || isFalse(group, gid));
+  if (!entry) return;
+  const name = isFalse(entry.user, entry.uid) ? entry.user : entry.group;
+  const cause = name.includes("$") ? "no variable is filled in an owner" : "an owner goes by its name";
+  request.report.warn(`${entry.origin}: ${quote(entry.path)} will belong to root, not ${quote(name)}: ${cause}`);
+}
+
+export default mainStep((entries, context) => {
+  const { format, request } = context;
+  const { configFiles, ownedDirectories } = context.options;
+  checkNoFileIsSystems(entries, context);
+  if (format.installs === "package") warnOfFalseNames(entries, request);
   const isChosenFile = selector(entries, "file", "--config-files", configFiles);
   const isChosenDirectory = selector(entries, "dir", "--directories", ownedDirectories);
   const parents = ownedDirectories && new Set(entries.map(({ path }) => parentOf(path)));

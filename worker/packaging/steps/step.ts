@@ -6,6 +6,8 @@ import type { Request } from "../../runtime/request.ts";
 export interface StepOptions {
   /** The time of what a step adds. */
   readonly mtime: number;
+  /** Whether a package that cannot be installed is an error. A BUILD file written for a peer must go on building. */
+  readonly isStrict?: boolean | undefined;
   /** No entry may be later. */
   readonly latestMtime?: number | undefined;
   /** Paths of configuration files, or of directories of them. */

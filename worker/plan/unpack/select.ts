@@ -1,7 +1,7 @@
 // Which members of an archive a pkg_unpack takes, and under what paths.
 import type { Entry } from "../../common/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
-import { compileGlob } from "../../common/glob.ts";
+import { compileGlob, isLiteral } from "../../common/glob.ts";
 import { cleanPath, parentOf } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Unpack } from "../layout/manifest.ts";
@@ -21,27 +21,36 @@ interface Source {
 }
 
 class Globs {
-  readonly #globs: { glob: string; matches: (path: string) => boolean; used: boolean }[];
+  readonly #patterns: { glob: string; matches: (path: string) => boolean }[] = [];
+  /** Plain names are looked up, so that many of them cost no more than one. */
+  readonly #byName = new Map<string, string[]>();
+  readonly unused: Set<string>;
 
   constructor(globs: readonly string[]) {
-    this.#globs = globs.map((glob) => {
+    this.unused = new Set(globs);
+    for (const glob of globs) {
       const bare = glob.replace(/^(?:\.?\/)+|\/+$/g, "");
+      if (isLiteral(bare)) {
+        this.#byName.set(bare, [...(this.#byName.get(bare) ?? []), glob]);
+        continue;
+      }
       const matchesItself = compileGlob(bare);
       // One that ends in a name may name a directory, and then means all that is in it.
       const matchesAbove = (path: string): boolean =>
         path !== "" && (matchesItself(path) || matchesAbove(parentOf(path)));
-      return { glob, matches: ENDS_IN_WILDCARD.test(bare) ? matchesItself : matchesAbove, used: false };
-    });
+      this.#patterns.push({ glob, matches: ENDS_IN_WILDCARD.test(bare) ? matchesItself : matchesAbove });
+    }
   }
 
   match(path: string): boolean {
-    let found = false;
-    for (const one of this.#globs) if (!(found && one.used) && one.matches(path)) found = one.used = true;
-    return found;
-  }
-
-  get unused(): string[] {
-    return this.#globs.filter(({ used }) => !used).map(({ glob }) => glob);
+    const found: string[] = [];
+    for (let at = path; at !== "" && this.#byName.size > 0; at = parentOf(at))
+      found.push(...(this.#byName.get(at) ?? []));
+    for (const { glob, matches } of this.#patterns) {
+      if ((found.length === 0 || this.unused.has(glob)) && matches(path)) found.push(glob);
+    }
+    for (const glob of found) this.unused.delete(glob);
+    return found.length > 0;
   }
 }
 

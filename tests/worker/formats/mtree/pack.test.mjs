@@ -170,7 +170,7 @@ test("args choose the codec, its level and the format", async () => {
   }
 });
 
-test("any args and patterns are taken or clearly refused", () => {
+test("any args and patterns are taken or clearly refused", async () => {
   const text = fc.string({ unit: fc.constantFrom(..."-=,:*?[]^$!\\/.az😀\n") });
   const arg = fc
     .tuple(fc.constantFrom("--exclude=", "--exclude=", "--options=", "--format", "-", ""), text)
@@ -183,7 +183,7 @@ test("any args and patterns are taken or clearly refused", () => {
       assert.ok(error instanceof PackagingError, error);
     }
   });
-  fc.assert(property, { seed: 3, numRuns: 2000 * Number(process.env.FUZZ_SCALE ?? 1) });
+  await fc.assert(property, { seed: 3, numRuns: 2000 * Number(process.env.FUZZ_SCALE ?? 1) });
 });
 
 test("a pattern with many stars does not stall the worker", () => {

@@ -8,14 +8,14 @@ import { createFolder, detailsOf, namesIn } from "./support.mjs";
 const RUNS = Number(process.env.FUZZ_SCALE ?? 1);
 const folder = createFolder({ "in/a": "alpha" });
 
-test("any name becomes one printable word, and comes back", () => {
+test("any name becomes one printable word, and comes back", async () => {
   const name = fc.oneof(fc.string({ unit: "binary" }), fc.string({ unit: fc.constantFrom(..."\\ #\n0s7é") }));
   const property = fc.property(name, (text) => {
     fc.pre(!text.includes("\0"));
     assert.match(escapeWord(text), /^[!"$-~]*$/);
     assert.equal(unescapeWord(escapeWord(text)), text);
   });
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  await fc.assert(property, { seed: 1, numRuns: 500 });
 });
 
 test("a file reads the same however an editor saved it", async () => {

@@ -124,7 +124,7 @@ test("macros expand as in rpm", () => {
   );
 });
 
-test("a changelog is refused, or its entries have text and fall in time", async () => {
+test("whatever a changelog holds, its entries have text and fall in time", async () => {
   const text = soup(
     "* Tue Jan 02 2024 A\n",
     "* Mon Feb 30 1999 B\n",
@@ -137,7 +137,7 @@ test("a changelog is refused, or its entries have text and fall in time", async 
     "*",
   );
   const property = fc.property(text, (given) => {
-    const entries = tolerate(() => parseChangelog(given, "changes")) ?? [];
+    const entries = parseChangelog(given, "changes", () => {});
     assert.ok(entries.every((item, index) => item.text !== "" && item.time <= (entries[index - 1]?.time ?? Infinity)));
   });
   await fc.assert(property, runs(1000));

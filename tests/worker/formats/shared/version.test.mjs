@@ -27,6 +27,11 @@ test("the usual forms get their usual spelling", () => {
     ["20240102", "20240102"],
     ["feature/x", "0feature.x"],
     ["1.2.0~rc1", "1.2.0~rc1"],
+    ["1.0a2", "1.0~a2"],
+    ["1.1.1a", "1.1.1a"],
+    ["v1.2.0-5-gabc1234.dirty", "1.2.0+git5.gabc1234+dirty"],
+    ["nightly.2024-12-31", "2024.12.31"],
+    ["go1.21-1", "1.21-1", "1.21~1"],
     ["v1.2.0-rc1-2ubuntu1", "1.2.0~rc1-2ubuntu1", "1.2.0~rc1.2ubuntu1"],
   ]) {
     assert.deepEqual([normalizeVersion(given, "deb"), normalizeVersion(given, "rpm")], [deb, rpm]);
@@ -67,6 +72,12 @@ test("dpkg and rpm sort a history in its order, after any bare hash", async () =
   const pairs = [
     ...history.slice(1).map((text, index) => [history[index], text]),
     ...[...(await fc.sample(hash, runs(30))), "9999999"].map((id) => [id, "v0.0.0-alpha"]),
+    ...[
+      "1.0.dev3 1.0a2.dev1 1.0a2 1.0a10 1.0b1 1.0rc1 1.0 1.0.post1.dev2 1.0.post1 1.0.1.dev5+gabc1234.d20240101 1.0.1",
+      "2.0.0.Alpha1 2.0.0.Beta1 2.0.0.M1 2.0.0.RC1 2.0.0-SNAPSHOT 2.0.0 2.0.0-Final 2.0.0-SP1 2.0.1",
+      "v1.2.0 v1.2.0.dirty v1.2.0-5-gabc1234.dirty v1.2.0-6.gabc1234 v1.2.1",
+      "nightly.2024-12-31 nightly-2025-01-01 nightly_2025-01-02",
+    ].flatMap((texts) => texts.split(" ").flatMap((text, index, all) => (index > 0 ? [[all[index - 1], text]] : []))),
     ["v1.2.0-1", "v1.2.0-1-5-gabc123"],
     ["v1.2.0-1-5-gabc123", "v1.2.0-2"],
     ["v1.2.0-2", "v1.2.0"],

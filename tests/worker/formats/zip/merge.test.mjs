@@ -21,7 +21,7 @@ async function merge(root, layout, deps, { packageDir = "", allowDifferent } = {
   async function work(request) {
     const listing = new Listing(request, { parents: true, allowDifferent });
     for (const entry of layout) listing.add(entry);
-    await mergeZips(request, listing, deps, packageDir);
+    await mergeZips(request, listing, { archives: deps, packageDir });
     await writeZip(request, request.outputs.create("out.zip"), await listing.finish());
   }
   await withRequest(work, { root, report });

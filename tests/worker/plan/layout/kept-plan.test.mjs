@@ -20,9 +20,13 @@ import { actionArgs, inputsOf } from "../../../support/worker.mjs";
 const PADDING = Array.from({ length: 1000 }, (_, index) => ({ path: `tool/${index}`, digest: "" }));
 const OWN_MODE = { attributes: { mode: "0644" } };
 
+const LINK = "bazel-out/link";
+const LINK_KINDS = [[], ["other", true], ["other"], ["nowhere", true], ["../a", true], ["/bin/sh", true], ["/bin/sh"]];
+
 class Project {
   #warm = new Runtime({ cache: new Cache(2 ** 28), inlineBytes: Infinity });
   #fresh = new Runtime({ inlineBytes: Infinity });
+  #link;
   root = createFiles({ "warm/": "", "fresh/": "" });
   paths = new Set();
   lines = [tree("opt", "tree", OWN_MODE), file("etc/a", "a", OWN_MODE), file("etc/\0{STABLE_V}", "b", OWN_MODE)];
@@ -34,6 +38,17 @@ class Project {
     this.write("tree/empty", "");
     this.write("tree/large", prose(1_100_000));
     this.stamp(0);
+    this.lines.push(file("link", LINK, OWN_MODE));
+    this.relink(0);
+  }
+
+  /** Makes one output a file, a declared symlink, or what a command's `ln -s` leaves. */
+  relink(number) {
+    const [text, isDeclared] = LINK_KINDS[number % LINK_KINDS.length];
+    fs.rmSync(join(this.root, LINK), { force: true });
+    createFiles({ [LINK]: text ? { link: text } : "a file", "bazel-out/other": `other ${number}` }, this.root);
+    const digest = isDeclared ? `00${hash("sha256", text).slice(2)}` : inputsOf(this.root, [LINK])[0].digest;
+    this.#link = { path: LINK, digest };
   }
 
   write(path, content) {
@@ -51,7 +66,7 @@ class Project {
 
   inputs() {
     const status = ["stable", "volatile"].map((path) => ({ path, digest: hash("sha256", "") }));
-    return [...inputsOf(this.root, [...this.paths].toSorted()), ...status, ...PADDING];
+    return [...inputsOf(this.root, [...this.paths].toSorted()), this.#link, ...status, ...PADDING];
   }
 
   async #run(runtime, folder, inputs) {
@@ -106,6 +121,9 @@ const EDITS = {
   },
   async remove(project, path) {
     if (path.startsWith("tree/d/") && project.paths.delete(path)) fs.rmSync(join(project.root, path));
+  },
+  async relink(project, _, number) {
+    project.relink(number);
   },
   async stamp(project, _, number) {
     project.stamp(number);
@@ -182,3 +200,28 @@ for (const [name, [setUp, edit]] of Object.entries(BEYOND_CONTENT)) {
     assert.notDeepEqual(project.last, before);
   });
 }
+
+test("a link of any kind never meets a stale plan", async () => {
+  const project = new Project("tar.gz");
+  for (let number = 0; number < 3 * LINK_KINDS.length; number++) {
+    project.relink(number % 3 === 0 ? 0 : number);
+    for (const _ of ["first", "again"]) await project.packBothWays();
+    assert.equal(project.last.exitCode, 0, project.last.messages.join());
+  }
+});
+
+test("a tree that was empty is listed again", async () => {
+  const project = new Project("tar.gz");
+  const write = (command) =>
+    createFiles({ transformer: `#!/bin/sh\nmkdir -p made; ${command}; cat "$1"` }, project.root);
+  project.lines.push(tree("made", "made", OWN_MODE));
+  project.flags.manifest_transformer = "transformer";
+  const digests = new Set();
+  for (const command of ["true", "echo 1 > made/file"]) {
+    write(command);
+    fs.chmodSync(join(project.root, "transformer"), 0o755);
+    await project.packBothWays();
+    digests.add(project.last.digest);
+  }
+  assert.ok(digests.size === 2 && !digests.has(false));
+});

@@ -2,10 +2,9 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { test } from "node:test";
-import { readTar } from "../../../../worker/formats/tar/reader.ts";
 import { writeTar } from "../../../../worker/formats/tar/writer.ts";
 import { Listing } from "../../../../worker/plan/layout/listing.ts";
-import { Merger } from "../../../../worker/formats/tar/merge.ts";
+import { mergeTars } from "../../../../worker/formats/tar/merge.ts";
 import { Report } from "../../../../worker/runtime/report.ts";
 import { createFiles } from "../../../support/archives.mjs";
 import { noise } from "../../../support/codecs.mjs";
@@ -20,8 +19,7 @@ async function merged(make, inspect) {
   const report = new Report("//:t", false);
   async function work(request) {
     const listing = new Listing(request, { parents: true });
-    const { entries } = await readTar(request, "a.tar", { scratchBeside: "out.tar" });
-    await new Merger(request, listing, { stripPrefix: "", onCollision: "yield" }).add(entries);
+    await mergeTars(request, listing, { archives: ["a.tar"], packageDir: "" }, "out.tar");
     await writeTar(request, request.outputs.create("out.tar"), await listing.finish(), {
       compression: { codec: "none" },
     });
