@@ -12,19 +12,7 @@ load(":expand_make_vars.bzl", _expand_locations = "expand_locations", _expand_va
 load(":expand_template.bzl", _expand_template = "expand_template", _expand_template_rule = "expand_template_rule")
 load(":install.bzl", _pkg_install = "pkg_install")
 load(":layers.bzl", _pkg_layers = "pkg_layers")
-load(
-    ":mappings.bzl",
-    _REMOVE_BASE_DIRECTORY = "REMOVE_BASE_DIRECTORY",
-    _filter_directory = "filter_directory",
-    _merge_attributes = "merge_attributes",
-    _pkg_attributes = "pkg_attributes",
-    _pkg_filegroup = "pkg_filegroup",
-    _pkg_files = "pkg_files",
-    _pkg_mkdirs = "pkg_mkdirs",
-    _pkg_mklink = "pkg_mklink",
-    _pkg_unpack = "pkg_unpack",
-    _strip_prefix = "strip_prefix",
-)
+load(":mappings.bzl", _REMOVE_BASE_DIRECTORY = "REMOVE_BASE_DIRECTORY", _filter_directory = "filter_directory", _merge_attributes = "merge_attributes", _pkg_attributes = "pkg_attributes", _pkg_binary = "pkg_binary", _pkg_docs = "pkg_docs", _pkg_filegroup = "pkg_filegroup", _pkg_files = "pkg_files", _pkg_mkdirs = "pkg_mkdirs", _pkg_mklink = "pkg_mklink", _pkg_service = "pkg_service", _pkg_unpack = "pkg_unpack", _pkg_user = "pkg_user", _strip_prefix = "strip_prefix")
 load(
     ":mtree.bzl",
     _mtree_mutate = "mtree_mutate",
@@ -83,7 +71,9 @@ mtree_spec = _mtree_spec
 mutate = _mutate
 node_toolchain = _node_toolchain
 pkg_attributes = _pkg_attributes
+pkg_binary = _pkg_binary
 pkg_deb = _pkg_deb
+pkg_docs = _pkg_docs
 pkg_filegroup = _pkg_filegroup
 pkg_files = _pkg_files
 pkg_install = _pkg_install
@@ -91,10 +81,12 @@ pkg_layers = _pkg_layers
 pkg_mkdirs = _pkg_mkdirs
 pkg_mklink = _pkg_mklink
 pkg_rpm = _pkg_rpm
+pkg_service = _pkg_service
 pkg_sub_rpm = _pkg_sub_rpm
 pkg_tar = _pkg_tar
 pkg_tar2rpm = _pkg_tar2rpm
 pkg_unpack = _pkg_unpack
+pkg_user = _pkg_user
 pkg_zip = _pkg_zip
 strip_prefix = _strip_prefix
 tar = _tar

@@ -1,5 +1,6 @@
 """`pkg_tar`."""
 
+load("//rules/private/packagers:package.bzl", "with_content_mtime")
 load("//rules/private/packagers:tar.bzl", _pkg_tar_rule = "pkg_tar")
 
 def pkg_tar(name, **kwargs):
@@ -18,4 +19,4 @@ def pkg_tar(name, **kwargs):
         if type(extension) != "string":
             fail("{}: set `out` when `extension` is a select(), since Bazel names outputs before it resolves one".format(name))
         kwargs["out"] = name + "." + extension.removeprefix(".")
-    _pkg_tar_rule(name = name, **kwargs)
+    _pkg_tar_rule(name = name, **with_content_mtime(kwargs))

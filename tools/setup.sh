@@ -1,26 +1,40 @@
 # shellcheck shell=bash
 # Set-up steps for the commands in this folder, which source this file. Each step does nothing when it is already
-# done. Downloads go to the user's cache folder; only use_commands changes the system.
+# done. Downloads go to the user's cache folder; only install_packages changes the system.
 
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/rules_pkg_worker
 
+install_packages() {
+  local as_root=()
+  [ $# -gt 0 ] || return 0
+  if ! command -v apt-get >/dev/null; then
+    echo "Install the equivalents of these Debian packages, then try again: $*" >&2
+    return 1
+  fi
+  echo "Installing $*" >&2
+  [ "$(id -u)" = 0 ] || as_root=(sudo)
+  "${as_root[@]}" apt-get -qq update
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends "$@" >&2
+}
+
 # use_commands COMMAND[=PACKAGE]...: installs the Debian package of each command that is not on PATH.
 use_commands() {
-  local item missing=() as_root=()
+  local item missing=()
   PATH=$PATH:/usr/sbin:/sbin
   for item in "$@"; do
     command -v "${item%%=*}" >/dev/null || missing+=("${item##*=}")
   done
-  [ ${#missing[@]} -gt 0 ] || return 0
-  if ! command -v apt-get >/dev/null; then
-    echo "Install the equivalents of these Debian packages, then try again: ${missing[*]}" >&2
-    return 1
-  fi
-  echo "Installing ${missing[*]}" >&2
-  [ "$(id -u)" = 0 ] || as_root=(sudo)
-  "${as_root[@]}" apt-get -qq update
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends "${missing[@]}" >&2
+  install_packages "${missing[@]}"
+}
+
+# use_packages PACKAGE...: the same for Debian packages that hold no command.
+use_packages() {
+  local item missing=()
+  for item in "$@"; do
+    dpkg-query --status "$item" 2>/dev/null | grep -qx 'Status: install ok installed' || missing+=("$item")
+  done
+  install_packages "${missing[@]}"
 }
 
 # Puts the Node that Bazel's actions use first on PATH.

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import * as v from "valibot";
 import { type Content, USUAL_TIME, contentFrom } from "../common/entry.ts";
 import { UsageError, quote } from "../common/errors.ts";
-import { checkUpload, digestsForChanges, formatChanges } from "../formats/deb/changes.ts";
+import { checkUpload, type DescribedDeb, digestsForChanges, formatChanges } from "../formats/deb/changes.ts";
 import { DEB_CODECS } from "../formats/deb/codecs.ts";
 import { deb } from "../formats/deb/format.ts";
 import type { DebControl } from "../formats/deb/types.ts";
@@ -10,12 +10,12 @@ import { DEB_SCRIPTS, DEB_TEXTS, type Deb } from "../formats/deb/writer.ts";
 import { parseFields } from "../formats/shared/deb822.ts";
 import { normalizeVersion } from "../formats/shared/version.ts";
 import { fileDestination } from "../packaging/destination.ts";
-import { type Job, onlyTo, pack } from "../packaging/pack.ts";
+import { type Job, pack } from "../packaging/pack.ts";
 import type { Stamps } from "../plan/stamps/stamps.ts";
 import type { Request } from "../runtime/request.ts";
 import { type Flags, defineAction, off } from "./shared/action.ts";
 import { withFinalVersion } from "./shared/final-version.ts";
-import { layoutFlags, manifestLayout, modeFlag } from "./shared/layout.ts";
+import { destinationsOf, manifestLayout, modeFlag, packageFlags, stepsOf } from "./shared/layout.ts";
 import { loadStamps, publishStamped, textPairs } from "./shared/stamping.ts";
 
 const text = v.optional(v.string(), "");
@@ -28,11 +28,11 @@ function allOf<const Name extends string, Schema>(schema: Schema, names: readonl
 }
 
 const debFlags = {
-  ...layoutFlags,
+  ...packageFlags,
   ...allOf(text, ["package", "version", "architecture", "maintainer", "description", "section", "priority"]),
   ...allOf(text, ["homepage", "license", "built_using", "distribution", "urgency"]),
   ...allOf(texts, ["depends", "predepends", "recommends", "suggests", "enhances", "conflicts", "breaks"]),
-  ...allOf(texts, ["replaces", "provides", "conffiles"]),
+  ...allOf(texts, ["replaces", "provides", "conffiles", "shlibs_from"]),
   ...allOf(path, ["version_file", "architecture_file", "description_file", "built_using_file", "depends_file"]),
   ...allOf(path, ["replaces_file", "provides_file", "conffiles_file", ...DEB_SCRIPTS, ...DEB_TEXTS]),
   ...allOf(path, ["manifest", "data", "changes", "installed_size_file", "extra_control_file"]),
@@ -128,7 +128,10 @@ function membersOf(request: Request, flags: DebFlags): Deb["members"] {
 
 async function sourceOf(request: Request, flags: DebFlags, stamps: Stamps): Promise<Job<unknown>["source"]> {
   const { data, manifest, mode, package_dir: packageDir } = flags;
-  if (data !== undefined && manifest === undefined) return { entries: [] };
+  if (data !== undefined && manifest === undefined) {
+    if (flags.debug_output === undefined) return { entries: [] };
+    return (await import("../packaging/reading/unpacked.ts")).readUnpacked(request, data, flags.output);
+  }
   if (manifest === undefined || data !== undefined) throw new UsageError("give either --data or --manifest");
   // The writer adds the parents: /etc must be root's, whoever owns the first file in it.
   const policy = { parents: false, mtime: USUAL_TIME, stamps, mode, packageDir } as const;
@@ -144,7 +147,8 @@ export default defineAction(debFlags, async (flags, request) => {
   });
   const destination = fileDestination(request, flags.output);
   const mtime = stamps.mtime ?? USUAL_TIME;
-  const [packed] = await pack(request, {
+  const destinations = destinationsOf(request, flags, destination);
+  const results = await pack(request, {
     format: deb,
     fields: {
       control: controlOf(request, flags, stamps),
@@ -153,26 +157,32 @@ export default defineAction(debFlags, async (flags, request) => {
           ? flags.conffiles.map((item) => stamps.fill(item, "conffiles"))
           : withoutComments(request.disk.readText(flags.conffiles_file)),
       members: membersOf(request, flags),
-      data: flags.data,
+      data: flags.debug_output === undefined ? flags.data : undefined,
+      shlibsFrom: flags.shlibs_from,
       mtime: stamps.mtime,
       parentsMtime: mtime,
     },
     source: await sourceOf(request, flags, stamps),
-    steps: { mtime, deduplicate: flags.deduplicate },
+    steps: { ...stepsOf(flags, mtime), deduplicate: flags.deduplicate },
     encoding: { compression: flags.compression, level: flags.compression_level },
-    destinations: onlyTo(destination),
+    destinations,
   });
 
-  const [fields, output] = [packed!.fields!, destination.output()];
+  const [fields, output] = [results[0]!.fields!, destination.output()];
   const stamped = await publishStamped(request, withFinalVersion(flags, fields.get("Version")!), stamps, output);
   if (flags.changes === undefined && !stamped) return;
-  const digests = await request.clock.timed("checksums", () => digestsForChanges(request, output.content()));
-  function writeChanges(changesPath: string, fileName: string): void {
+  const debs: DescribedDeb[] = [];
+  for (const { role, fields: own, path: name } of results) {
+    const content = destinations.get(role)!.output().content();
+    const digests = await request.clock.timed("checksums", () => digestsForChanges(request, content));
+    debs.push({ fields: own!, fileName: basename(name), size: content.size, digests });
+  }
+  function writeChanges(changesPath: string, fileName: string, others: readonly DescribedDeb[]): void {
     if (/\s/.test(fileName))
       request.report.warn(`upload tools cannot read a changes file for ${quote(fileName)}: it has a space`);
-    const changes = formatChanges({ fields, fileName, size: output.size, digests }, upload);
+    const changes = formatChanges([{ ...debs[0]!, fileName }, ...others], upload);
     request.outputs.create(changesPath).write(Buffer.from(changes));
   }
-  if (flags.changes !== undefined) writeChanges(flags.changes, basename(flags.output));
-  if (stamped) writeChanges(`${stamped.directory}/${stamped.name.replace(/\.u?deb$/, "")}.changes`, stamped.name);
+  if (flags.changes !== undefined) writeChanges(flags.changes, basename(flags.output), debs.slice(1));
+  if (stamped) writeChanges(`${stamped.directory}/${stamped.name.replace(/\.u?deb$/, "")}.changes`, stamped.name, []);
 });

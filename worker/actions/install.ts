@@ -10,6 +10,8 @@ import { isWithin } from "../common/host-paths.ts";
 import { linesOf } from "../common/text.ts";
 import { Accounts } from "../formats/directory/owners.ts";
 import { type DirectoryItem, mergeIntoDirectory } from "../formats/directory/writer.ts";
+import { MAIN, type Target } from "../formats/format.ts";
+import { runSteps } from "../packaging/steps/index.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction } from "./shared/action.ts";
 import { layoutFlags, loadLayout } from "./shared/layout.ts";
@@ -25,6 +27,8 @@ const HELP = `Copies this target's files into a directory.
   -v, --verbose    list each entry
   -q, --quiet      print only errors
   @FILE            further arguments, one a line`;
+
+const DIRECTORY: Target = { stores: { ownerNames: true, ownerIds: true, hardLinks: true, parents: true } };
 
 const OPTIONS = {
   destdir: { type: "string" },
@@ -91,7 +95,7 @@ export default defineAction(installFlags, async (flags, request) => {
   // The runfiles may be read-only.
   const withScratch = { ...flags, output: join(tmpdir(), "install") };
   const accounts = new Accounts();
-  const entries = await loadLayout(request, withScratch, {
+  const planned = await loadLayout(request, withScratch, {
     parents: false,
     mtime: Date.now() / 1000,
     stamps: await loadStamps(request, withScratch),
@@ -99,6 +103,8 @@ export default defineAction(installFlags, async (flags, request) => {
     isInRunfiles: true,
     members: { ownerNamesOf: (member) => accounts.localNames(member) },
   });
+  const context = { request, format: DIRECTORY, roles: new Set([MAIN]), scratchBeside: withScratch.output };
+  const { entries } = (await runSteps(planned, { ...context, options: { mtime: Date.now() / 1000 } }))[0]!;
   await mergeIntoDirectory(request, destdir, itemsOf(entries), { wipe: options.wipe_destdir });
 
   if (options.quiet) return;

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { UsageError } from "../common/errors.ts";
-import { layerRole, MAIN } from "../formats/format.ts";
+import { DEBUG, layerRole, MAIN } from "../formats/format.ts";
 import { layer } from "../formats/oci/format.ts";
 import { fileDestination } from "../packaging/destination.ts";
 import { pack } from "../packaging/pack.ts";
@@ -14,26 +14,35 @@ const layerFlags = {
   ...tarFlags,
   layers: v.optional(v.array(v.strictTuple([v.string(), v.array(v.string())])), []),
   outputs: v.optional(v.array(v.string()), []),
-  descriptors: v.array(v.string()),
+  descriptors: v.optional(v.array(v.string()), []),
   merged_usr: off,
+  architecture: v.optional(v.string()),
 };
 
 export default defineAction(layerFlags, async (flags, request) => {
   const paths = [...flags.outputs, flags.output];
-  if (flags.layers.length !== flags.outputs.length || flags.descriptors.length !== paths.length) {
+  if (
+    !flags.writes_debug &&
+    (flags.layers.length !== flags.outputs.length || flags.descriptors.length !== paths.length)
+  ) {
     throw new UsageError("each of --layers needs one of --outputs, and each output one of --descriptors");
   }
   const stamps = await loadStamps(request, flags);
-  const roles = [...flags.layers.map(([name]) => layerRole(name)), MAIN];
+  const roles = flags.writes_debug ? [DEBUG] : [...flags.layers.map(([name]) => layerRole(name)), MAIN];
   const results = await pack(request, {
     format: layer,
     source: await tarLayout(request, flags, stamps),
-    steps: { ...tarSteps(flags, stamps), layers: flags.layers, mergedUsr: flags.merged_usr },
+    steps: {
+      ...tarSteps(flags, stamps),
+      layers: flags.layers,
+      mergedUsr: flags.merged_usr,
+      architecture: flags.architecture,
+    },
     fields: { compressor: compressorOf(request, flags) },
     encoding: { compression: flags.compression, level: flags.compression_level },
     destinations: new Map(roles.map((role, index) => [role, fileDestination(request, paths[index]!)])),
   });
-  for (const [index, { fields }] of results.entries()) {
-    request.outputs.create(flags.descriptors[index]!).write(Buffer.from(`${fields!.get("descriptor")}\n`));
+  for (const [index, path] of flags.descriptors.entries()) {
+    request.outputs.create(path).write(Buffer.from(`${results[index]!.fields!.get("descriptor")}\n`));
   }
 });

@@ -5,11 +5,11 @@ import { parseUnsigned } from "../formats/rpm/metadata.ts";
 import { WrittenParts } from "../formats/rpm/spec/file-names.ts";
 import { buildTimeSetting, sourceDateSetting } from "../formats/rpm/spec/settings.ts";
 import { fileDestination } from "../packaging/destination.ts";
-import { onlyTo, pack } from "../packaging/pack.ts";
+import { pack } from "../packaging/pack.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction } from "./shared/action.ts";
 import { withFinalVersion } from "./shared/final-version.ts";
-import { manifestLayout } from "./shared/layout.ts";
+import { destinationsOf, manifestLayout, stepsOf } from "./shared/layout.ts";
 import { type RpmFlags, TagReader, rpmFlags } from "./shared/rpm-tags.ts";
 import { loadStamps, publishStamped } from "./shared/stamping.ts";
 
@@ -45,10 +45,10 @@ export default defineAction(rpmFlags, async (flags, request) => {
   await pack(request, {
     format: rpm,
     source,
-    steps: { mtime: buildTime, latestMtime: sourceDate, deduplicate: flags.deduplicate },
+    steps: { ...stepsOf(flags, buildTime), latestMtime: sourceDate, deduplicate: flags.deduplicate },
     fields: { metadata: { ...metadata, buildTime: buildTimeSetting(spec) ?? buildTime } },
     encoding: {},
-    destinations: onlyTo(destination),
+    destinations: destinationsOf(request, flags, destination),
   });
   await publishStamped(request, withFinalVersion(flags, metadata.version), stamps, destination.output());
 });

@@ -1,9 +1,10 @@
 import { basename } from "node:path";
 import { tar } from "../formats/tar/format.ts";
 import { fileDestination } from "../packaging/destination.ts";
-import { onlyTo, pack } from "../packaging/pack.ts";
+import { pack } from "../packaging/pack.ts";
 import { defineAction } from "./shared/action.ts";
 import { compressorOf } from "./shared/compressor.ts";
+import { destinationsOf } from "./shared/layout.ts";
 import { loadStamps, publishStamped } from "./shared/stamping.ts";
 import { tarFlags, tarLayout, tarSteps } from "./shared/tar-plan.ts";
 
@@ -19,7 +20,7 @@ export default defineAction(tarFlags, async (flags, request) => {
       compressor: compressorOf(request, flags),
     },
     encoding: { compression: flags.compression, level: flags.compression_level },
-    destinations: onlyTo(destination),
+    destinations: destinationsOf(request, flags, destination),
   });
   await publishStamped(request, flags, stamps, destination.output());
 });

@@ -4,16 +4,16 @@ import { zip } from "../formats/zip/format.ts";
 import { ZIP_METHOD_NAMES } from "../formats/zip/methods.ts";
 import { EARLIEST_TIME } from "../formats/zip/records.ts";
 import { fileDestination } from "../packaging/destination.ts";
-import { onlyTo, pack } from "../packaging/pack.ts";
+import { pack } from "../packaging/pack.ts";
 import { defineAction } from "./shared/action.ts";
-import { layoutFlags, manifestLayout, modeFlag } from "./shared/layout.ts";
+import { destinationsOf, manifestLayout, modeFlag, packageFlags, stepsOf } from "./shared/layout.ts";
 import { loadStamps, publishStamped } from "./shared/stamping.ts";
 
 /** zlib's name for its usual level, which rules_pkg hands on to it. */
 const USUAL_LEVEL = -1;
 
 const zipFlags = {
-  ...layoutFlags,
+  ...packageFlags,
   output: v.string(),
   compression_type: v.optional(v.picklist(ZIP_METHOD_NAMES), "deflated"),
   compression_level: v.optional(v.number(), USUAL_LEVEL),
@@ -32,10 +32,10 @@ export default defineAction(zipFlags, async (flags, request) => {
   await pack(request, {
     format: zip,
     source: { ...(await manifestLayout(request, flags, policy)), merge: { archives: flags.deps, packageDir } },
-    steps: { mtime: stamps.mtime ?? flags.timestamp },
+    steps: stepsOf(flags, stamps.mtime ?? flags.timestamp),
     fields: { merge: flags.deps },
     encoding: { compression: flags.compression_type, level },
-    destinations: onlyTo(destination),
+    destinations: destinationsOf(request, flags, destination),
   });
   await publishStamped(request, flags, stamps, destination.output());
 });

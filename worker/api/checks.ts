@@ -22,13 +22,15 @@ const modeSchema = v.pipe(
   ),
 );
 
+const timeOrContent = v.lazy((input) => (input === "content" ? v.string() : timeSchema));
+
 // `declare` checks the owner, as it does a manifest's.
 const metadata = {
   ...v.entriesFromList(["uid", "gid", "user", "group"], v.optional(v.unknown())),
   path: v.string(),
   mode: v.optional(modeSchema),
-  mtime: v.nullish(timeSchema),
-  attributes: v.optional(v.looseObject({ mtime: v.nullish(timeSchema) })),
+  mtime: v.nullish(timeOrContent),
+  attributes: v.optional(v.looseObject({ mtime: v.nullish(timeOrContent) })),
 };
 
 const entrySchema = v.variant("type", [
@@ -59,7 +61,9 @@ export async function optionsSchemaOf(format: Format): Promise<v.GenericSchema> 
   const entries: v.ObjectEntries = {
     ...callOptions,
     prefix: v.optional(v.string()),
-    mtime: v.optional(timeSchema),
+    mtime: v.optional(timeOrContent),
+    strip: v.optional(v.picklist(["debug", "all"])),
+    debugOutput: v.optional(pathSchema),
     preserveSymlinks: flag,
     keepSymlinks: flag,
     preserveMode: flag,

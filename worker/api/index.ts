@@ -1,11 +1,11 @@
 // The npm package's API. docs/api.md describes it.
 import { USUAL_TIME } from "../common/entry.ts";
 import { storedName } from "../common/user-paths.ts";
-import { userDestination } from "../packaging/destination.ts";
+import { userDestination, withDebug } from "../packaging/destination.ts";
 import { diskLayout } from "../packaging/disk-sources.ts";
 import { loadFormat } from "../packaging/formats.ts";
 import { checkOutputName, codecOfName } from "../packaging/output-name.ts";
-import { onlyTo, pack } from "../packaging/pack.ts";
+import { pack } from "../packaging/pack.ts";
 import { runCall } from "./call.ts";
 import { check, declareEntries, optionsSchemaOf, pathSchema } from "./checks.ts";
 import type {
@@ -38,17 +38,19 @@ async function write(
   const declared = declareEntries(entries);
   const format = await loadFormat(name);
   check(await optionsSchemaOf(format), options, "options");
-  const { compression, level, mtime = USUAL_TIME, deduplicate } = options;
+  const { compression, level, deduplicate, debugOutput, strip = debugOutput ? "all" : undefined } = options;
+  const contentMtime = options.mtime === "content";
+  const mtime = typeof options.mtime === "number" ? options.mtime : USUAL_TIME;
   const prefix = options.prefix && storedName(options.prefix);
   return runCall(output, options, async (request) => {
     checkOutputName(request.report, output, name, compression !== undefined);
     await pack(request, {
       format,
-      source: diskLayout(request, declared, { ...options, prefix }, output),
-      steps: { mtime, deduplicate },
+      source: diskLayout(request, declared, { ...options, prefix, mtime }, output),
+      steps: { mtime, deduplicate, strip, contentMtime },
       fields: { ...options, mtime },
       encoding: { compression: compression ?? codecOfName(name, output), level },
-      destinations: onlyTo(userDestination(request, output)),
+      destinations: withDebug(request, userDestination(request, output), debugOutput),
     });
     return {};
   });

@@ -21,8 +21,8 @@ export interface EntryMetadata extends Owner {
   readonly path: string;
   /** Permission bits, such as `0o755`. Of a tree, those of its files. */
   readonly mode?: number | undefined;
-  /** Seconds since 1970. */
-  readonly mtime?: number | undefined;
+  /** Seconds since 1970, or `content`. */
+  readonly mtime?: number | "content" | undefined;
   /** Further keys of `pkg_attributes`, such as `rpm_filetag`, `zip_compression`, `capabilities` and `xattrs`. */
   readonly attributes?: Readonly<Record<string, unknown>> | undefined;
 }
@@ -48,8 +48,12 @@ export interface CallOptions {
 export interface CommonOptions extends CallOptions {
   /** A directory to put everything in. */
   readonly prefix?: string | undefined;
-  /** Of entries that have none, in seconds since 1970. */
-  readonly mtime?: number | undefined;
+  /** Of entries that have none, in seconds since 1970. `content` gives each file a time that follows from its bytes. */
+  readonly mtime?: number | "content" | undefined;
+  /** Take the debug information, or the symbols too, out of ELF files. */
+  readonly strip?: "debug" | "all" | undefined;
+  /** Where to write what was stripped: the debug package, or an archive of `.build-id` files. It implies `strip: "all"`. */
+  readonly debugOutput?: string | undefined;
   /** Keep a source that is a symlink to something else in the package. By default it is read through. */
   readonly preserveSymlinks?: boolean | undefined;
   /** Store every symlink among the sources as it is written. */
@@ -86,6 +90,8 @@ export interface ZipOptions extends CommonOptions, Compressed<ZipMethod> {
 export interface DebOptions extends CommonOptions, Deduplicated, Compressed<DebCodec> {
   readonly control: DebControl;
   readonly conffiles?: readonly string[] | undefined;
+  /** Debs, and symbols or shlibs files, that say which package holds a library, for `${shlibs:Depends}`. */
+  readonly shlibsFrom?: readonly string[] | undefined;
   /** The contents of maintainer scripts and other control members. */
   readonly members?: { readonly [Name in DebMemberName]?: string | Uint8Array } | undefined;
 }

@@ -6,13 +6,14 @@ import { diskLayout, type SourceOptions } from "../packaging/disk-sources.ts";
 import { type FormatName, loadFormat } from "../packaging/formats.ts";
 import { planEntries } from "../packaging/layout.ts";
 import { checkOutputName, codecOfName } from "../packaging/output-name.ts";
-import { onlyTo, pack } from "../packaging/pack.ts";
+import { withDebug } from "../packaging/destination.ts";
+import { pack } from "../packaging/pack.ts";
 import type { StepOptions } from "../packaging/steps/step.ts";
 import { type Attributes, USUAL_TIME } from "../common/entry.ts";
 import { quote, UsageError } from "../common/errors.ts";
 import type { Values } from "../common/options.ts";
 import { type Declaration, type Declared, declare } from "../plan/layout/manifest.ts";
-import { type CommandContext, parseWholeNumber } from "./command.ts";
+import { type CommandContext, parseChoice, parseWholeNumber } from "./command.ts";
 import { type InputOptions, isInput, readInputs } from "./declarations.ts";
 import { destinationOf, isStandardOutput } from "./destination.ts";
 import { readList } from "./lists.ts";
@@ -38,6 +39,8 @@ export const INPUT_OPTIONS = {
   "keep-symlinks": { type: "boolean" },
   "preserve-symlinks": { type: "boolean" },
   deduplicate: { type: "boolean" },
+  strip: { type: "string" },
+  "debug-output": { type: "string" },
   verbose: { type: "boolean", short: "v" },
 } as const;
 
@@ -61,9 +64,12 @@ export const INPUTS_HELP = `Inputs:
 export const OPTIONS_HELP = `  --level N             The compression level. --compression NAME:LEVEL gives it too.
   --prefix DIR          Put everything in this directory.
   --mode OCTAL          The mode of files. By default 0755 for an executable source, else 0644.
+                        "content" gives programs and scripts 0755, and the rest 0644.
   --preserve-mode       Take the modes of files and directories from the disk.
   --mtime TIME          The time of all entries: seconds since 1970, or a date. By default $SOURCE_DATE_EPOCH,
-                        else the start of 2000.
+                        else the start of 2000. "content" gives each file a time that follows from its bytes.
+  --strip debug|all     Take the debug information, or the symbols too, out of ELF files.
+  --debug-output PATH   Write what was stripped there, in the same format. It implies --strip all.
   --keep-symlinks       Store every symlink as it is written, as tar does. By default all are read through.
   --preserve-symlinks   Store only those that lead to something else in the archive.
   -v, --verbose         Print the names that were written.`;
@@ -157,14 +163,15 @@ export async function prepareJob(
 ): Promise<Prepared> {
   if (output === "") throw new UsageError("the output is missing");
   const { mode, prefix, "preserve-mode": preserveMode } = values;
-  if (mode !== undefined && !/^(?:0o)?0*(?:1[0-7]|4)?[0-7]{1,4}$/.test(mode)) {
+  if (mode !== undefined && mode !== "content" && !/^(?:0o)?0*(?:1[0-7]|4)?[0-7]{1,4}$/.test(mode)) {
     throw new UsageError(`--mode must be octal, such as 0755, not ${quote(mode)}`);
   }
   if (mode !== undefined && preserveMode) throw new UsageError("give --mode or --preserve-mode, not both");
   const { "keep-symlinks": keepSymlinks, "preserve-symlinks": preserveSymlinks } = values;
   if (keepSymlinks && preserveSymlinks) throw new UsageError("give --keep-symlinks or --preserve-symlinks, not both");
   const level = values.level === undefined ? undefined : parseWholeNumber("level", values.level);
-  const mtime = values.mtime === undefined ? sourceDateEpoch() : parseTime("mtime", values.mtime);
+  const mtime =
+    values.mtime === undefined || values.mtime === "content" ? sourceDateEpoch() : parseTime("mtime", values.mtime);
   const destination = destinationOf(context, output);
 
   const exclude = await readExclusions(values, context);
@@ -192,13 +199,22 @@ export async function packInputs(
   if (values.deduplicate && !format.stores.hardLinks)
     throw new UsageError(`a ${name} holds no hard links to deduplicate with`);
   checkOutputName(request.report, destination.path, name, encoding.compression !== undefined && !format.describe);
+  const debugOutput = values["debug-output"];
+  const strip =
+    values.strip === undefined ? debugOutput && "all" : parseChoice("strip", values.strip, ["debug", "all"]);
   const [packed] = await pack(request, {
     format,
     source: diskLayout(request, declared, options, destination.path),
-    steps: { mtime: options.mtime ?? USUAL_TIME, deduplicate: values.deduplicate, ...steps },
+    steps: {
+      mtime: options.mtime ?? USUAL_TIME,
+      deduplicate: values.deduplicate,
+      strip: strip || undefined,
+      contentMtime: values.mtime === "content",
+      ...steps,
+    },
     fields,
     encoding: { ...encoding, compression: encoding.compression ?? codecOfName(name, destination.path) },
-    destinations: onlyTo(destination),
+    destinations: withDebug(request, destination, debugOutput),
   });
   const { entries } = packed!;
   if (entries.length === 0 && declared.length > 0) request.report.warn("the inputs hold nothing to pack");

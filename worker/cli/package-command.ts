@@ -1,6 +1,6 @@
 // The command of each format that has a name and a version, such as `deb` and `rpm`.
 import { existsSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { USUAL_TIME } from "../common/entry.ts";
 import { attempt, quote, UsageError } from "../common/errors.ts";
 import type { Values } from "../common/options.ts";
@@ -42,6 +42,8 @@ const METADATA_HELP = `Metadata:
                         As Debian, rpm or Go spell it, or "native". By default the package suits all.
   -d, --depends, --recommends, --suggests, --enhances, --conflicts, --provides, --replaces RELATION
                         Such as "bash >= 4" or "bash (>= 4)". Each may be repeated.
+  --auto-dependencies   Add the relations that the programs need.
+  --dbgsym, --debuginfo Strip the programs, and write the debug package beside this one.
   --config-files PATH   A configuration file of the package, or a directory of them. May be repeated.
   --preinst, --postinst, --prerm, --postrm FILE
                         Scripts. fpm's names work too, such as --after-install.
@@ -51,6 +53,7 @@ const OPTIONS = {
   ...INPUT_OPTIONS,
   ...OWNER_OPTIONS,
   ...INFO_FIELDS,
+  "debug-package": { type: "boolean", aliases: ["dbgsym", "debuginfo"] },
   flatten: { type: "boolean" },
   config: { type: "string", short: "f" },
   target: { type: "string", short: "t", aliases: ["output"] },
@@ -141,8 +144,9 @@ async function run(
 
   if (!configured && values.target === undefined) refuseInputAsOutput(request, named!, name);
   const isDirectory = named === undefined || named.endsWith("/") || attempt(() => statSync(named).isDirectory());
-  const path = isDirectory ? join(named ?? "", description.fileName(info)) : named;
-  const prepared = await prepareJob(context, path, words, { ...values, areInstalled: true });
+  const path = isDirectory ? join(named ?? "", description.fileName(info, false)) : named;
+  const debugPath = values["debug-package"] ? join(dirname(path), description.fileName(info, true)) : undefined;
+  const prepared = await prepareJob(context, path, words, { "debug-output": debugPath, ...values, areInstalled: true });
   const declared = [...(configured?.declared ?? []), ...prepared.declared];
   const mtime = (values.mtime === undefined ? configured?.mtime : undefined) ?? prepared.options.mtime ?? USUAL_TIME;
   const options = { ...prepared.options, mtime, warnsOfLinks: hasInput(words) };
@@ -156,7 +160,7 @@ async function run(
       steps: { isStrict: true, configFiles: info["config-files"], ownedDirectories: values.directories ?? [] },
     },
   );
-  if (isDirectory) await terminal.writeLines([path]);
+  if (isDirectory) await terminal.writeLines(debugPath ? [path, debugPath] : [path]);
 }
 
 export async function packageCommand(name: FormatName): Promise<Command> {

@@ -20,7 +20,21 @@ export interface MemoryContent {
   readonly size: number;
 }
 
-export type Content = FileContent | MemoryContent;
+/** Bytes of its own, a range of the base, or that many zeros. */
+export type Piece = Uint8Array | readonly [start: number, length: number] | number;
+
+/** What a step has made of another content, without a copy of it. */
+export interface ComposedContent {
+  readonly base: FileContent | MemoryContent;
+  readonly pieces: readonly Piece[];
+  readonly size: number;
+}
+
+export type Content = FileContent | MemoryContent | ComposedContent;
+
+export function lengthOf(piece: Piece): number {
+  return typeof piece === "number" ? piece : piece instanceof Uint8Array ? piece.length : piece[1];
+}
 
 export type EntryType = "file" | "dir" | "symlink" | "hardlink" | "fifo" | "char" | "block";
 

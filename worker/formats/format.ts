@@ -6,7 +6,9 @@ import type { Options } from "../common/options.ts";
 import type { Sink } from "../common/sink.ts";
 import type { Output } from "../runtime/output.ts";
 import type { Request } from "../runtime/request.ts";
+import type { Account } from "./shared/accounts.ts";
 import type { PackageInfo } from "./shared/info.ts";
+import type { Unit } from "./shared/units.ts";
 import type { ZipEntry } from "./zip/methods.ts";
 
 /** Where a package goes. */
@@ -21,6 +23,8 @@ export interface Destination {
 }
 
 export const MAIN = "main";
+/** What was stripped from the main part, under the names that a debugger looks for in its directory. */
+export const DEBUG = "debug";
 
 export function layerRole(name: string): string {
   return `layer ${name}`;
@@ -28,9 +32,22 @@ export function layerRole(name: string): string {
 
 /** What becomes one file. */
 export interface Part {
-  /** `MAIN`, or a `layerRole`. */
+  /** `MAIN`, `DEBUG` or a `layerRole`. */
   readonly role: string;
   readonly entries: readonly Entry[];
+  /** What the steps have found that installing it must do. */
+  readonly units?: readonly Unit[];
+  readonly accounts?: readonly Account[];
+  /** The text of a changelog in any syntax, which may be empty. */
+  readonly changelog?: { readonly text: string; readonly origin: string; readonly mtime: number };
+}
+
+/** What a package's fields say of it. */
+export interface Identity {
+  readonly name: string;
+  readonly architecture: string;
+  /** Whether it asks for other packages, which may bring a library. */
+  readonly hasRelations: boolean;
 }
 
 export interface Encoding {
@@ -89,12 +106,12 @@ export interface Description<Fields> {
   readonly help: { readonly noun: string; readonly flags: string; readonly owner: string; readonly examples: string };
   /** With a version that the format takes. */
   settle(request: Request, info: PackageInfo): PackageInfo;
-  fileName(info: PackageInfo): string;
+  fileName(info: PackageInfo, isDebug: boolean): string;
   fieldsOf(request: Request, info: PackageInfo, mtime: number): Fields | Promise<Fields>;
 }
 
-export interface Format<Fields = unknown> {
-  readonly compressions: readonly string[];
+/** What the steps know of where the entries go. */
+export interface Target {
   readonly stores: {
     readonly ownerNames: boolean;
     readonly ownerIds: boolean;
@@ -105,6 +122,17 @@ export interface Format<Fields = unknown> {
   };
   /** Set if its paths start at a system's root. A layer's directories replace those that are there. */
   readonly installs?: "package" | "layer";
+  /** Where its system keeps a package's licence, if not among its documents. */
+  readonly licensePath?: (packageName: string, fileName: string) => string;
+  /** 0644 by default. */
+  readonly libraryMode?: number;
+  /** Whether its rule gives rpm's directory macros their meaning. */
+  readonly hasOwnMacros?: boolean;
+}
+
+export interface Format<Fields = unknown> extends Target {
+  readonly compressions: readonly string[];
+  identify?(fields: Fields): Identity;
   /** The API's checks of `Fields`. */
   schema?(): Promise<v.ObjectEntries>;
   describe?(): Promise<Description<Fields>>;

@@ -1,4 +1,4 @@
-import type { Destination } from "../formats/format.ts";
+import { DEBUG, type Destination, MAIN } from "../formats/format.ts";
 import type { Output } from "../runtime/output.ts";
 import type { Request } from "../runtime/request.ts";
 
@@ -18,4 +18,14 @@ export function fileDestination(request: Request, path: string): FileDestination
 export function userDestination(request: Request, path: string): FileDestination {
   request.outputs.createParents(path);
   return fileDestination(request, path);
+}
+
+/** The package, and what was stripped from it if the user names a file for that. */
+export function withDebug(
+  request: Request,
+  main: Destination,
+  debugPath: string | undefined,
+): Map<string, Destination> {
+  const destinations = new Map([[MAIN, main]]);
+  return debugPath ? destinations.set(DEBUG, userDestination(request, debugPath)) : destinations;
 }

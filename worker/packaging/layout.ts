@@ -8,6 +8,8 @@ import type { Declared } from "../plan/layout/manifest.ts";
 import type { LayoutPolicy } from "../plan/layout/policy.ts";
 import type { Request } from "../runtime/request.ts";
 import { warnOfNearMisses } from "./attribute-names.ts";
+import { placesFor } from "./places.ts";
+import type { StepContext } from "./steps/step.ts";
 
 export interface Layout {
   declare(): readonly Declared[] | Promise<readonly Declared[]>;
@@ -37,28 +39,26 @@ async function withArchivesOpened(
   return declared;
 }
 
-function policyFor(request: Request, { policy, merge }: Layout, format: Format, scratchBeside: string): LayoutPolicy {
-  return {
-    ...policy,
-    members: {
-      plainFilesOnly: !format.stores.hardLinks,
-      isSystemDirectory: format.installs && isSystemDirectory,
-      disownsSystemDirectories: !format.stores.parents,
-    },
-    append: merge?.archives.length ? (listing) => format.merge!(request, listing, merge, scratchBeside) : undefined,
+/** With all that the format decides of a plan. */
+export function forFormat(layout: Layout, format: Format, context: StepContext): Layout {
+  const { request, scratchBeside } = context;
+  const { policy, merge } = layout;
+  const { move, expand } = placesFor(context);
+  const members = {
+    plainFilesOnly: !format.stores.hardLinks,
+    isSystemDirectory: format.installs && isSystemDirectory,
+    disownsSystemDirectories: !format.stores.parents,
   };
+  const append: LayoutPolicy["append"] = merge?.archives.length
+    ? (listing) => format.merge!(request, listing, merge, scratchBeside)
+    : undefined;
+  const packageDir = policy.packageDir && expand(policy.packageDir, "package_dir");
+  return { ...layout, policy: { ...policy, packageDir, move, members, append } };
 }
 
-/** Without a format, the entries are for a directory or an mtree, and the layout's policy says all. */
-export async function planEntries(
-  request: Request,
-  layout: Layout,
-  scratchBeside: string,
-  format?: Format,
-): Promise<Entry[]> {
+export async function planEntries(request: Request, layout: Layout, scratchBeside: string): Promise<Entry[]> {
   const declare = async () => withArchivesOpened(request, await layout.declare(), scratchBeside);
-  const policy = format ? policyFor(request, layout, format, scratchBeside) : layout.policy;
-  const planned = request.clock.timed("plan", () => planLayout(request, declare, policy));
+  const planned = request.clock.timed("plan", () => planLayout(request, declare, layout.policy));
   const entries = await (layout.review?.(planned) ?? planned);
   warnOfNearMisses(request.report, entries);
   return entries;

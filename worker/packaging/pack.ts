@@ -2,7 +2,7 @@
 import type { Entry } from "../common/entry.ts";
 import { type Destination, type Encoding, type Format, MAIN, type Written } from "../formats/format.ts";
 import type { Request } from "../runtime/request.ts";
-import { type Layout, planEntries } from "./layout.ts";
+import { forFormat, type Layout, planEntries } from "./layout.ts";
 import { runSteps } from "./steps/index.ts";
 import type { StepOptions } from "./steps/step.ts";
 
@@ -30,8 +30,13 @@ export function onlyTo(destination: Destination): Job<unknown>["destinations"] {
 export async function pack<Fields>(request: Request, job: Job<Fields>): Promise<Packed[]> {
   const { format, source, destinations } = job;
   const { scratchBeside } = [...destinations.values()].at(-1)!;
-  const entries = "entries" in source ? source.entries : await planEntries(request, source, scratchBeside, format);
-  const parts = await runSteps(entries, { request, format, options: job.steps, scratchBeside });
+  const identity = format.identify?.(job.fields);
+  const context = { request, format, identity, options: job.steps, roles: new Set(destinations.keys()), scratchBeside };
+  const entries =
+    "entries" in source
+      ? source.entries
+      : await planEntries(request, forFormat(source, format, context), scratchBeside);
+  const parts = await runSteps(entries, context);
   const results: Packed[] = [];
   for (const part of parts) {
     const destination = destinations.get(part.role);
@@ -40,6 +45,9 @@ export async function pack<Fields>(request: Request, job: Job<Fields>): Promise<
       format.write(request, destination, part, job.fields, job.encoding),
     );
     results.push({ ...written, role: part.role, path: destination.path });
+  }
+  if (request.programs.size > 0 && destinations.has(MAIN)) {
+    await (await import("./steps/binaries/warnings.ts")).warnOfPrograms(request, parts, identity);
   }
   return results;
 }

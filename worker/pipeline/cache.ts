@@ -104,10 +104,10 @@ export class ChunkCache<Facts> {
     return hashes;
   }
 
-  store(shape: string, headers: string, cut: Cut, hashes: string, { bytes, facts }: Encoded<Facts>): void {
+  store(shape: string, headers: string, cut: Cut, hashes: string, { bytes, facts, programs }: Encoded<Facts>): void {
     const cost = bytes.length + hashes.length + headers.length + cut.entries.length * FACT_BYTES_PER_ENTRY;
     const others = this.versionsOf(shape).filter((version) => version.hashes !== hashes);
-    const versions = [{ bytes, facts, hashes, cost }, ...others].slice(0, VERSIONS_KEPT);
+    const versions = [{ bytes, facts, programs, hashes, cost }, ...others].slice(0, VERSIONS_KEPT);
     const total = versions.reduce((sum, version) => sum + version.cost, 0);
     this.#cache.set(CHUNKS, shape, versions, total);
   }
@@ -152,5 +152,5 @@ export class ChunkCache<Facts> {
 }
 
 function wholeFileDigest(content: Content): FileContent["digest"] {
-  return "bytes" in content || content.offset !== undefined ? undefined : content.digest;
+  return !("path" in content) || content.offset !== undefined ? undefined : content.digest;
 }

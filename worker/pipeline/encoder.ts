@@ -1,4 +1,5 @@
 // The side of a chunk that runs on a pool thread: read, hash, encode.
+import { type Sighting, sightProgram } from "../common/programs.ts";
 import { hashHex } from "../runtime/hash.ts";
 import { type Task, defineTask } from "../runtime/task.ts";
 import { type Sources, listOf, readSources } from "./sources.ts";
@@ -19,6 +20,8 @@ export interface Encoded<Facts> {
   readonly bytes: Uint8Array;
   /** What the main thread must know besides, such as checksums. Plain data, cached with the bytes. */
   readonly facts: Facts;
+  /** By their indexes among the chunk's entries. */
+  readonly programs?: readonly (readonly [index: number, sighting: Sighting])[] | undefined;
 }
 
 export interface ChunkInput<Header, Settings> extends Sources {
@@ -85,13 +88,18 @@ export function definePlacingEncoder<Header, Settings, Facts>(
         }));
       const hashes = (cached ? pieces() : []).map((piece) => piece.sha256 ?? "").join("");
       if (cached?.includes(hashes)) return { hashes };
+      let programs: [number, Sighting][] | undefined;
+      for (let index = 0; index < lengths.length && !slice?.start; index++) {
+        const sighting = sightProgram(buffer, positions[index]!, lengths[index]!, !slice);
+        if (sighting) (programs ??= []).push([index, sighting]);
+      }
       fillGaps?.(buffer);
       const filled = buffer.subarray(0, size);
       const { bytes, facts } = await encode({ buffer: filled, pieces }, input.settings);
       const raw = !input.givesRaw ? undefined : filled.buffer === room?.buffer ? filled : new Uint8Array(filled);
       // A view would drag its whole buffer between threads and into the cache.
       const mustCopy = bytes.length < bytes.buffer.byteLength && bytes.buffer !== room?.buffer;
-      return { hashes, facts, raw, bytes: mustCopy ? new Uint8Array(bytes) : bytes };
+      return { hashes, facts, programs, raw, bytes: mustCopy ? new Uint8Array(bytes) : bytes };
     }
 
     return room && room.length > size ? work(Buffer.from(room.buffer)) : workBuffer.lend(size, work);

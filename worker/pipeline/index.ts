@@ -84,7 +84,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
   /** A content that was recalled has no time, which reading it in slices needs to show a change between them. */
   function withTime({ entries: [entry], slice }: Cut): Cut | undefined {
     const content = entry?.content;
-    if (!slice || !content || "bytes" in content || (content.offset ?? content.modifiedMs) !== undefined)
+    if (!slice || !content || !("path" in content) || (content.offset ?? content.modifiedMs) !== undefined)
       return undefined;
     if (!timed.has(content)) timed.set(content, { ...content, modifiedMs: request.disk.stat(content.path).mtimeMs });
     return { entries: [{ ...entry, content: timed.get(content) }], slice };
@@ -105,7 +105,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
     }
     const place = isLight ? await request.tasks.placeLight(jobBytes) : usesPool ? "pool" : "inline";
     const asText = place !== "inline";
-    const { sources, inMemory } = sourcesOf(withTime(cut) ?? cut);
+    const { sources, inMemory } = sourcesOf(request.disk.root, withTime(cut) ?? cut);
     const input: ChunkInput<Header, Settings> = {
       root: request.disk.root,
       settings,
@@ -145,7 +145,8 @@ export async function* encodeChunks<Header, Settings, Facts>(
       continue;
     }
     const { cut, encoded, isWork, room } = queue.shift()!;
-    const { bytes, facts, hashes, raw } = await encoded;
+    const { bytes, facts, hashes, raw, programs } = await encoded;
+    for (const [index, sighting] of programs ?? []) request.programs.set(cut.entries[index]!, sighting);
     if (isWork) working--;
     const [first, last] = [!cut.slice?.start, isLast(cut)];
     if (cut.slice) {

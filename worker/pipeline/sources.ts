@@ -1,5 +1,5 @@
 // Where a chunk's content lies, and how a thread gets it into one buffer.
-import { FileReader } from "../runtime/content.ts";
+import { FileReader, readPart } from "../runtime/content.ts";
 import type { Cut } from "./cut.ts";
 
 /** `path` is an index into the list if an earlier source has the same: an archive has many members. */
@@ -16,7 +16,7 @@ export interface Sources {
 
 const EMPTY: Source = [0];
 
-export function sourcesOf({ entries, slice }: Cut): { sources: Source[]; inMemory: Uint8Array[] } {
+export function sourcesOf(root: string, { entries, slice }: Cut): { sources: Source[]; inMemory: Uint8Array[] } {
   const inMemory: Uint8Array[] = [];
   let archive = { path: "", index: 0 };
   const sources = entries.map(({ content }, index): Source => {
@@ -30,7 +30,7 @@ export function sourcesOf({ entries, slice }: Cut): { sources: Source[]; inMemor
     }
     const start = slice?.start ?? 0;
     // A copy, or the whole underlying buffer would be sent to the thread.
-    const bytes = new Uint8Array(content.bytes.subarray(start, start + (slice?.length ?? content.size)));
+    const bytes = readPart(root, content, start, slice?.length ?? content.size);
     if (bytes.length > 0) inMemory.push(bytes);
     return [content.size];
   });

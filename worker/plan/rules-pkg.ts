@@ -1,12 +1,13 @@
 // Every oddity that an uncompressed pkg_tar needs to have rules_pkg's bytes. Packages and their hashes rely on them.
 import { cleanPath, joinPaths, trimSlashes } from "../common/paths.ts";
+import type { Mode } from "./layout/attributes.ts";
 import type { Conventions } from "./layout/conventions.ts";
 
 /** The attributes of `pkg_tar`. The maps are keyed by dest. */
 export interface TarOptions {
   readonly packageDir: string;
   readonly allowDuplicates: boolean;
-  readonly mode?: number | undefined;
+  readonly mode?: Mode | undefined;
   readonly modes?: ReadonlyMap<string, number> | undefined;
   readonly owner: readonly [number, number];
   readonly owners?: ReadonlyMap<string, readonly [number, number]> | undefined;

@@ -1,5 +1,5 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
-import type { Content, FileContent } from "../common/entry.ts";
+import { type Content, type FileContent, lengthOf } from "../common/entry.ts";
 import { PackagingError, failure } from "../common/errors.ts";
 import { isAbsolutePath } from "../common/host-paths.ts";
 
@@ -89,6 +89,30 @@ export function readRange(
   }
 }
 
+function readInto(root: string, content: Content, start: number, length: number, buffer: Buffer, at: number): void {
+  if ("path" in content) return readRange(root, content, start, length, buffer, at);
+  if ("bytes" in content) return buffer.set(content.bytes.subarray(start, start + length), at);
+  let position = 0;
+  for (const piece of content.pieces) {
+    const [from, to] = [Math.max(start, position), Math.min(start + length, position + lengthOf(piece))];
+    const place = at + from - start;
+    if (from < to) {
+      if (typeof piece === "number") buffer.fill(0, place, place + to - from);
+      else if (piece instanceof Uint8Array) buffer.set(piece.subarray(from - position, to - position), place);
+      else readInto(root, content.base, piece[0] + from - position, to - from, buffer, place);
+    }
+    position += lengthOf(piece);
+  }
+}
+
+/** Up to `wanted` bytes of any content: fewer where it ends. */
+export function readPart(root: string, content: Content, start: number, wanted: number): Buffer {
+  const length = Math.max(0, Math.min(wanted, content.size - start));
+  const buffer = Buffer.allocUnsafeSlow(length + 1);
+  if (length > 0) readInto(root, content, start, length, buffer, 0);
+  return buffer.subarray(0, length);
+}
+
 /** `content` block by block. Each block is overwritten by the next. */
 export function* readBlocks(root: string, content: Content, blockBytes: number = BLOCK_BYTES): Generator<Uint8Array> {
   if ("bytes" in content) {
@@ -100,7 +124,7 @@ export function* readBlocks(root: string, content: Content, blockBytes: number =
   const buffer = Buffer.allocUnsafeSlow(Math.min(blockBytes, content.size) + 1);
   for (let start = 0; start < content.size; start += blockBytes) {
     const length = Math.min(blockBytes, content.size - start);
-    readRange(root, content, start, length, buffer, 0);
+    readInto(root, content, start, length, buffer, 0);
     yield buffer.subarray(0, length);
   }
 }

@@ -1,20 +1,19 @@
 // Windows keeps no permissions, and Node reports every file there as writable by all and executable by none.
 import { type Stats, closeSync, constants, openSync, readSync } from "node:fs";
+import { PROGRAM_HEAD_BYTES, programFormatOf } from "../common/programs.ts";
 
 const PROGRAM_NAME = /\.(?:bat|cmd|com|exe)$/i;
-/** A script, ELF, and 64-bit Mach-O. */
-const PROGRAM_STARTS = ["#!", "\x7fELF", "\xcf\xfa\xed\xfe"];
 
 function isProgram(location: string): boolean {
   if (PROGRAM_NAME.test(location)) return true;
-  const start = Buffer.alloc(4);
+  const start = Buffer.alloc(PROGRAM_HEAD_BYTES);
   const file = openSync(location, "r");
   try {
     readSync(file, start);
   } finally {
     closeSync(file);
   }
-  return PROGRAM_STARTS.some((magic) => start.toString("latin1").startsWith(magic));
+  return (programFormatOf(start) ?? "PE") !== "PE";
 }
 
 /** On Windows, gives `stats` the mode that the file would most likely have in a checkout on Linux. */

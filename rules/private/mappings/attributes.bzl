@@ -2,9 +2,12 @@
 
 _TYPES = {
     "capabilities": "string",
+    "config": "bool",
     "gid": "int",
     "modes": "dict",
     "mtime": "int",
+    "owned": "bool",
+    "runpath": "list",
     "stamp": "bool",
     "uid": "int",
     "xattrs": "dict",
@@ -23,21 +26,29 @@ def pkg_attributes(
         capabilities = None,
         zip_compression = None,
         stamp = None,
+        strip = None,
+        runpath = None,
+        config = None,
+        owned = None,
         **kwargs):
     """Makes the `attributes` of a mapping rule. A format ignores those that it cannot store.
 
     Args:
-      mode: An octal mode such as `"0644"`, or `"source"`: 0755 if the source is executable, else 0644.
+      mode: An octal mode such as `"0644"`, or `"source"`: 0755 if the source is executable, else 0644. `"content"` gives 0755 to programs and scripts.
       user: The owner's name.
       group: The group's name.
       uid: The owner's number.
       gid: The group's number.
-      modes: For files inside a tree, a dict from a glob of the path within the tree to a mode. The first match wins over `mode`.
-      mtime: A fixed time in seconds since 1970, which stamping does not change.
+      modes: For files inside a tree or among runfiles, a dict from a glob of the path within that directory to a mode. The first match wins over `mode`.
+      mtime: A fixed time in seconds since 1970, which stamping does not change. `"content"` gives one that follows from the file's bytes.
       xattrs: Extended attributes, a dict from name to text.
       capabilities: File capabilities as `setcap` takes them, such as `"cap_net_bind_service=+ep"`.
       zip_compression: A `compression_type` of pkg_zip, for these files alone.
       stamp: Whether `{{KEY}}` in the files' content is replaced from the workspace status.
+      strip: `"debug"` takes the debug information out of ELF files, `"all"` their symbols too, and `"none"` nothing, even with `dbgsym`.
+      runpath: The directories in which ELF files look for libraries, such as `["$ORIGIN/../lib"]`. An empty list removes them.
+      config: Whether an administrator's edits survive an upgrade: a deb's conffile, and an rpm's `%config(noreplace)`.
+      owned: Whether an rpm owns the directories that hold these files, but for the system's, so that removal leaves nothing.
       **kwargs: Any others, such as `rpm_filetag`.
 
     Returns:
@@ -55,11 +66,15 @@ def pkg_attributes(
         capabilities = capabilities,
         zip_compression = zip_compression,
         stamp = stamp,
+        strip = strip,
+        runpath = runpath,
+        config = config,
+        owned = owned,
     )
     attributes = {name: value for name, value in named.items() if value != None}
     for name, value in attributes.items():
         expected = _TYPES.get(name, "string")
-        if type(value) != expected:
+        if type(value) != expected and (name, value) != ("mtime", "content"):
             fail("pkg_attributes: {} must be of type {}, but is {}".format(name, expected, repr(value)))
     for name, id in (("user", "uid"), ("group", "gid")):
         if attributes.get(name, "").isdigit() and id not in attributes:

@@ -29,6 +29,14 @@ def content_groups(target):
 def _group(pkg_dirs = (), pkg_files = (), pkg_symlinks = ()):
     return struct(pkg_dirs = pkg_dirs, pkg_files = pkg_files, pkg_symlinks = pkg_symlinks)
 
+def layout_of(ctx, mappings):
+    """The providers of a layout, from pairs of a dict from dest to File, and their attributes."""
+    infos = [(PackageFilesInfo(dest_src_map = files, attributes = attributes), ctx.label) for files, attributes in mappings if files]
+    return [
+        PackageFilegroupInfo(pkg_dirs = [], pkg_files = infos, pkg_symlinks = []),
+        DefaultInfo(files = depset([file for files, _ in mappings for file in files.values()])),
+    ]
+
 def mapped_files(groups):
     """The Files that the results of `content_groups` name. A user's rule need not have them in its `DefaultInfo`."""
     return [file for group in groups for info, _ in group.pkg_files for file in info.dest_src_map.values() if file]

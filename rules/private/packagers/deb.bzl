@@ -3,11 +3,12 @@
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
+load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
+load(":platform.bzl", "target_platform")
 load(":version.bzl", "NORMALIZE_VERSION_ATTRS", "normalized_version", "split_revision")
 
 _FIELD_ATTRS = {
-    "architecture": attr.string(doc = "The Debian architecture, such as `amd64`.", default = "all"),
+    "architecture": attr.string(doc = "The Debian architecture, such as `amd64`. `auto` follows the target platform.", default = "all"),
     "built_using": attr.string(doc = "The `Built-Using` field: source packages that are part of this one."),
     "description": attr.string(doc = "A one-line synopsis, then any number of lines of text."),
     "distribution": attr.string(doc = "The distribution named in the changes file.", default = "unstable"),
@@ -24,7 +25,7 @@ _FIELD_ATTRS = {
 _RELATION_ATTRS = {
     "breaks": attr.string_list(doc = "Packages that this one breaks."),
     "conflicts": attr.string_list(doc = "Packages that cannot be installed together with this one."),
-    "depends": attr.string_list(doc = "Packages that this one needs, such as `libc6 (>= 2.17)`, `gawk | mawk` or `libfoo (= ${binary:Version})`."),
+    "depends": attr.string_list(doc = "Packages that this one needs, such as `libc6 (>= 2.17)`, `gawk | mawk` or `libfoo (= ${binary:Version})`. `${shlibs:Depends}` stands for those that hold the libraries which the programs need."),
     "enhances": attr.string_list(doc = "Packages that this one makes more useful."),
     "predepends": attr.string_list(doc = "Packages that must be configured before this one is unpacked."),
     "provides": attr.string_list(doc = "Virtual packages that this one provides."),
@@ -55,6 +56,8 @@ _FILE_ATTRS = {
     "postrm": _file_attr("The program that dpkg runs after removal."),
     "preinst": _file_attr("The program that dpkg runs before unpacking."),
     "prerm": _file_attr("The program that dpkg runs before removal."),
+    "shlibs": _file_attr("The `shlibs` control member. A package with a library gets one if this is unset."),
+    "symbols": _file_attr("The `symbols` control member."),
     "templates": _file_attr("The debconf `templates` control member."),
     "triggers": _file_attr("The `triggers` control member."),
 }
@@ -65,15 +68,20 @@ _OTHER_ATTRS = {
         values = ["", "gzip", "xz", "zstd", "none"],
     ),
     "compression_level": attr.int(doc = "The level of a payload that this rule compresses. -1 is the codec's usual one.", default = -1),
-    "conffiles": attr.string_list(doc = "The paths of files whose local changes survive an upgrade."),
+    "conffiles": attr.string_list(doc = "The paths of files whose local changes survive an upgrade, or of directories of them."),
+    "dbgsym": attr.bool(doc = "Whether to strip the programs, and write what was stripped as a second package, `<package>-dbgsym`."),
     "extra_fields": attr.string_dict(doc = "Further control fields, such as `{\"Multi-Arch\": \"foreign\"}`."),
     "installed_size": attr.int(doc = "The `Installed-Size` field in KiB. -1 computes it from the payload. The macro also takes text.", default = -1),
     "installed_size_text": attr.string(doc = "`installed_size` as text, which may hold variables. The macro sets it."),
     "package_dir": attr.string(doc = "A directory to put all of `srcs` under. It may hold variables."),
+    "shlibs_from": attr.label_list(
+        doc = "What says which package holds a library, for `${shlibs:Depends}`: `pkg_deb` targets, debs, and `symbols` or `shlibs` files.",
+        allow_files = True,
+    ),
 }
 
 # What shapes `srcs`, and would be ignored beside `data`.
-_NEEDS_SRCS = ["deduplicate", "include_runfiles", "manifest_transformer", "package_dir", "preserve_symlinks", "srcs", "strip_prefix"]
+_NEEDS_SRCS = ["deduplicate", "include_runfiles", "manifest_transformer", "mtime", "package_dir", "preserve_symlinks", "srcs", "strip_prefix"]
 
 def _check(ctx):
     for name in _WITH_FILE_FORM:
@@ -99,8 +107,8 @@ def _default_name(ctx, fields, revision):
     return name.replace("/", "_").replace("\n", "_").replace("\r", "_")
 
 def _substitute_relation(ctx, text, attribute):
-    """Leaves Debian's variables for the package's own version to the worker."""
-    for name in ("binary:Version", "source:Version", "source:Upstream-Version"):
+    """Leaves Debian's variables to the worker."""
+    for name in ("binary:Version", "source:Version", "source:Upstream-Version", "shlibs:Depends"):
         text = text.replace("${" + name + "}", "${{" + name + "}}")
     return substitute(ctx, text, attribute)
 
@@ -111,6 +119,8 @@ def _pkg_deb_impl(ctx):
     _check(ctx)
     fields = {name: (_substitute_relation if name == "built_using" else substitute)(ctx, getattr(ctx.attr, name), name) for name in _FIELD_ATTRS}
     relations = {name: [_substitute_relation(ctx, item, name) for item in getattr(ctx.attr, name)] for name in _RELATION_ATTRS}
+    if fields["architecture"] == "auto":
+        fields["architecture"] = target_platform(ctx).deb or fail("{}: Debian has no name for the target platform's processor; set architecture".format(ctx.label))
     revision = ""
     if ctx.attr.normalize_version:
         version, revision = split_revision(ctx.attr.version)
@@ -118,6 +128,10 @@ def _pkg_deb_impl(ctx):
     package = declare_package(ctx, _default_name(ctx, fields, revision))
     stem = package.basename.removesuffix("." + package.extension)
     changes = ctx.actions.declare_file(stem + ".changes", sibling = package)
+    debug_name = _default_name(ctx, fields | {"package": fields["package"] + "-dbgsym"}, revision)
+    if ctx.attr.package_file_name:
+        debug_name = stem + "-dbgsym.deb"
+    debug = [ctx.actions.declare_file(debug_name, sibling = package)] if ctx.attr.dbgsym else []
 
     groups = run_packager(
         ctx,
@@ -128,6 +142,8 @@ def _pkg_deb_impl(ctx):
             "compression": ctx.attr.compression or None,
             "compression_level": _unless_negative(ctx.attr.compression_level),
             "conffiles": [mark_status_keys(path) for path in ctx.attr.conffiles],
+            "content_mtime": bool(ctx.attr.mtime) or None,
+            "debug_output": debug[0] if debug else None,
             "deduplicate": ctx.attr.deduplicate or None,
             "extra_fields": [(name, _substitute_relation(ctx, value, "extra_fields")) for name, value in ctx.attr.extra_fields.items()],
             "installed_size": substitute(ctx, ctx.attr.installed_size_text, "installed_size") or _unless_negative(ctx.attr.installed_size),
@@ -135,9 +151,11 @@ def _pkg_deb_impl(ctx):
             "normalize_version": ctx.attr.normalize_version or None,
             "output": package,
             "package_dir": substitute(ctx, ctx.attr.package_dir, "package_dir") or None,
+            "shlibs_from": ctx.files.shlibs_from or None,
             "version_suffix": revision or None,
         },
-        packages = [package],
+        packages = [package] + debug,
+        debug_name = None if debug else debug_name,
         manifest = None if ctx.attr.data else write_manifest(
             ctx,
             ctx.attr.srcs,
@@ -146,12 +164,14 @@ def _pkg_deb_impl(ctx):
         ),
         outputs = [changes],
     )
+    if debug:
+        groups["debug"] = depset(debug)
     return [
-        package_default_info(ctx, package, runfiles = [changes]),
+        package_default_info(ctx, package, runfiles = [changes], others = debug),
         OutputGroupInfo(out = [ctx.outputs.out], deb = [package], changes = [changes], **groups),
     ]
 
-PKG_DEB_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | DEDUPLICATE_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
+PKG_DEB_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | DEDUPLICATE_ATTRS | MTIME_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
 
 pkg_deb_rule = rule(
     doc = "Writes a Debian binary package and its `.changes` file. Use it through the `pkg_deb` macro.",

@@ -2,6 +2,7 @@
 
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":package.bzl", "run_packager")
+load(":platform.bzl", "target_platform")
 load(":tar.bzl", "TAR_ATTRS", "tar_action")
 
 _REST = "rest"
@@ -32,6 +33,7 @@ def _pkg_layers_impl(ctx):
         mnemonic = "PkgTar",
         action = "layers",
         flags = tar.flags | {
+            "architecture": target_platform(ctx).deb,
             "descriptors": descriptors,
             "layers": ctx.attr.layers.items() or None,
             "merged_usr": ctx.attr.merged_usr or None,
@@ -42,7 +44,10 @@ def _pkg_layers_impl(ctx):
         outputs = descriptors,
         manifest = tar.manifest,
         tools = tar.tools,
+        debug_name = "{}.{}".format(ctx.label.name, extension),
     )
+
+    # A layer may be called `debug`.
     groups |= {name: depset([layer]) for name, layer in zip(names, layers)}
     return [
         DefaultInfo(files = depset(layers), runfiles = ctx.runfiles(layers)),
@@ -51,7 +56,7 @@ def _pkg_layers_impl(ctx):
 
 pkg_layers = rule(
     doc = """Packs what `pkg_tar` would into the layers of a container image: `<name>.<layer>.<extension>` for each key of
-`layers`, in order, and a last one called `rest`. Output groups: one for each layer, `descriptors`, `manifest`, `sha256`.""",
+`layers`, in order, and a last one called `rest`. Output groups: one for each layer, `debug`, `descriptors`, `manifest`, `sha256`.""",
     implementation = _pkg_layers_impl,
     attrs = {name: value for name, value in TAR_ATTRS.items() if name not in _NOT_TAKEN} | {
         "extension": attr.string(

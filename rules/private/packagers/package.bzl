@@ -4,6 +4,7 @@ load("//rules:providers.bzl", "PackageVariablesInfo")
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS", "stamping")
 load("//rules/private/stamping:variables.bzl", "substitute_file_name")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "run_worker")
+load(":platform.bzl", "PLATFORM_ATTRS")
 
 PACKAGE_VARIABLES_ATTRS = {
     "package_variables": attr.label(
@@ -13,7 +14,7 @@ PACKAGE_VARIABLES_ATTRS = {
 }
 
 # Of every packager.
-PACKAGE_ATTRS = WORKER_ATTRS | PACKAGE_STAMP_ATTRS | PACKAGE_VARIABLES_ATTRS | {
+PACKAGE_ATTRS = WORKER_ATTRS | PACKAGE_STAMP_ATTRS | PACKAGE_VARIABLES_ATTRS | PLATFORM_ATTRS | {
     "package_file_name": attr.string(
         doc = "The name of the package file. It may hold variables.",
     ),
@@ -38,6 +39,14 @@ LAYOUT_ATTRS = {
     ),
 }
 
+# Of a packager that has no other `mtime`.
+MTIME_ATTRS = {
+    "mtime": attr.string(
+        doc = "`content` gives each file a time that follows from its bytes, so that an upgrade changes it.",
+        values = ["", "content"],
+    ),
+}
+
 # Of a packager whose format has hard links.
 DEDUPLICATE_ATTRS = {
     "deduplicate": attr.bool(
@@ -51,7 +60,7 @@ PLAIN_SRCS_ATTRS = {
         doc = "Whether to add the runfiles of `srcs` that are not mapping targets, under `<executable>.runfiles`.",
     ),
     "mode": attr.string(
-        doc = "The octal mode of entries that have none. Empty gives a file 0755 if its source is executable, else 0644.",
+        doc = "The octal mode of entries that have none. Empty gives a file 0755 if its source is executable, else 0644. `content` goes by its first bytes.",
         default = "0555",
     ),
     "srcs": attr.label_list(
@@ -83,9 +92,9 @@ def declare_package(ctx, default_name = None):
         ctx.actions.symlink(output = out, target_file = package)
     return package
 
-def package_default_info(ctx, package, runfiles = []):
-    """The `DefaultInfo` of a packager: the package as its file, and `out` and `runfiles` as further runfiles."""
-    return DefaultInfo(files = depset([package]), runfiles = ctx.runfiles([package, ctx.outputs.out] + runfiles))
+def package_default_info(ctx, package, runfiles = [], others = []):
+    """The `DefaultInfo` of a packager: the package and `others` as its files, and `out` and `runfiles` as further runfiles."""
+    return DefaultInfo(files = depset([package] + others), runfiles = ctx.runfiles([package, ctx.outputs.out] + runfiles + others))
 
 def checksum_group(ctx, packages):
     """Declares the action behind the `sha256` output group. It runs only when the group is asked for.
@@ -111,12 +120,14 @@ def checksum_group(ctx, packages):
     )
     return depset([sums])
 
+_NOT_FOR_DEBUG = ["changes", "deps", "descriptors", "layers", "outputs", "stamped_directory", "stamped_file_name"]
+
 def _reads_disk(flags, manifest):
     if any([flags.get(name) for name in ("preserve_mode", "preserve_mtime", "preserve_symlinks")]):
         return True
     return manifest.asks_for_source_modes if flags.get("mode") else manifest.reads_disk
 
-def run_packager(ctx, mnemonic, action, flags, packages, manifest = None, inputs = [], outputs = [], tools = [], stamps = None):
+def run_packager(ctx, mnemonic, action, flags, packages, manifest = None, inputs = [], outputs = [], tools = [], stamps = None, debug_name = None):
     """Declares a packaging action, with its stamping and its checksums.
 
     Args:
@@ -130,9 +141,10 @@ def run_packager(ctx, mnemonic, action, flags, packages, manifest = None, inputs
       outputs: Further outputs.
       tools: As for `run_worker`.
       stamps: The result of `stamping(ctx)`, if the caller needed it earlier.
+      debug_name: The name of the file in the output group `debug`, which has an action of its own.
 
     Returns:
-      Output groups, as a dict: `sha256`, and `manifest` and `stamped` where they apply.
+      Output groups, as a dict: `sha256`, and `debug`, `manifest` and `stamped` where they apply.
     """
     stamps = stamps or stamping(ctx)
     flags = stamps.flags | flags
@@ -152,4 +164,21 @@ def run_packager(ctx, mnemonic, action, flags, packages, manifest = None, inputs
         reads_disk = bool(manifest) and _reads_disk(flags, manifest),
         progress_message = "Writing %{output}",
     )
+    if debug_name:
+        debug = ctx.actions.declare_file("{}.debug-files/{}".format(ctx.label.name, debug_name))
+        run_worker(
+            ctx,
+            mnemonic = "PkgDebug",
+            action = action,
+            flags = flags | {name: None for name in _NOT_FOR_DEBUG} | {"output": debug, "writes_debug": True},
+            inputs = depset(transitive = inputs),
+            outputs = [debug],
+            tools = tools + stamps.tools,
+            reads_disk = bool(manifest) and _reads_disk(flags, manifest),
+        )
+        groups["debug"] = depset([debug])
     return groups
+
+def with_content_mtime(kwargs):
+    """For the macro of a rule whose `mtime` is a number: takes `mtime = "content"` too."""
+    return kwargs | {"content_mtime": True, "mtime": None} if kwargs.get("mtime") == "content" else kwargs

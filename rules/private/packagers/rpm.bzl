@@ -5,7 +5,8 @@ load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:stamp.bzl", "stamping")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "PACKAGE_ATTRS", "declare_package", "run_packager")
+load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "MTIME_ATTRS", "PACKAGE_ATTRS", "declare_package", "run_packager")
+load(":platform.bzl", "target_platform")
 load(
     ":rpm_attrs.bzl",
     "AUTO_DEPENDENCY_ATTRS",
@@ -30,19 +31,8 @@ PackageSubRPMInfo = provider(
     fields = {name: "The attribute `{}` of `pkg_sub_rpm`.".format(name) for name in PKG_SUB_RPM_ATTRS},
 )
 
-_ARCHITECTURES = {
-    "@platforms//cpu:aarch64": "aarch64",
-    "@platforms//cpu:armv7": "armv7hl",
-    "@platforms//cpu:ppc64le": "ppc64le",
-    "@platforms//cpu:riscv64": "riscv64",
-    "@platforms//cpu:s390x": "s390x",
-    "@platforms//cpu:x86_32": "i686",
-    "@platforms//cpu:x86_64": "x86_64",
-}
-
 _SPEC_ADVICE = "List the files in srcs and set the spec's tags and scriptlets as attributes, or keep rules_pkg for this target"
 _NEEDS_RPMBUILD = {
-    "debuginfo": "Make the debug files with objcopy --only-keep-debug, and ship them under /usr/lib/debug in a pkg_sub_rpm",
     "spec_file": _SPEC_ADVICE,
     "spec_template": _SPEC_ADVICE,
 }
@@ -90,12 +80,6 @@ def _check(ctx):
     _check_forms(ctx, ["description", "release", "version"], required = True)
     _check_forms(ctx, ["source_date_epoch"] + SCRIPTLET_ATTRS.keys())
 
-def _target_architecture(ctx):
-    for cpu, architecture in ctx.attr._architectures.items():
-        if ctx.target_platform_has_constraint(cpu[platform_common.ConstraintValueInfo]):
-            return architecture
-    return None
-
 def _own_flags(values, fill):
     """The flags from `COMMON_ATTRS`, given their values as a dict. `fill(text, attribute)` handles variables."""
     flags = {name: fill(values[name], name) for name in TEXT_ATTRS if values.get(name)}
@@ -134,11 +118,12 @@ def _family_flags(ctx):
     flags |= {name: getattr(ctx.attr, name) or None for name in AUTO_DEPENDENCY_ATTRS | DEDUPLICATE_ATTRS | NORMALIZE_VERSION_ATTRS}
     return flags | {name: getattr(ctx.file, name) for name in FAMILY_FILE_ATTRS} | {
         "binary_payload_compression": ctx.attr.binary_payload_compression or None,
+        "content_mtime": bool(ctx.attr.mtime) or None,
         "defines": {name: mark_status_keys(value) for name, value in ctx.attr.defines.items()},
         "package_name": substitute(ctx, ctx.attr.package_name, "package_name") or ctx.label.name,
         "prefixes": [substitute(ctx, prefix, "prefixes") for prefix in ctx.attr.prefixes],
         "source_date_epoch": ctx.attr.source_date_epoch if ctx.attr.source_date_epoch >= 0 else None,
-        "target_architecture": _target_architecture(ctx),
+        "target_architecture": target_platform(ctx).rpm,
     }
 
 def _without_macros(ctx, text):
@@ -167,16 +152,21 @@ def _default_name(ctx, name, flags, stamps):
         version = normalized_version(name_for_analysis(ctx, _without_macros(ctx, version)), "rpm").rpartition(":")[2]
     return _file_name(ctx, "{}-{}{}.{}".format(name, version, release, flags.get("architecture", "")))
 
-def _write(ctx, package, flags, manifest, stamps):
-    return run_packager(
+def _write(ctx, package, name, flags, manifest, stamps):
+    """Gives the packages that the action writes, and their output groups."""
+    debug_name = _default_name(ctx, name + "-debuginfo", flags, stamps)
+    debug = [ctx.actions.declare_file(debug_name, sibling = package)] if ctx.attr.debuginfo else []
+    groups = run_packager(
         ctx,
         mnemonic = "PkgRpm",
         action = "rpm",
-        flags = flags | {"output": package},
-        packages = [package],
+        flags = flags | {"debug_output": debug[0] if debug else None, "output": package},
+        packages = [package] + debug,
         manifest = manifest,
         stamps = stamps,
+        debug_name = None if debug else debug_name,
     )
+    return [package] + debug, groups | ({"debug": depset(debug)} if debug else {})
 
 def _sub_stamping(ctx, stamps, stem, stamped_file_name):
     outputs = [ctx.actions.declare_directory(stem + ".stamped")] if stamped_file_name else []
@@ -204,23 +194,24 @@ def _write_sub_package(ctx, target, parent_flags, stamps):
     flags |= {"parent_" + name: parent_flags[name] for name in ["description"] + SCRIPTLET_ATTRS.keys() if "%" in (parent_flags.get(name) or "")}
 
     stem = _file_name(ctx, ctx.label.name + "-" + suffix)
-    package = ctx.actions.declare_file(_default_name(ctx, flags["package_name"] + "-" + suffix, flags, stamps))
+    full_name = flags["package_name"] + "-" + suffix
+    package = ctx.actions.declare_file(_default_name(ctx, full_name, flags, stamps))
     manifest = write_manifest(ctx, values["srcs"] or [], name = stem + ".manifest")
-    return package, _write(ctx, package, flags, manifest, _sub_stamping(ctx, stamps, stem, values["stamped_file_name"]))
+    return _write(ctx, package, full_name, flags, manifest, _sub_stamping(ctx, stamps, stem, values["stamped_file_name"]))
 
 def _pkg_rpm_impl(ctx):
     _check(ctx)
     stamps = stamping(ctx)
     flags = _family_flags(ctx) | _own_flags(_attribute_values(ctx, COMMON_ATTRS), lambda text, name: _substitute(ctx, text, name))
     package = declare_package(ctx, _default_name(ctx, flags["package_name"], flags, stamps))
-    written = [(package, _write(ctx, package, flags, write_manifest(ctx, ctx.attr.srcs), stamps))]
+    written = [_write(ctx, package, flags["package_name"], flags, write_manifest(ctx, ctx.attr.srcs), stamps)]
     written += [_write_sub_package(ctx, target, flags, stamps) for target in ctx.attr.subrpms]
 
     link = ctx.actions.declare_file(_file_name(ctx, flags["package_name"]))
     if link != package:
         ctx.actions.symlink(output = link, target_file = package)
 
-    packages = [file for file, _ in written]
+    packages = [file for files, _ in written for file in files]
     groups = {}
     for _, own_groups in written:
         for name, files in own_groups.items():
@@ -230,12 +221,15 @@ def _pkg_rpm_impl(ctx):
         OutputGroupInfo(out = [link], rpm = packages, changes = ctx.files.changelog, **groups),
     ]
 
-PKG_RPM_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | DEDUPLICATE_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
+PKG_RPM_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | DEDUPLICATE_ATTRS | MTIME_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
     "allow_duplicates_with_different_content": attr.bool(
         doc = "Whether two different entries for one path are a warning, and the last is kept. If False they are an error.",
     ),
     "binary_payload_compression": attr.string(
         doc = "The payload's level and codec in rpm's notation: `w9.gzdio`, `w19.zstdio`, `w6.xzdio`, `w6.lzdio`, `w9.bzdio` or `w.ufdio`. `w6.gzdio` if unset.",
+    ),
+    "debuginfo": attr.bool(
+        doc = "Whether to strip the programs, and write what was stripped as `<name>-debuginfo`. Through `@rules_pkg` it goes to the real rule.",
     ),
     "defines": attr.string_dict(doc = "rpm macros, for `%{name}` in paths, tags and scriptlets, and settings such as `_binary_filedigest_algorithm`."),
     "package_name": attr.string(doc = "The package's name. The target's name if unset."),
@@ -249,7 +243,6 @@ PKG_RPM_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | DEDUPLICATE_ATTRS | COMMON_ATTRS 
         doc = """Whether a path that `srcs` names twice fails analysis even if the entries are equal, as in rules_pkg. It is on
 through `@rules_pkg` when `compat.wrap` names the real module.""",
     ),
-    "_architectures": attr.label_keyed_string_dict(default = _ARCHITECTURES),
 }
 
 pkg_rpm = rule(

@@ -92,7 +92,6 @@ AUTO_DEPENDENCY_ATTRS = {
 RPMBUILD_ATTRS = {
     "data": attr.label_list(doc = "Has no effect: only a spec file could use it.", allow_files = True),
     "debug": attr.bool(doc = "Has no effect."),
-    "debuginfo": attr.bool(doc = "True is an error: only rpmbuild can split off debug information."),
     "rpmbuild_path": attr.string(doc = "Has no effect."),
     "spec_file": attr.label(doc = "An error: only rpmbuild can run a spec file.", allow_single_file = True),
     "spec_template": attr.label(doc = "An error: only rpmbuild can run a spec file.", allow_single_file = True),

@@ -24,6 +24,7 @@ _CODEC_BY_SUFFIX = {
 # Attributes that the action takes as they are. It assumes False or empty for one that is left out.
 _PASSED_WHEN_SET = [
     "allow_duplicates_from_deps",
+    "content_mtime",
     "deduplicate",
     "deps_keep_owner_names",
     "deps_keep_pax",
@@ -118,6 +119,7 @@ def _pkg_tar_impl(ctx):
         packages = [package],
         manifest = tar.manifest,
         tools = tar.tools,
+        debug_name = package.basename,
     )
     return [package_default_info(ctx, package), OutputGroupInfo(**groups)]
 
@@ -137,6 +139,7 @@ TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | DEDUPLICATE_ATTRS 
         cfg = "exec",
     ),
     "compressor_args": attr.string(doc = "The arguments of `compressor`, split at white space."),
+    "content_mtime": attr.bool(doc = "What the macro makes of `mtime = \"content\"`."),
     "create_parents": attr.bool(
         doc = "Whether to add the directories above each entry.",
         default = True,
@@ -167,7 +170,7 @@ TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | DEDUPLICATE_ATTRS 
     ),
     "modes": attr.string_dict(doc = "Modes by path (before `package_dir`), in place of `mode`."),
     "mtime": attr.int(
-        doc = "The time of entries, in seconds since 1970. It needs `portable_mtime = False`.",
+        doc = "The time of entries, in seconds since 1970. It needs `portable_mtime = False`. `\"content\"` gives each file a time that follows from its bytes.",
         default = -1,
     ),
     "owner": attr.string(
@@ -201,7 +204,7 @@ that matches is used. A path that lost a directory to `strip_prefix` starts with
 PKG_TAR_ATTRS = TAR_ATTRS | OUT_ATTRS
 
 pkg_tar = rule(
-    doc = "Packs files, mapping targets and other tars into a tar. Output groups: `manifest`, `sha256`, `stamped`.",
+    doc = "Packs files, mapping targets and other tars into a tar. Output groups: `debug`, `manifest`, `sha256`, `stamped`.",
     implementation = _pkg_tar_impl,
     attrs = PKG_TAR_ATTRS,
     toolchains = WORKER_TOOLCHAINS,

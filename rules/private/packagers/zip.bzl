@@ -3,7 +3,7 @@
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
+load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
 
 def _pkg_zip_impl(ctx):
     package = declare_package(ctx)
@@ -14,6 +14,7 @@ def _pkg_zip_impl(ctx):
         flags = {
             "compression_level": ctx.attr.compression_level,
             "compression_type": ctx.attr.compression_type,
+            "content_mtime": bool(ctx.attr.mtime) or None,
             "deps": ctx.files.deps or None,
             "mode": ctx.attr.mode,
             "output": package,
@@ -21,11 +22,12 @@ def _pkg_zip_impl(ctx):
             "timestamp": ctx.attr.timestamp,
         },
         packages = [package],
+        debug_name = package.basename,
         manifest = write_manifest(ctx, ctx.attr.srcs, strip_prefix = ctx.attr.strip_prefix, include_runfiles = ctx.attr.include_runfiles),
     )
     return [package_default_info(ctx, package), OutputGroupInfo(**groups)]
 
-PKG_ZIP_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | {
+PKG_ZIP_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | MTIME_ATTRS | {
     "compression_level": attr.int(
         doc = "The level of `deflated` and `bzip2`.",
         default = 6,
@@ -50,7 +52,7 @@ PKG_ZIP_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | {
 }
 
 pkg_zip = rule(
-    doc = "Packs files, mapping targets and other zips into a zip. Output groups: `manifest`, `sha256`, `stamped`.",
+    doc = "Packs files, mapping targets and other zips into a zip. Output groups: `debug`, `manifest`, `sha256`, `stamped`.",
     implementation = _pkg_zip_impl,
     attrs = PKG_ZIP_ATTRS,
     toolchains = WORKER_TOOLCHAINS,

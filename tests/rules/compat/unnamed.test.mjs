@@ -41,11 +41,6 @@ failsAlone(
   `pkg_zip(name = "bad", novelty = 1)`,
   /pkg_zip has no attribute `novelty`/,
 );
-failsAlone(
-  "debuginfo, which rules_pkg 0.9.1 lacks",
-  `${RPM}\npkg_rpm(name = "bad", srcs = [], debuginfo = True, ${RPM_TAGS})`,
-  /debuginfo needs rpmbuild/,
-);
 
 fails(
   "the user of a refused target's output gets the message",

@@ -219,7 +219,6 @@ fails(
   /spec_file needs rpmbuild.*List the files in srcs/,
 );
 fails("a spec template", 'own_rpm(name = "t", spec_template = "a.txt")', /spec_template needs rpmbuild/);
-fails("debuginfo", 'own_rpm(name = "t", debuginfo = True)', /debuginfo needs rpmbuild.*objcopy/);
 fails("two forms of a value", rpm('version_file = "a.txt"'), /set version or version_file, not both/);
 fails("no release", rpm('release = ""'), /set release or release_file/);
 fails("a version with a dash", rpm('version = "1-2"'), /here:t: invalid version "1-2"/);

@@ -37,7 +37,7 @@ for (const [archive, prefix, count] of [
       min_size: count,
       max_size: count,
       must_contain: [`${prefix}usr`, `${prefix}usr/tool`],
-      must_not_contain: ["tool", `${prefix}usr/`],
+      must_not_contain: ["tool"],
       must_contain_regex: [`${prefix}usr/t`],
       must_not_contain_regex: ["tool"],
       verify_links: { [`${prefix}usr/alias`]: "tool" },

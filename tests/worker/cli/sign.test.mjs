@@ -49,6 +49,7 @@ for (const [title, name, flags] of [
     assert.equal(status, 0, stderr);
     assert.match(stderr, name === "ed" ? /warning: an Ed25519 signature needs rpm 4.16 .* 4.14, .* RSA key\n$/ : /^$/);
 
+    assert.match(run("rpm", ["-qpi", "--nosignature", rpm]), /^Signature *: \w+\/SHA256/m);
     const root = await createRoot();
     assert.match(root.attempt("-K", rpm).stdout, /digests SIGNATURES NOT OK/);
     root.rpm("--import", at(`${name}.pub`));

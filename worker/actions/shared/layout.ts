@@ -2,6 +2,9 @@
 import * as v from "valibot";
 import type { Entry } from "../../common/entry.ts";
 import { modeSchema } from "../../common/schema.ts";
+import { DEBUG, MAIN } from "../../formats/format.ts";
+import { fileDestination, type FileDestination } from "../../packaging/destination.ts";
+import type { StepOptions } from "../../packaging/steps/step.ts";
 import { type Layout, planEntries } from "../../packaging/layout.ts";
 import { openManifest } from "../../plan/layout/manifest.ts";
 import type { LayoutPolicy } from "../../plan/layout/policy.ts";
@@ -20,14 +23,40 @@ export const layoutFlags = {
 /** The `mode` attribute of a packager. Empty gives no mode. */
 export const modeFlag = v.optional(
   v.lazy((input) =>
-    input === ""
+    input === "" || input === "content"
       ? v.pipe(
           v.string(),
-          v.transform(() => undefined),
+          v.transform((text) => (text === "" ? undefined : "content")),
         )
       : modeSchema,
   ),
 );
+
+/** Of every action that writes a package from a layout. */
+export const packageFlags = {
+  ...layoutFlags,
+  content_mtime: off,
+  /** `output` is then what was stripped, and not the package. */
+  writes_debug: off,
+  /** A debug package to write beside the package. It has every program stripped. */
+  debug_output: v.optional(v.string()),
+};
+
+type PackageFlags = Pick<Flags<typeof packageFlags>, "content_mtime" | "writes_debug" | "debug_output">;
+
+export function stepsOf(flags: PackageFlags, mtime: number): StepOptions {
+  return { mtime, contentMtime: flags.content_mtime, strip: flags.debug_output === undefined ? undefined : "all" };
+}
+
+export function destinationsOf(
+  request: Request,
+  flags: PackageFlags,
+  main: FileDestination,
+): Map<string, FileDestination> {
+  const destinations = new Map([[flags.writes_debug ? DEBUG : MAIN, main]]);
+  if (flags.debug_output !== undefined) destinations.set(DEBUG, fileDestination(request, flags.debug_output));
+  return destinations;
+}
 
 type LayoutFlags = Flags<typeof layoutFlags> & { readonly output?: string | undefined };
 

@@ -14,7 +14,7 @@ import { normalizeVersion, withoutEpoch } from "../../formats/shared/version.ts"
 import type { Stamps } from "../../plan/stamps/stamps.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Flags, off } from "./action.ts";
-import { layoutFlags } from "./layout.ts";
+import { packageFlags } from "./layout.ts";
 import { textPairs } from "./stamping.ts";
 
 const SCRIPTLET_FLAGS = SCRIPTLET_NAMES.map((name) => `${name}_scriptlet` as const);
@@ -44,7 +44,7 @@ const optionalText = v.optional(v.string());
 const textList = v.optional(v.array(v.string()), []);
 
 export const rpmFlags = {
-  ...layoutFlags,
+  ...packageFlags,
   ...v.entriesFromList([...LINES, ...WITH_FILE_FORM], optionalText),
   ...v.entriesFromList(
     WITH_FILE_FORM.map((name) => `${name}_file` as const),

@@ -10,7 +10,7 @@ import type { Stamps } from "../../plan/stamps/stamps.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Flags, off } from "./action.ts";
 import { compressorFlags } from "./compressor.ts";
-import { layoutFlags, manifestLayout, modeFlag } from "./layout.ts";
+import { manifestLayout, modeFlag, packageFlags, stepsOf } from "./layout.ts";
 
 const ownerSchema = v.pipe(
   v.string(),
@@ -26,7 +26,7 @@ const ownerNameSchema = v.pipe(
 );
 
 export const tarFlags = {
-  ...layoutFlags,
+  ...packageFlags,
   /** Scratch files go beside it. */
   output: v.string(),
   compression: v.optional(v.picklist(CODEC_NAMES), "none"),
@@ -78,5 +78,5 @@ export async function tarLayout(request: Request, flags: TarFlags, stamps: Stamp
 }
 
 export function tarSteps(flags: TarFlags, stamps: Stamps): StepOptions {
-  return { mtime: stamps.mtime ?? flags.mtime, deduplicate: flags.deduplicate };
+  return { ...stepsOf(flags, stamps.mtime ?? flags.mtime), deduplicate: flags.deduplicate };
 }

@@ -38,18 +38,26 @@ export async function digestsForChanges(request: Request, deb: FileContent): Pro
   return { md5, sha1, sha256 };
 }
 
-/** The `.changes` file that upload tools read. */
-export function formatChanges(deb: DescribedDeb, { distribution, urgency, time }: Upload): string {
-  const field = (name: string) => deb.fields.get(name) ?? "";
-  const column = (name: string) => field(name).replace(/\s+/g, "-");
+/** The `.changes` file that upload tools read. The first deb speaks for all. */
+export function formatChanges(debs: readonly DescribedDeb[], { distribution, urgency, time }: Upload): string {
+  const deb = debs[0]!;
+  const field = (name: string, { fields } = deb) => fields.get(name) ?? "";
+  const place = (one: DescribedDeb) =>
+    ["Section", "Priority"].map((name) => `${field(name, one).replace(/\s+/g, "-")} `).join("");
+  const files = (hash: keyof Digests): string =>
+    debs
+      .map(
+        (one) =>
+          `\n ${one.digests[hash]} ${one.size} ${hash === "md5" ? place(one) : ""}${oneLine("The file name in a changes file", one.fileName)}`,
+      )
+      .join("");
   const name = field("Package");
-  const fileName = oneLine("The file name in a changes file", deb.fileName);
   const date = time === undefined ? UNSTAMPED_DATE : new Date(time * 1000).toUTCString();
   return formatFields([
     ["Format", "1.8"],
     ["Date", date.replace("GMT", "+0000")],
     ["Source", [...deb.fields].find(([key]) => key.toLowerCase() === "source")?.[1] || name],
-    ["Binary", name],
+    ["Binary", debs.map((one) => field("Package", one)).join(" ")],
     ["Architecture", field("Architecture")],
     ["Version", field("Version")],
     ["Distribution", distribution],
@@ -61,8 +69,8 @@ export function formatChanges(deb: DescribedDeb, { distribution, urgency, time }
       "Changes",
       `\n ${name} (${field("Version")}) ${distribution}; urgency=${urgency}\n Changes are tracked in revision control.`,
     ],
-    ["Files", `\n ${deb.digests.md5} ${deb.size} ${column("Section")} ${column("Priority")} ${fileName}`],
-    ["Checksums-Sha1", `\n ${deb.digests.sha1} ${deb.size} ${fileName}`],
-    ["Checksums-Sha256", `\n ${deb.digests.sha256} ${deb.size} ${fileName}`],
+    ["Files", files("md5")],
+    ["Checksums-Sha1", files("sha1")],
+    ["Checksums-Sha256", files("sha256")],
   ]);
 }

@@ -7,7 +7,7 @@ import type { Description } from "../format.ts";
 import { architectureOf, descriptionOf, type PackageInfo } from "../shared/info.ts";
 import { withNormalizedVersion } from "../shared/version.ts";
 import { formatChangelog } from "./changelog.ts";
-import type { DebFields } from "./package.ts";
+import { type DebFields, SHLIBS_DEPENDS } from "./package.ts";
 import type { DebControl } from "./types.ts";
 import { versionProblem } from "./version.ts";
 
@@ -18,6 +18,9 @@ const OPTIONS = {
   breaks: list(),
   field: list("deb-field"),
   trigger: list(),
+  "shlibs-from": list(),
+  shlibs: text(),
+  symbols: text(),
   templates: text("deb-templates"),
   "config-script": text("deb-config"),
 } as const;
@@ -33,7 +36,10 @@ const HELP = {
   --field 'NAME: TEXT'  A further control field. May be repeated.
   --trigger LINE        A line of the triggers file, such as "activate-noawait ldconfig". May be repeated.
   --templates, --config-script FILE
-                        debconf's files.`,
+                        debconf's files.
+  --shlibs-from FILE    A deb, or a symbols or shlibs file, that says which package holds a library. May be repeated.
+  --shlibs, --symbols FILE
+                        These control members. A package with a library gets the first by itself.`,
   owner: `  --owner UID:GID, --owner-name U:G
                         The owner of the inputs. By default root.`,
   examples: `  pkg-worker deb -n app --version 1.2 -m 'Team <team@example.com>' -d libc6 app.deb usr/bin/app=build/app
@@ -129,7 +135,16 @@ function controlOf(request: Request, info: DebInfo): DebControl {
 function membersOf(request: Request, info: DebInfo): DebFields["members"] {
   const { preinst, postinst, prerm, postrm, rules, templates, "config-script": config, trigger = [] } = info;
   const members: Record<string, Content> = { triggers: contentFrom(trigger.map((line) => `${line}\n`).join("")) };
-  for (const [name, path] of Object.entries({ preinst, postinst, prerm, postrm, rules, config })) {
+  for (const [name, path] of Object.entries({
+    preinst,
+    postinst,
+    prerm,
+    postrm,
+    rules,
+    config,
+    shlibs: info.shlibs,
+    symbols: info.symbols,
+  })) {
     if (path) members[name] = request.disk.measure(path);
   }
   if (templates) members["templates"] = contentFrom(request.disk.readText(templates));
@@ -143,9 +158,14 @@ export const description: Description<DebFields> = {
     info["normalize-version"] || versionProblem(info.version!)
       ? withNormalizedVersion(info, "deb", (text) => request.report.warn(text))
       : info,
-  fileName: (info) => `${info.name}_${versionOf(info).replace(/^\d+:/, "")}_${debArchitecture(info)}.deb`,
-  fieldsOf: (request, info, mtime) => ({
-    control: controlOf(request, info),
+  fileName: (info, isDebug) =>
+    `${info.name}${isDebug ? "-dbgsym" : ""}_${versionOf(info).replace(/^\d+:/, "")}_${debArchitecture(info)}.deb`,
+  fieldsOf: (request, info: DebInfo, mtime) => ({
+    control: controlOf(
+      request,
+      info["auto-dependencies"] ? { ...info, depends: [SHLIBS_DEPENDS, ...(info.depends ?? [])] } : info,
+    ),
+    shlibsFrom: info["shlibs-from"],
     members: membersOf(request, info),
     changelog: info.changelog
       ? request.disk.readText(info.changelog)

@@ -6,6 +6,12 @@ export const deb: Format<DebFields> = {
   compressions: DEB_CODECS,
   stores: { ownerNames: true, ownerIds: true, hardLinks: true, parents: true },
   installs: "package",
+  licensePath: (name) => `usr/share/doc/${name}/copyright`,
+  identify: ({ control }) => ({
+    name: control.package,
+    architecture: control.architecture || "all",
+    hasRelations: [control.depends, control.preDepends].some((items) => items?.some(Boolean)),
+  }),
   schema: async () => (await import("./schema.ts")).fieldsSchema,
   describe: async () => (await import("./description.ts")).description,
   write: async (...args) => (await import("./package.ts")).writePackage(...args),

@@ -2,12 +2,22 @@
 import { type Content, contentFrom, type Entry, isConfiguration, madeFile } from "../../common/entry.ts";
 import { quote, UsageError } from "../../common/errors.ts";
 import { gzipped } from "../../pipeline/stream.ts";
+import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
-import { chosen, type Destination, type Encoding, type Part, type Written } from "../format.ts";
+import { chosen, DEBUG, type Destination, type Encoding, type Part, type Written } from "../format.ts";
+import { warnOfUnmadeOwner } from "../shared/accounts.ts";
+import { asDebugFiles } from "../shared/debug-files.ts";
+import { withDebianDirectories } from "../shared/directory-macros.ts";
 import type { Signature } from "../shared/info.ts";
+import { mayBePublicLibrary } from "../shared/libraries.ts";
+import { formatChangelog } from "./changelog.ts";
 import { DEB_CODECS } from "./codecs.ts";
 import type { DebControl, DebMemberName } from "./types.ts";
-import { writeDeb } from "./writer.ts";
+import { type Deb, writeDeb } from "./writer.ts";
+
+export const SHLIBS_DEPENDS = "${shlibs:Depends}";
+const RELATION_KEYS = ["depends", "preDepends", "recommends", "suggests"] as const;
+const LDCONFIG_TRIGGER = "activate-noawait ldconfig";
 
 export interface DebFields {
   readonly control: DebControl;
@@ -21,20 +31,146 @@ export interface DebFields {
   readonly mtime?: number | undefined;
   /** Of the directories that are added. By default that of the entry that needs one. */
   readonly parentsMtime?: number | undefined;
+  /** Debs, and symbols or shlibs files, that say which package holds a library. */
+  readonly shlibsFrom?: readonly string[] | undefined;
   readonly signature?: Signature | undefined;
 }
 
-async function withChangelog(
+type Members = { -readonly [Name in DebMemberName]?: Content | undefined };
+type Contents = Pick<Deb, "control" | "conffiles" | "members"> & { readonly entries: readonly Entry[] };
+
+function textOf(request: Request, content: Content | undefined): string {
+  return content ? readPart(request.disk.root, content, 0, content.size).toString("latin1") : "";
+}
+
+/** By their names in the package's directory of documents. */
+async function changelogsOf(request: Request, { changelog }: Part, fields: DebFields): Promise<Record<string, string>> {
+  if (fields.changelog || !changelog) return fields.changelog ? { "changelog.Debian": fields.changelog } : {};
+  const { readReleases, withNewest } = await import("../shared/changelog.ts");
+  const { package: name, version, maintainer: author } = fields.control;
+  const releases = readReleases(changelog.text, changelog.origin, (text) => request.report.warn(text));
+  const own = formatChangelog(withNewest(releases ?? [], { version, author, time: changelog.mtime }), name, true);
+  // A version without a revision makes a package Debian's own, with one changelog.
+  const [ours, theirs] = version.includes("-")
+    ? ["changelog.Debian", "changelog"]
+    : ["changelog", "changelog.upstream"];
+  return { [ours]: own, ...(!releases && { [theirs]: changelog.text }) };
+}
+
+async function withChangelogs(request: Request, part: Part, fields: DebFields): Promise<readonly Entry[]> {
+  const added: Entry[] = [];
+  for (const [name, text] of Object.entries(await changelogsOf(request, part, fields))) {
+    const path = `usr/share/doc/${fields.control.package}/${name}.gz`;
+    const twin = part.entries.find((entry) => entry.path === path);
+    if (twin) throw new UsageError(`${quote(path)} comes from both the changelog and ${twin.origin}`);
+    const mtime = part.changelog?.mtime ?? fields.mtime ?? 0;
+    added.push(madeFile(path, await gzipped(request, contentFrom(text)), mtime, "the changelog"));
+  }
+  return added.length > 0 ? [...part.entries, ...added] : part.entries;
+}
+
+async function withLibraryRelations(
+  request: Request,
+  part: Part,
+  fields: DebFields,
+  scratchBeside: string,
+): Promise<DebControl> {
+  const { control, data, shlibsFrom: sources = [] } = fields;
+  const keys = RELATION_KEYS.filter((key) => control[key]?.some((item) => item.includes(SHLIBS_DEPENDS)));
+  if (keys.length === 0) return control;
+  const { entries } =
+    data === undefined ? part : await (await import("../tar/reader.ts")).readTar(request, data, { scratchBeside });
+  const { libraryRelations } = await import("./shlibs.ts");
+  const found = await libraryRelations(request, entries, { ownName: control.package, sources, scratchBeside });
+  const fill = (item: string): string[] =>
+    item.split(",").flatMap((one) => (one.trim() === SHLIBS_DEPENDS ? found : one.trim()));
+  return { ...control, ...Object.fromEntries(keys.map((key) => [key, control[key]!.flatMap(fill)])) };
+}
+
+async function addLibraryMembers(
   request: Request,
   entries: readonly Entry[],
-  fields: DebFields,
-): Promise<readonly Entry[]> {
-  if (!fields.changelog) return entries;
-  const path = `usr/share/doc/${fields.control.package}/changelog.Debian.gz`;
-  const twin = entries.find((entry) => entry.path === path);
-  if (twin) throw new UsageError(`${quote(path)} comes from both the changelog and ${twin.origin}`);
-  const content = await gzipped(request, contentFrom(fields.changelog));
-  return [...entries, madeFile(path, content, fields.mtime ?? 0, "the changelog")];
+  control: DebControl,
+  members: Members,
+): Promise<void> {
+  const files = entries.filter(mayBePublicLibrary);
+  if (files.length === 0) return;
+  const shlibs = await (await import("./shlibs.ts")).shlibsOf(request, files, control.package, control.version);
+  if (shlibs === undefined) return;
+  members.shlibs ??= contentFrom(shlibs);
+  const triggers = textOf(request, members.triggers).trimEnd();
+  if (/^\s*activate\S*\s+ldconfig\s*$/m.test(triggers)) return;
+  members.triggers = contentFrom(Buffer.from(`${triggers && `${triggers}\n`}${LDCONFIG_TRIGGER}\n`, "latin1"));
+}
+
+async function addScripts(request: Request, part: Part, members: Members): Promise<void> {
+  if (!part.units?.length && !part.accounts?.length) return;
+  const { additionsFor, withAdditions } = await import("./scripts.ts");
+  const additions = additionsFor(part);
+  for (const name of ["preinst", "postinst", "prerm", "postrm"] as const) {
+    // As bytes, since the user's script may be in any encoding.
+    const lines = additions[name].map((line) => Buffer.from(line).toString("latin1"));
+    if (lines.length > 0)
+      members[name] = contentFrom(Buffer.from(withAdditions(name, textOf(request, members[name]), lines), "latin1"));
+  }
+}
+
+async function mainContents(request: Request, part: Part, fields: DebFields, scratchBeside: string): Promise<Contents> {
+  if (part.entries.some(({ path }) => path === "DEBIAN/control")) {
+    request.report.warn(
+      "DEBIAN/ is installed like any directory: exclude it, and give its fields and scripts as flags",
+    );
+  }
+  const members: Members = Object.fromEntries(
+    Object.entries(fields.members ?? {}).map(([name, given]) => [
+      name,
+      typeof given === "string" || given instanceof Uint8Array ? contentFrom(given) : given,
+    ]),
+  );
+  let control = await withLibraryRelations(request, part, fields, scratchBeside);
+  const mayMakeOwners =
+    members.preinst ||
+    control.preDepends?.some(Boolean) ||
+    /chown|chgrp|statoverride/.test(textOf(request, members.postinst));
+  if (!mayMakeOwners) warnOfUnmadeOwner(request, part.entries, part.accounts);
+  if (part.accounts?.length) control = { ...control, preDepends: [...(control.preDepends ?? []), "passwd"] };
+  await addLibraryMembers(request, part.entries, control, members);
+  await addScripts(request, part, members);
+  const entries = await withChangelogs(request, part, fields);
+  const listed = (fields.conffiles ?? []).map((path) =>
+    withDebianDirectories(path, control.package, control.architecture ?? "all"),
+  );
+  return {
+    control,
+    members,
+    entries,
+    conffiles: [...listed, ...entries.filter(isConfiguration).map(({ path }) => `/${path}`)],
+  };
+}
+
+function debugContents(part: Part, { control, parentsMtime, mtime = 0 }: DebFields): Contents {
+  const { package: name, version, maintainer, architecture } = control;
+  const { entries, buildIds } = asDebugFiles(part.entries);
+  const documents = madeFile(`usr/share/doc/${name}-dbgsym`, contentFrom(""), parentsMtime ?? mtime, "dbgsym", 0o777);
+  const given = new Map(control.extraFields?.map(([key, value]) => [key.toLowerCase(), value]));
+  return {
+    control: {
+      package: `${name}-dbgsym`,
+      version,
+      maintainer,
+      architecture,
+      section: "debug",
+      description: `debug symbols for ${name}`,
+      depends: [`${name} (= ${version})`],
+      extraFields: Object.entries({
+        Source: given.get("source") ?? name,
+        "Multi-Arch": given.get("multi-arch") === "same" ? "same" : "",
+        "Auto-Built-Package": "debug-symbols",
+        "Build-Ids": buildIds.join(" "),
+      }),
+    },
+    entries: [...entries, { ...documents, type: "symlink", content: undefined, target: name }],
+  };
 }
 
 export async function writePackage(
@@ -44,25 +180,19 @@ export async function writePackage(
   fields: DebFields,
   encoding: Encoding,
 ): Promise<Written> {
-  const { control, data, mtime, parentsMtime, signature } = fields;
-  if (part.entries.some(({ path }) => path === "DEBIAN/control")) {
-    request.report.warn(
-      "DEBIAN/ is installed like any directory: exclude it, and give its fields and scripts as flags",
-    );
-  }
-  const entries = await withChangelog(request, part.entries, fields);
-  const members = Object.fromEntries(
-    Object.entries(fields.members ?? {}).map(([name, given]) => [
-      name,
-      typeof given === "string" || given instanceof Uint8Array ? contentFrom(given) : given,
-    ]),
-  );
-  const conffiles = [...(fields.conffiles ?? []), ...entries.filter(isConfiguration).map(({ path }) => `/${path}`)];
+  const { mtime, parentsMtime, signature } = fields;
+  const isDebug = part.role === DEBUG;
+  const { entries, ...contents } = isDebug
+    ? debugContents(part, fields)
+    : await mainContents(request, part, fields, destination.scratchBeside);
   const compression = { codec: chosen(encoding, DEB_CODECS), level: encoding.level };
-  const payload = { ...(data === undefined ? { entries, parentsMtime } : { tar: data }), ...compression };
+  const payload = {
+    ...(fields.data === undefined || isDebug ? { entries, parentsMtime } : { tar: fields.data }),
+    ...compression,
+  };
   let written: Written["fields"];
   await destination.write(async (output) => {
-    written = await writeDeb(request, output, { control, conffiles, members, payload, mtime });
+    written = await writeDeb(request, output, { ...contents, payload, mtime });
     if (signature) await (await import("./sign.ts")).signDeb(request, output, signature, mtime ?? 0);
   });
   return { entries: part.entries, fields: written };

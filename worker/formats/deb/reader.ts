@@ -4,8 +4,8 @@ import type { Content, Entry, FileContent } from "../../common/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { decodeName } from "../../common/text.ts";
+import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
-import { FileWindow } from "../shared/file-window.ts";
 import { readTar } from "../tar/reader.ts";
 import { readMembers } from "./ar.ts";
 import { parseFields } from "../shared/deb822.ts";
@@ -64,10 +64,7 @@ async function findMembers(
 
 async function textOf(request: Request, content: Content): Promise<string> {
   if (content.size <= LIMITS.parsedFileBytes) {
-    const bytes =
-      "bytes" in content
-        ? Buffer.from(content.bytes)
-        : new FileWindow(request.disk.root, content).read(0, content.size);
+    const bytes = readPart(request.disk.root, content, 0, content.size);
     if (!bytes.includes(0)) return decodeName(bytes);
   }
   return `${content.size} bytes with SHA-256 ${await request.disk.hash("sha256", content)}`;

@@ -20,5 +20,6 @@ const controlSchema = v.strictObject({
 export const fieldsSchema = {
   control: controlSchema,
   conffiles: texts,
+  shlibsFrom: texts,
   members: v.optional(v.record(v.picklist([...DEB_SCRIPTS, ...DEB_TEXTS, "rules"]), bytesSchema)),
 };

@@ -21,3 +21,33 @@ export function versionProblem(version: string): string | undefined {
   if (revision?.includes(":")) return "the revision, after the last hyphen, holds a colon";
   return undefined;
 }
+
+/** A tilde sorts before the end, and letters before all else. */
+function weightOf(character: string | undefined): number {
+  if (character === undefined) return 0;
+  return character === "~" ? -1 : character.charCodeAt(0) + (/[A-Za-z]/.test(character) ? 0 : 256);
+}
+
+function compareParts(a: string, b: string): number {
+  const [left, right] = [a, b].map((text) => [...text.matchAll(/(\D*)(\d*)/g)]) as [
+    RegExpExecArray[],
+    RegExpExecArray[],
+  ];
+  for (let run = 0; run < Math.max(left.length, right.length); run++) {
+    const [[, leftText = "", leftDigits = ""], [, rightText = "", rightDigits = ""]] = [
+      left[run] ?? [],
+      right[run] ?? [],
+    ];
+    for (let at = 0; at < Math.max(leftText.length, rightText.length); at++) {
+      if (leftText[at] !== rightText[at]) return weightOf(leftText[at]) - weightOf(rightText[at]);
+    }
+    if (BigInt(leftDigits) !== BigInt(rightDigits)) return BigInt(leftDigits) < BigInt(rightDigits) ? -1 : 1;
+  }
+  return 0;
+}
+
+/** As dpkg sorts them. */
+export function compareVersions(a: string, b: string): number {
+  const [left, right] = [a, b].map((text) => /^(?:(\d+):)?(.*?)(?:-([^-]*))?$/s.exec(text)!.slice(1));
+  return [0, 1, 2].reduce((order, part) => order || compareParts(left![part] ?? "", right![part] ?? ""), 0);
+}

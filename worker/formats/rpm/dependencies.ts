@@ -112,7 +112,7 @@ export function addRelations(
   const relations = {
     ...given,
     requires: [...given.requires, ...(found?.requires ?? [])],
-    provides: [...given.provides, ...(found?.provides ?? [])],
+    provides: [...given.provides, ...(found?.provides ?? []), ...(metadata.derivedProvides ?? [])],
   };
   addImplied(relations, metadata, files);
   relations.requires.push(...featuresUsed(relations, metadata, files));

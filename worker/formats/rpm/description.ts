@@ -95,6 +95,7 @@ function metadataOf(request: Request, info: RpmInfo): RpmMetadata {
     architecture: rpmArchitecture(info),
     os: info.os || undefined,
     ...descriptionOf(info),
+    autoDependencies: info["auto-dependencies"] ? {} : undefined,
     license: info.license,
     group: info.group,
     url: info.homepage,
@@ -143,9 +144,9 @@ export const description: Description<RpmFields> = {
     );
     return { ...settled, ...withoutEpoch(settled.version!, settled.epoch) };
   },
-  fileName(info) {
+  fileName(info, isDebug) {
     const [version, release] = [info.version!, info.release || "1"].map(withoutHyphens);
-    return `${info.name}-${version}-${release}.${rpmArchitecture(info)}.rpm`;
+    return `${info.name}${isDebug ? "-debuginfo" : ""}-${version}-${release}.${rpmArchitecture(info)}.rpm`;
   },
   fieldsOf: (request, info, buildTime) => ({
     metadata: { ...metadataOf(request, info), buildTime },

@@ -2,6 +2,7 @@ import type { CodecName } from "../../codecs/codec.ts";
 import { failure, PackagingError, quote } from "../../common/errors.ts";
 import { architectureProblem } from "./architecture.ts";
 import { binary, type Header, integers, text, texts, TYPE, UINT32_MAX, type Value } from "./header.ts";
+import type { Relation } from "./relations.ts";
 import { type RelationKind, SCRIPTLET_NAMES, SCRIPTLETS, TAG } from "./tags.ts";
 import { addTriggers } from "./triggers.ts";
 import type { CustomTag, RpmMetadata as PublishedMetadata, Scriptlet, ScriptletName } from "./types.ts";
@@ -10,6 +11,8 @@ import type { CustomTag, RpmMetadata as PublishedMetadata, Scriptlet, ScriptletN
 export type RpmRelations = Pick<PublishedMetadata, RelationKind>;
 
 export interface RpmMetadata extends PublishedMetadata {
+  /** Written as they are, where `provides` would be parsed. */
+  readonly derivedProvides?: readonly Relation[] | undefined;
   /** gzip when absent. */
   readonly compression?: { readonly codec: CodecName; readonly level?: number | undefined } | undefined;
 }

@@ -1,9 +1,19 @@
 // A part as an rpm: what its entries ask for joins the user's tags.
+import { contentFrom, type Entry, madeFile, ROOTS_OWN } from "../../common/entry.ts";
+import { parentOf } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
-import { chosen, type Destination, type Encoding, type Part, type Written } from "../format.ts";
+import { chosen, DEBUG, type Destination, type Encoding, type Part, type Written } from "../format.ts";
+import { type Account, accountsIn, commandsToMake, isSysusersFile, warnOfUnmadeOwner } from "../shared/accounts.ts";
+import { asDebugFiles } from "../shared/debug-files.ts";
 import type { Signature } from "../shared/info.ts";
+import { mayBePublicLibrary } from "../shared/libraries.ts";
+import { isSystemDirectory } from "../shared/system-directories.ts";
+import { changelogOf } from "./changelog.ts";
 import { RPM_CODECS } from "./compression.ts";
-import type { RpmMetadata } from "./metadata.ts";
+import { fullVersion, type RpmMetadata, scriptletsOf, versionAndRelease } from "./metadata.ts";
+import { type Relation, SENSE } from "./relations.ts";
+import { additionsFor, USERS_MARK, withAdditions } from "./scripts.ts";
+import type { Scriptlet } from "./types.ts";
 import { writeRpm } from "./writer.ts";
 
 export interface RpmFields {
@@ -11,15 +21,125 @@ export interface RpmFields {
   readonly signature?: Signature | undefined;
 }
 
+interface Contents {
+  readonly entries: readonly Entry[];
+  readonly metadata: RpmMetadata;
+}
+
+/** An entry with one of these makes the package own the directories above it, but for the system's. */
+const OWNING_ATTRIBUTES = ["owned", "config", "document", "binary", "library"];
+
+function withDirectoriesOwned(entries: readonly Entry[], owns: (entry: Entry) => boolean): readonly Entry[] {
+  const wanted = new Map<string, Entry>();
+  for (const entry of entries.filter(owns)) {
+    for (let at = parentOf(entry.path); !wanted.has(at) && !isSystemDirectory(at); at = parentOf(at))
+      wanted.set(at, entry);
+  }
+  if (wanted.size === 0) return entries;
+  const listed = entries.map((entry) =>
+    wanted.delete(entry.path) && entry.implied ? { ...entry, implied: false } : entry,
+  );
+  const common = { type: "dir", mode: 0o755, ...ROOTS_OWN, attributes: {} } as const;
+  return [...listed, ...Array.from(wanted, ([path, { mtime, origin }]) => ({ ...common, path, mtime, origin }))];
+}
+
+function tagged(entry: Entry): Entry {
+  const { type, attributes } = entry;
+  const tag =
+    attributes["config"] === true ? "%config(noreplace)" : attributes["document"] === "license" ? "%license" : "";
+  if (type !== "file" || tag === "") return entry;
+  return { ...entry, attributes: { ...attributes, rpm_filetag: `${tag} ${String(attributes["rpm_filetag"] ?? "")}` } };
+}
+
+/** From 4.19 on, rpm makes the accounts that a package provides. The line is padded so that it needs no `=`. */
+function providesOf({ kind, name, group, line }: Account): Relation[] {
+  const bytes = Buffer.from(line);
+  const version = Buffer.concat([bytes], 3 * Math.ceil(bytes.length / 3)).toString("base64");
+  const own = { u: `user(${name})`, g: `group(${name})`, m: `groupmember(${name}/${group})` }[kind];
+  const implied = kind === "u" && !group ? [{ name: `group(${name})`, flags: SENSE.foundProvide, version: "" }] : [];
+  return [{ name: own, flags: SENSE.foundProvide | SENSE.equal, version }, ...implied];
+}
+
+function withScriptlets(metadata: RpmMetadata, part: Part, shipped: readonly Account[]): RpmMetadata {
+  const hasLibrary = part.entries.some(
+    (entry) => entry.attributes["library"] !== undefined && mayBePublicLibrary(entry),
+  );
+  const additions = additionsFor(part.units ?? [], part.accounts ?? [], hasLibrary);
+  const scriptlets = { ...metadata.scriptlets };
+  for (const name of ["pre", "post", "preun", "postun"] as const) {
+    const given = scriptlets[name];
+    let own: Scriptlet = typeof given === "object" ? given : { script: given };
+    if (own.script?.includes(USERS_MARK)) {
+      own = { ...own, script: own.script.replaceAll(USERS_MARK, () => [":", ...commandsToMake(shipped)].join("\n")) };
+    }
+    scriptlets[name] = additions[name].length > 0 ? withAdditions(name, own, additions[name]) : own;
+  }
+  if (!part.accounts?.length) return { ...metadata, scriptlets };
+  const pre = [...(metadata.requiresContextual?.["pre"] ?? []), "/usr/sbin/useradd"];
+  return { ...metadata, scriptlets, requiresContextual: { ...metadata.requiresContextual, pre } };
+}
+
+async function withChangelog(request: Request, { changelog, entries }: Part, metadata: RpmMetadata): Promise<Contents> {
+  if (!changelog || metadata.changelog?.length) return { entries, metadata };
+  const { readReleases, withNewest } = await import("../shared/changelog.ts");
+  const { text, origin, mtime } = changelog;
+  const releases = readReleases(text, origin, (message) => request.report.warn(message));
+  const own = { version: fullVersion(metadata), author: metadata.packager || metadata.vendor || "", time: mtime };
+  const file = {
+    ...madeFile(`usr/share/doc/${metadata.name}/changelog`, contentFrom(text), mtime, origin),
+    attributes: { owned: true },
+  };
+  return {
+    entries: releases ? entries : [...entries, file],
+    metadata: { ...metadata, changelog: changelogOf(withNewest(releases ?? [], own)) },
+  };
+}
+
+async function mainContents(request: Request, part: Part, given: RpmMetadata): Promise<Contents> {
+  const shipped = part.entries.filter(isSysusersFile).flatMap((entry) => accountsIn(request, entry));
+  const provided = given.autoDependencies ? shipped : (part.accounts ?? []);
+  const runsEarly = scriptletsOf(given).some(([name, script]) =>
+    name.startsWith("pre") && name !== "preun" ? true : /chown|chgrp/.test(script ?? ""),
+  );
+  const mayMakeOwners = runsEarly || given.requires?.length || Object.keys(given.requiresContextual ?? {}).length > 0;
+  if (!mayMakeOwners) warnOfUnmadeOwner(request, part.entries, provided);
+  const { entries, metadata } = await withChangelog(request, part, withScriptlets(given, part, shipped));
+  const owns = ({ attributes }: Entry): boolean =>
+    OWNING_ATTRIBUTES.some((name) => (attributes[name] ?? false) !== false);
+  return {
+    entries: withDirectoriesOwned(entries.map(tagged), owns),
+    metadata: { ...metadata, derivedProvides: provided.flatMap(providesOf) },
+  };
+}
+
+function debugContents(part: Part, main: RpmMetadata): Contents {
+  const { entries, buildIds } = asDebugFiles(part.entries);
+  const { name, version, release, epoch, architecture, os, license, url, vendor, packager, distribution } = main;
+  const { buildHost, buildTime, changelog, compression, fileDigest, conventions } = main;
+  const metadata = {
+    ...{ version, release, epoch, architecture, os, license, url, vendor, packager, distribution },
+    ...{ buildHost, buildTime, changelog, compression, fileDigest, conventions },
+    name: `${name}-debuginfo`,
+    sourceRpm: main.sourceRpm ?? `${name}-${versionAndRelease(main)}.src.rpm`,
+    summary: `Debug information for package ${name}`,
+    description: `The debug information that was stripped from the programs of ${name}.`,
+    group: "Development/Debug",
+    provides: buildIds.map((id) => `debuginfo(build-id) = ${id}`),
+  };
+  return { entries: withDirectoriesOwned(entries, () => true), metadata };
+}
+
 export async function writePackage(
   request: Request,
   destination: Destination,
-  { entries }: Part,
+  part: Part,
   { metadata: given, signature }: RpmFields,
   encoding: Encoding,
 ): Promise<Written> {
   const compression = given.compression ?? { codec: chosen(encoding, RPM_CODECS) ?? "gzip", level: encoding.level };
-  const metadata = { ...given, compression };
+  const main = { ...given, compression };
+  const { entries, metadata } =
+    part.role === DEBUG ? debugContents(part, main) : await mainContents(request, part, main);
   await destination.write(async (output) => {
     if (!signature) return writeRpm(request, output, entries, metadata);
     const signer = await (await import("../shared/signer.ts")).signerOf(request, signature);

@@ -7,6 +7,7 @@ export const INFO_FIELDS = {
   name: { ...text(), short: "n" },
   version: text(),
   "normalize-version": { type: "boolean" },
+  "auto-dependencies": { type: "boolean" },
   release: text("iteration"),
   epoch: text(),
   architecture: { ...text("arch"), short: "a" },

@@ -53,10 +53,11 @@ let pattern: RegExp | undefined;
 function compile(): RegExp {
   let source = ROOT.replaceAll("UNITS", UNITS).replace(/\(\s+/g, "(");
   // From the inside out, each list in brackets becomes an optional further name.
-  source = source.replace(/\(\?:([^()]*)\)/g, "<?:$1>");
   for (let earlier = ""; earlier !== source;) {
     earlier = source;
-    source = source.replace(/\(([^()]*)\)/g, "<?:/<?:$1>>?");
+    source = source.replace(/\(([^()]*)\)/g, (_, inner: string) =>
+      inner.startsWith("?:") ? `<${inner}>` : `<?:/<?:${inner}>>?`,
+    );
   }
   return new RegExp(`^(?:${source.replace(/\s+/g, "|").replaceAll("<", "(").replaceAll(">", ")")})?$`);
 }

@@ -114,11 +114,13 @@ async function chain(request: Request, parts: readonly Part[], origin: string): 
     while (covered < end && index < parts.length);
     if (covered !== end || entries.length + members.length > LIMITS.entries) return undefined;
     for (const flag of rest.typeFlags) typeFlags.add(flag);
-    for (const { header, md5 } of members) {
+    for (const { header, md5, program } of members) {
       const content = header.size > 0 ? { path: "", size: header.size } : undefined;
       const entry = attempt(() => entryOf(header, content, undefined, origin));
       if (entry === undefined) return undefined;
       entries.push(entry);
+      // Its content cannot be read again.
+      if (program) request.programs.set({ ...entry, content: undefined }, program);
       if (content && md5 !== undefined) md5s.set(content, md5);
       else if (content) large.push({ content, parts: parts.slice(first, index), start: lastStart });
     }

@@ -1,14 +1,10 @@
-import { type Content, type Entry, isConfiguration, sizeOf } from "../../common/entry.ts";
+import { type Entry, isConfiguration, sizeOf } from "../../common/entry.ts";
 import { undotted } from "../../common/paths.ts";
 import type { Part } from "../../formats/format.ts";
-import { runInBatches } from "../../runtime/batches.ts";
-import digestTask from "../../runtime/digest.task.ts";
 import type { Request } from "../../runtime/request.ts";
 import { metadataOf } from "../../plan/layout/listing.ts";
+import { hashAll } from "./hashes.ts";
 import type { Step } from "./step.ts";
-
-/** Opening a file costs about as much as hashing this much. */
-const FILE_WEIGHT = 16 * 2 ** 10;
 
 function groupBy(entries: Iterable<Entry>, keyOf: (entry: Entry) => string): Entry[][] {
   const groups = new Map<string, Entry[]>();
@@ -19,21 +15,6 @@ function groupBy(entries: Iterable<Entry>, keyOf: (entry: Entry) => string): Ent
     else groups.set(key, [entry]);
   }
   return [...groups.values()];
-}
-
-async function hashAll(request: Request, contents: readonly Content[]): Promise<Map<Content, string>> {
-  const hashes = new Map<Content, string>();
-  for (const content of contents) {
-    const digest = "path" in content && content.offset === undefined && request.memory.recall(content.path)?.digest;
-    if (digest) hashes.set(content, digest);
-  }
-  const unknown = contents.filter((content) => !hashes.has(content));
-  const batches = await runInBatches(request, digestTask, unknown, {
-    weightOf: ({ size }) => FILE_WEIGHT + size,
-    inputOf: (batch) => ({ root: request.disk.root, contents: batch, hash: "sha256" as const }),
-  });
-  batches.flat().forEach(({ whole }, index) => hashes.set(unknown[index]!, whole));
-  return hashes;
 }
 
 /** Turns each file that repeats an earlier one's content and attributes into a hard link to it. */

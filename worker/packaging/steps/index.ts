@@ -1,7 +1,8 @@
 // The steps between the plan and the writers, in their order. Each is loaded only for a package that needs it.
 import type { Entry } from "../../common/entry.ts";
-import { MAIN, type Part } from "../../formats/format.ts";
+import { DEBUG, MAIN, type Part } from "../../formats/format.ts";
 import { attributesInUse } from "../attribute-names.ts";
+import { BINARY_ATTRIBUTES } from "./binaries/attributes.ts";
 import type { Step, StepContext } from "./step.ts";
 
 interface StepRow {
@@ -11,9 +12,19 @@ interface StepRow {
 }
 
 const STEPS: Readonly<Record<string, StepRow>> = {
+  accounts: { isNeeded: (_, uses) => uses("account"), load: () => import("./accounts.ts") },
+  documents: { isNeeded: (_, uses) => uses("document"), load: () => import("./documents.ts") },
+  services: { isNeeded: (_, uses) => uses("service"), load: () => import("./services.ts") },
+  binaries: {
+    isNeeded: ({ options, roles }, uses) => options.strip || roles.has(DEBUG) || BINARY_ATTRIBUTES.some(uses),
+    load: () => import("./binaries/index.ts"),
+  },
   image: { isNeeded: ({ format }) => format.installs === "layer", load: () => import("./image.ts") },
   ownership: { isNeeded: ({ format }) => format.installs, load: () => import("./ownership.ts") },
-  times: { isNeeded: ({ options }) => options.latestMtime !== undefined, load: () => import("./times.ts") },
+  times: {
+    isNeeded: ({ options }, uses) => options.latestMtime !== undefined || options.contentMtime || uses("mtime"),
+    load: () => import("./times.ts"),
+  },
   split: { isNeeded: ({ options }) => options.layers, load: () => import("./layers.ts") },
   deduplicate: { isNeeded: ({ options }) => options.deduplicate, load: () => import("./deduplicate.ts") },
 };

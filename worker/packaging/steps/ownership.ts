@@ -1,6 +1,6 @@
 // What a package makes of the planned entries: which are configuration, and which directories it owns.
 import { storedName } from "../../common/user-paths.ts";
-import { type Entry, ROOTS_OWN } from "../../common/entry.ts";
+import { type Entry, ROOTS_OWN, USUAL_TIME } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { cleanPath, parentOf, undotted } from "../../common/paths.ts";
 import { isSystemDirectory, standardModeOf } from "../../formats/shared/system-directories.ts";
@@ -55,11 +55,30 @@ function warnOfFalseNames(entries: readonly Entry[], request: Request): void {
   request.report.warn(`${entry.origin}: ${quote(entry.path)} will belong to root, not ${quote(name)}: ${cause}`);
 }
 
+/** Python takes a compiled file for fresh if its source has the same size and time as before. */
+function warnOfStalePython(entries: readonly Entry[], request: Request): void {
+  const isStale = ({ type, path, mtime, attributes }: Entry): boolean =>
+    path.endsWith(".py") &&
+    type === "file" &&
+    mtime === USUAL_TIME &&
+    attributes["mtime"] !== "content" &&
+    !/bin\/[^/]+$|share\/doc\//.test(path);
+  const source = entries.find(isStale);
+  if (!source || entries.some(({ path }) => path.endsWith(".pyc"))) return;
+  request.report.warn(
+    `${source.origin}: ${quote(source.path)} has the same time in every version, so after an upgrade Python may run ` +
+      'its old compiled copy; set mtime to "content"',
+  );
+}
+
 export default mainStep((entries, context) => {
   const { format, request } = context;
   const { configFiles, ownedDirectories } = context.options;
   checkNoFileIsSystems(entries, context);
-  if (format.installs === "package") warnOfFalseNames(entries, request);
+  if (format.installs === "package") {
+    warnOfFalseNames(entries, request);
+    if (!context.options.contentMtime) warnOfStalePython(entries, request);
+  }
   const isChosenFile = selector(entries, "file", "--config-files", configFiles);
   const isChosenDirectory = selector(entries, "dir", "--directories", ownedDirectories);
   const parents = ownedDirectories && new Set(entries.map(({ path }) => parentOf(path)));

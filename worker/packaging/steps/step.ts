@@ -1,5 +1,5 @@
 import type { Entry } from "../../common/entry.ts";
-import { type Format, MAIN, type Part } from "../../formats/format.ts";
+import { type Identity, MAIN, type Part, type Target } from "../../formats/format.ts";
 import type { Request } from "../../runtime/request.ts";
 
 /** What a front end asks of the steps. Each also reads the attributes of entries. */
@@ -8,6 +8,12 @@ export interface StepOptions {
   readonly mtime: number;
   /** Whether a package that cannot be installed is an error. A BUILD file written for a peer must go on building. */
   readonly isStrict?: boolean | undefined;
+  /** For the ELF files that have no such attribute. */
+  readonly strip?: "debug" | "all" | undefined;
+  /** Each file without a time of its own gets one that follows from its content. */
+  readonly contentMtime?: boolean | undefined;
+  /** For a format whose fields name none. */
+  readonly architecture?: string | undefined;
   /** No entry may be later. */
   readonly latestMtime?: number | undefined;
   /** Paths of configuration files, or of directories of them. */
@@ -22,7 +28,10 @@ export interface StepOptions {
 
 export interface StepContext {
   readonly request: Request;
-  readonly format: Format;
+  readonly format: Target;
+  readonly identity?: Identity | undefined;
+  /** The parts that will be written. */
+  readonly roles: ReadonlySet<string>;
   readonly options: StepOptions;
   readonly scratchBeside: string;
 }

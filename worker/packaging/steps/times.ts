@@ -1,5 +1,31 @@
+import type { Entry } from "../../common/entry.ts";
+import { hashHex } from "../../runtime/hash.ts";
+import { hashAll } from "./hashes.ts";
 import { mainStep } from "./step.ts";
 
-export default mainStep((entries, { options: { latestMtime = Infinity } }) =>
-  entries.map((entry) => (entry.mtime > latestMtime ? { ...entry, mtime: latestMtime } : entry)),
-);
+/** The years 2001 to 2020. Part of the output's bytes. */
+const FIRST_TIME = 978_307_200;
+const LAST_TIME = 1_609_459_200;
+
+/** An even number, since a zip holds no other. */
+function timeOf(sha256: string, latest: number): number {
+  const last = latest > FIRST_TIME + 2 ** 24 ? Math.min(latest, LAST_TIME) : LAST_TIME;
+  return FIRST_TIME + 2 * (Number.parseInt(sha256.slice(0, 12), 16) % Math.floor((last - FIRST_TIME) / 2));
+}
+
+export default mainStep(async (entries, { request, options: { latestMtime = Infinity, contentMtime } }) => {
+  const followsContent = ({ type, attributes }: Entry): boolean =>
+    type === "file" && (attributes["mtime"] ?? (contentMtime && "content")) === "content";
+  const hashes = await hashAll(
+    request,
+    entries.filter(followsContent).flatMap(({ content }) => content ?? []),
+  );
+  const times = new Map<string, number>();
+  return entries.map((entry) => {
+    const { path, type, target, content } = entry;
+    if (followsContent(entry))
+      times.set(path, timeOf(content ? hashes.get(content)! : hashHex("sha256", ""), latestMtime));
+    const mtime = times.get(type === "hardlink" ? target! : path) ?? Math.min(entry.mtime, latestMtime);
+    return mtime === entry.mtime ? entry : { ...entry, mtime };
+  });
+});

@@ -12,8 +12,8 @@ import {
   secondsSchema,
 } from "../../common/schema.ts";
 
-/** `source` is 0755 if the source is executable, else 0644. */
-export type Mode = number | "source";
+/** `source` is 0755 if the source is executable, and `content` if it is a program or a script. Otherwise they are 0644. */
+export type Mode = number | "source" | "content";
 
 export interface Settings {
   readonly mode?: Mode | undefined;
@@ -30,10 +30,12 @@ export interface Settings {
 
 const sourceSchema = v.pipe(
   v.string(),
-  v.transform((): Mode => "source"),
+  v.transform((text): Mode => (text === "content" ? text : "source")),
 );
 // `-` is how an rpm's spec says it.
-const modeOrSource = v.lazy((input) => (input === "source" || input === "-" ? sourceSchema : modeSchema));
+const modeOrSource = v.lazy((input) =>
+  input === "source" || input === "-" || input === "content" ? sourceSchema : modeSchema,
+);
 
 const settingsSchema = v.partial(
   v.object({
@@ -43,6 +45,10 @@ const settingsSchema = v.partial(
     user: headerTextSchema,
     group: headerTextSchema,
     mtime: secondsSchema,
+    strip: v.picklist(["debug", "all", "none"], ({ received }) => `expected "debug", "all" or "none", not ${received}`),
+    runpath: v.array(v.pipe(headerTextSchema, v.nonEmpty("must not be empty"))),
+    config: v.boolean(),
+    owned: v.boolean(),
     modes: v.array(v.strictTuple([v.string(), modeOrSource])),
     stamp: v.boolean(),
     xattrs: mapSchema(v.string()),
@@ -70,11 +76,14 @@ function paxOf(xattrs: ReadonlyMap<string, string> = new Map(), capabilities?: s
 
 export function checkAttributes(attributes: Attributes): Settings {
   // Users' own rules write None or "" for what they leave unset.
-  const given = Object.entries(attributes).filter(([, value]) => value !== null && value !== "");
+  const given = Object.entries(attributes).filter(
+    // A step gives a time that follows from the content.
+    ([name, value]) => value !== null && value !== "" && !(name === "mtime" && value === "content"),
+  );
   if (given.length === 0) return {};
   const checked = v.safeParse(settingsSchema, Object.fromEntries(given), { abortEarly: true });
   if (!checked.success) throw new PackagingError(`the attribute ${describeIssue(checked.issues[0])}`);
-  const { xattrs, capabilities, ...settings } = checked.output;
+  const { mode, uid, gid = uid, user, group, mtime, modes, stamp, xattrs, capabilities } = checked.output;
   // A uid alone names the group too, as in rules_pkg.
-  return { ...settings, gid: settings.gid ?? settings.uid, pax: paxOf(xattrs, capabilities) };
+  return { mode, uid, gid, user, group, mtime, modes, stamp, pax: paxOf(xattrs, capabilities) };
 }

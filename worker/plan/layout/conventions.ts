@@ -53,7 +53,7 @@ export interface GeneralPolicy {
   /** Status keys in it are filled here. */
   readonly packageDir?: string | undefined;
   /** Of entries that have none. Without it, a file's follows from its source. */
-  readonly mode?: number | undefined;
+  readonly mode?: Settings["mode"] | undefined;
 }
 
 /** Every entry lies below `packageDir`, once, in the order of the paths. */

@@ -15,10 +15,10 @@ export async function placeAll(
   const fill = (text: string, what: string): string => policy.stamps?.fillPath(text, what) ?? text;
   const directoriesOfArchives: Placed[] = [];
   const others: Placed[] = [];
-  for (const declared of declarations) {
+  for (const given of declarations) {
+    const declared = policy.move?.(given) ?? given;
     const { origin, src } = declared;
-    const filled = declared.dest.includes("\0") ? fill(declared.dest, `${origin}: the path`) : declared.dest;
-    const dest = policy.move?.(declared, filled) ?? filled;
+    const dest = declared.dest.includes("\0") ? fill(declared.dest, `${origin}: the path`) : declared.dest;
     if (!declared.archive) {
       const path = conventions.pathOf(declared, dest);
       checkPathText(path, origin);

@@ -1,12 +1,15 @@
 // Makes the entries of each placed declaration: trees, links and defaults, decided once for all formats.
 import type { Content, Entry, FileContent } from "../../common/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
+import { compileGlob, type PathTest } from "../../common/glob.ts";
 import { readLink } from "../../common/host-paths.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { checkPathText, joinPaths } from "../../common/paths.ts";
+import { PROGRAM_HEAD_BYTES, programFormatOf } from "../../common/programs.ts";
+import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Member } from "../unpack/members.ts";
-import type { Mode } from "./attributes.ts";
+import type { Mode, Settings } from "./attributes.ts";
 import type { Conventions, Defaults, Placed } from "./conventions.ts";
 import type { LinkFinder } from "./links.ts";
 import {
@@ -23,6 +26,9 @@ import type { Declared } from "./manifest.ts";
 import type { LayoutPolicy } from "./policy.ts";
 import { type WalkOptions, listTree } from "./tree.ts";
 
+/** `modes` goes by the path within the directory of runfiles, as it does within a tree. */
+const RUNFILE = /\.runfiles\/(.*)$/s;
+
 /** What an entry takes its metadata from. */
 type Source = Pick<Declared, "settings" | "attributes" | "origin">;
 
@@ -32,6 +38,7 @@ export class Planner {
   readonly #conventions: Conventions;
   readonly #listing: Listing;
   readonly #links: LinkFinder | undefined;
+  readonly #globs = new Map<Settings["modes"], PathTest[]>();
   #onCollision: OnCollision = "settle";
   #defaults: Defaults = {};
   /** Whether the disk has decided more than the entries' contents. */
@@ -74,7 +81,8 @@ export class Planner {
     // Bazel takes a source directory for a file.
     if (declared.type === "tree" || stats?.isDirectory()) return this.#addTree(item, src);
     const content = surveyed ?? this.#request.disk.measure(src, stats);
-    let file = this.#entry(declared, "file", path, content, undefined, content);
+    const byGlob = declared.settings.modes && this.#modeByGlob(declared.settings, RUNFILE.exec(item.dest)?.[1]);
+    let file = this.#entry(declared, "file", path, content, byGlob, content);
     if (preserveMode) file = { ...file, mode: stats!.mode & 0o7777 };
     if (preserveMtime) {
       file = { ...file, mtime: Math.floor(stats!.mtimeMs / 1000) };
@@ -128,8 +136,6 @@ export class Planner {
     const tree = await listTree(this.#request, src, sortsDirectoriesWithSlash, this.#walkOptions(item, src));
     const found = tree.items;
     this.dependsOnDisk ||= !tree.followsFromInputs;
-    const { compileGlob } = settings.modes ? await import("../../common/glob.ts") : {};
-    const modes = settings.modes?.map(([glob, mode]) => ({ matches: compileGlob!(glob), mode }));
     const owner = this.#entry(item.declared, "dir", item.path, DIRECTORY_MODE);
     const directory = (path: string, inner: string): Entry =>
       trees?.keepsModes
@@ -152,7 +158,7 @@ export class Planner {
         push(target === undefined ? directory(path, inner) : this.#link(item.declared, path, target, LINK_MODE));
         continue;
       }
-      const byGlob = modes?.find(({ matches }) => matches(inner))?.mode;
+      const byGlob = this.#modeByGlob(settings, inner);
       const mode = byGlob ?? (keepsModes ? this.#permissionsOf(content) : undefined);
       const file = this.#entry(item.declared, "file", path, content, mode, content);
       if (settings.stamp) await this.#pushStamped(file);
@@ -189,8 +195,27 @@ export class Planner {
     return (process.platform === "win32" ? undefined : mode) ?? this.#request.disk.stat(path).mode & 0o7777;
   }
 
-  #modeOfSource(content: FileContent): number {
-    return this.#permissionsOf(content) & 0o111 ? PROGRAM_MODE : FILE_MODE;
+  /** `telling` is the content, if that is to decide. */
+  #modeOf(natural: number | FileContent, telling: Content | undefined): number {
+    if (telling) {
+      this.dependsOnDisk = true;
+      return programFormatOf(readPart(this.#request.disk.root, telling, 0, PROGRAM_HEAD_BYTES))
+        ? PROGRAM_MODE
+        : FILE_MODE;
+    }
+    if (typeof natural === "number") return natural;
+    return this.#permissionsOf(natural) & 0o111 ? PROGRAM_MODE : FILE_MODE;
+  }
+
+  /** By the first of `modes` that matches. */
+  #modeByGlob({ modes }: Settings, path: string | undefined): Mode | undefined {
+    if (!modes || path === undefined) return undefined;
+    if (!this.#globs.has(modes))
+      this.#globs.set(
+        modes,
+        modes.map(([glob]) => compileGlob(glob)),
+      );
+    return modes[this.#globs.get(modes)!.findIndex((matches) => matches(path))]?.[1];
   }
 
   /** Only what rules_pkg hands on: it knows no `mtime`, no `group` without a `user`, and no `gid` without a `uid`. */
@@ -221,7 +246,7 @@ export class Planner {
     return {
       type,
       path,
-      mode: typeof mode === "number" ? mode : typeof natural === "number" ? natural : this.#modeOfSource(natural),
+      mode: typeof mode === "number" ? mode : this.#modeOf(natural, mode === "content" ? content : undefined),
       uid: settings.uid ?? defaults.uid ?? 0,
       gid: settings.gid ?? defaults.gid ?? 0,
       user: settings.user ?? defaults.user ?? "",

@@ -37,8 +37,8 @@ export interface LayoutPolicy extends GeneralPolicy, Pick<ListingPolicy, "allowD
   /** Set if Bazel gave the sources. */
   readonly bazel?: BazelPolicy | undefined;
   readonly members?: MemberPolicy | undefined;
-  /** Another dest for a declaration, as for a document that each format keeps in a place of its own. */
-  readonly move?: ((declared: Declared, dest: string) => string) | undefined;
+  /** Another place for a declaration, as for a document that each format keeps in a place of its own. */
+  readonly move?: ((declared: Declared) => Declared) | undefined;
   /** Where the package departs from the general ones. */
   readonly conventions?: Partial<Conventions> | undefined;
   /** Adds entries after the declared ones. */

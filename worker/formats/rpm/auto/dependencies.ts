@@ -1,10 +1,10 @@
 // The relations that follow from a package's ELF files and scripts.
 import { failure, quote } from "../../../common/errors.ts";
-import { runInBatches } from "../../../runtime/batches.ts";
 import type { Request } from "../../../runtime/request.ts";
+import { inspectAll } from "../../shared/elf/inspect.ts";
 import { type RpmFile, isGhost } from "../files.ts";
 import { type Relation, SENSE } from "../relations.ts";
-import scanTask from "./scan.task.ts";
+import { relationsOf } from "./scan.ts";
 
 /** Regular expressions in POSIX's extended form, which may match any part of their subject. */
 export interface AutoDependencies {
@@ -21,8 +21,6 @@ export type FoundRelations = Readonly<Record<"requires" | "provides", readonly R
 const DOCUMENTATION = ["/usr/share/doc"];
 /** rpmbuild knows these by their names, and does not look inside. */
 const NEVER_SCANNED = /^dev\/|\.(?:pm|c|h|la|pc)$/;
-/** Opening a file costs about as much as reading this many bytes. */
-const SCAN_WEIGHT = 8192;
 
 const CLASSES: Readonly<Record<string, string>> = {
   alnum: "A-Za-z0-9",
@@ -76,22 +74,13 @@ export async function findRelations(
       !NEVER_SCANNED.test(file.path) &&
       kinds.some(({ excludesFrom }) => !excludesFrom(`/${file.path}`)),
   );
-  const batches = await runInBatches(request, scanTask, files, {
-    weightOf: () => SCAN_WEIGHT,
-    inputOf: (batch) => ({
-      root: request.disk.root,
-      files: batch.map(({ inode, path, mode }) => ({
-        content: inode.content!,
-        name: path.slice(path.lastIndexOf("/") + 1),
-        isExecutable: (mode & 0o111) !== 0,
-      })),
-    }),
-  });
-  batches.flat().forEach((found, index) => {
-    if (found === undefined) return;
-    const { path, inode } = files[index]!;
-    if (found.isDamaged)
+  const inspections = await inspectAll(request, [...new Set(files.map(({ inode }) => inode))]);
+  files.forEach(({ path, inode, mode }) => {
+    const inspection = inspections.get(inode);
+    const found = inspection && relationsOf(inspection, path.slice(path.lastIndexOf("/") + 1), (mode & 0o111) !== 0);
+    if (inspection?.isDamaged)
       request.report.warn(`${inode.origin}: ${quote(path)} is a damaged ELF file, and adds no relations`);
+    if (found === undefined) return;
     for (const { kind, excludes, excludesFrom, relations } of kinds) {
       const flags = kind === "requires" ? SENSE.foundRequirement : SENSE.foundProvide;
       const names = excludesFrom(`/${path}`) ? [] : found[kind].filter((name) => !excludes(name));

@@ -1,60 +1,8 @@
 // The macros that exist before the user defines any.
+import { FEDORA_DIRECTORIES } from "../../shared/directory-macros.ts";
+import { USERS_MARK } from "../scripts.ts";
 import { instructionSetOf } from "../architecture.ts";
 import type { Macro } from "../macros.ts";
-
-/** The values on Fedora and Red Hat Enterprise Linux. */
-const PATHS = {
-  _usr: "/usr",
-  _usrsrc: "%{_usr}/src",
-  _var: "/var",
-  _prefix: "/usr",
-  _exec_prefix: "%{_prefix}",
-  _bindir: "%{_exec_prefix}/bin",
-  _sbindir: "%{_exec_prefix}/sbin",
-  _libexecdir: "%{_exec_prefix}/libexec",
-  _libdir: "%{_exec_prefix}/%{_lib}",
-  _includedir: "%{_prefix}/include",
-  _datarootdir: "%{_prefix}/share",
-  _datadir: "%{_datarootdir}",
-  _infodir: "%{_datarootdir}/info",
-  _mandir: "%{_datarootdir}/man",
-  _javadir: "%{_datadir}/java",
-  _metainfodir: "%{_datadir}/metainfo",
-  _defaultdocdir: "%{_datadir}/doc",
-  _docdir: "%{_defaultdocdir}",
-  _pkgdocdir: "%{_docdir}/%{name}",
-  _defaultlicensedir: "%{_datadir}/licenses",
-  _licensedir: "%{_defaultlicensedir}",
-  _sysconfdir: "/etc",
-  _localstatedir: "/var",
-  _sharedstatedir: "/var/lib",
-  _tmppath: "%{_var}/tmp",
-  _rundir: "/run",
-  _initddir: "%{_sysconfdir}/rc.d/init.d",
-  _initrddir: "%{_initddir}",
-  _rpmconfigdir: "/usr/lib/rpm",
-  _rpmmacrodir: "%{_rpmconfigdir}/macros.d",
-  _systemd_util_dir: "/usr/lib/systemd",
-  _unitdir: "/usr/lib/systemd/system",
-  _userunitdir: "/usr/lib/systemd/user",
-  _presetdir: "/usr/lib/systemd/system-preset",
-  _userpresetdir: "/usr/lib/systemd/user-preset",
-  _systemdgeneratordir: "/usr/lib/systemd/system-generators",
-  _systemdusergeneratordir: "/usr/lib/systemd/user-generators",
-  _journalcatalogdir: "/usr/lib/systemd/catalog",
-  _tmpfilesdir: "/usr/lib/tmpfiles.d",
-  _sysusersdir: "/usr/lib/sysusers.d",
-  _sysctldir: "/usr/lib/sysctl.d",
-  _binfmtdir: "/usr/lib/binfmt.d",
-  _environmentdir: "/usr/lib/environment.d",
-  _modulesloaddir: "/usr/lib/modules-load.d",
-  _modprobedir: "/usr/lib/modprobe.d",
-  _udevrulesdir: "/usr/lib/udev/rules.d",
-  _udevhwdbdir: "/usr/lib/udev/hwdb.d",
-  bash_completions_dir: "%{_datadir}/bash-completion/completions",
-  zsh_completions_dir: "%{_datadir}/zsh/site-functions",
-  fish_completions_dir: "%{_datadir}/fish/vendor_completions.d",
-};
 
 function programsIn(directory: string, names: string): Record<string, string> {
   return Object.fromEntries(names.split(" ").map((name) => [`__${name}`, `${directory}/${name}`]));
@@ -149,6 +97,10 @@ const SERVICES = {
   service_del_postun_without_restart: RELOAD,
   tmpfiles_create: ifPresent("systemd-tmpfiles", "", "--create %*"),
   sysusers_create: ifPresent("systemd-sysusers", "", "%*"),
+  // The package's own sysusers.d files are read, since the argument names a source that only rpmbuild has.
+  sysusers_create_compat: USERS_MARK,
+  ldconfig_post: ifPresent("/sbin/ldconfig", "", ""),
+  ldconfig_postun: ifPresent("/sbin/ldconfig", "", ""),
   sysctl_apply: ifPresent("/usr/lib/systemd/systemd-sysctl", "", "%*"),
   binfmt_apply: ifPresent("/usr/lib/systemd/systemd-binfmt", "", "%*"),
   udev_rules_update: ifPresent("udevadm", "", "control --reload"),
@@ -159,7 +111,7 @@ const SERVICES = {
 
 export function standardMacros(): [string, Macro][] {
   return [
-    ...Object.entries({ ...PATHS, ...PROGRAMS, ...FAMILIES, ...SETTINGS, nil: "" }),
+    ...Object.entries({ ...FEDORA_DIRECTORIES, ...PROGRAMS, ...FAMILIES, ...SETTINGS, nil: "" }),
     ...Object.entries({ ...TESTS, ...SERVICES }).map(([name, body]): [string, Macro] => [name, { body, options: "-" }]),
   ];
 }

@@ -1,0 +1,3 @@
+#include "native/greeting.h"
+
+std::string Greeting(const std::string& name) { return "Hello, " + name; }

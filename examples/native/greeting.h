@@ -1,0 +1,3 @@
+#include <string>
+
+std::string Greeting(const std::string& name);

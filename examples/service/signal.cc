@@ -1,0 +1,1 @@
+const char* Signal() { return "beacon is up"; }

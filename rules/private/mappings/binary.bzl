@@ -1,0 +1,49 @@
+"""`pkg_binary`."""
+
+load("@bazel_skylib//lib:paths.bzl", "paths")
+load("//rules:providers.bzl", "PackageFilegroupInfo")
+load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
+load("//rules/private/stamping:variables.bzl", "substitute")
+load(":attributes.bzl", "read_attributes")
+load(":content.bzl", "layout_of")
+
+# These are about the program, and would make one library differ between two programs that share it.
+_PROGRAMS_OWN = ["capabilities", "mode", "rpm_filetag", "runpath"]
+
+def _libraries(program, runfiles):
+    """Every library that the program may need, by name. Only its bytes tell which it does, so the worker chooses."""
+    files = [file for file in runfiles.files.to_list() if file.extension == "so" or ".so." in file.basename]
+    linked_last = sorted(files, key = lambda file: "_solib_" in file.short_path)
+    return {file.basename: file for file in linked_last if file.basename != program.basename and not file.is_directory}
+
+def _pkg_binary_impl(ctx):
+    info = ctx.attr.src[DefaultInfo]
+    program = info.files_to_run and info.files_to_run.executable
+    if not program or program.is_directory:
+        fail("`src` must be a program or one library, but {} has {} files".format(ctx.attr.src.label, len(ctx.files.src)))
+    bindir, libdir = [substitute(ctx, getattr(ctx.attr, name), name) for name in ("bindir", "libdir")]
+    attributes = read_attributes(ctx, "0755")
+    shared = {name: value for name, value in attributes.items() if name not in _PROGRAMS_OWN}
+    libraries = _libraries(program, info.default_runfiles or ctx.runfiles())
+    place = libdir or "."
+    return layout_of(ctx, [
+        ({paths.join(bindir, program.basename): program}, attributes | {"binary": place}),
+        ({paths.join(libdir, name): file for name, file in libraries.items()}, shared | {"library": place, "mode": "0644"}),
+    ])
+
+pkg_binary = rule(
+    doc = """Lays out a native program with the shared libraries of this build that it needs, and search paths that find them.
+
+Programs with the same `libdir` share one copy of each library. Other runfiles are not included.""",
+    implementation = _pkg_binary_impl,
+    attrs = PACKAGE_VARIABLES_ATTRS | {
+        "attributes": attr.string(
+            doc = "From `pkg_attributes`. The libraries take them too, but for `mode`, `capabilities`, `runpath` and `rpm_filetag`.",
+            default = "{}",
+        ),
+        "bindir": attr.string(doc = "The program's directory in the package.", default = "bin"),
+        "libdir": attr.string(doc = "The libraries' directory. One that the system searches, such as `usr/lib`, needs no search path.", default = "lib"),
+        "src": attr.label(doc = "The program, or a library that is loaded as a plug-in.", mandatory = True, allow_files = True),
+    },
+    provides = [PackageFilegroupInfo],
+)

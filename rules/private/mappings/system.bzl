@@ -1,0 +1,104 @@
+"""The layouts that a system's packager gives a meaning: `pkg_service`, `pkg_user` and `pkg_docs`."""
+
+load("//rules:providers.bzl", "PackageFilegroupInfo")
+load(":content.bzl", "layout_of")
+
+_UNIT_KINDS = ["automount", "mount", "path", "service", "slice", "socket", "swap", "target", "timer"]
+_LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
+
+def _by_name(files, dest_of):
+    placed = {}
+    for file in files:
+        dest = dest_of(file)
+        if placed.setdefault(dest, file) != file:
+            fail("{} and {} both go to {}".format(placed[dest].short_path, file.short_path, dest))
+    return placed
+
+def _pkg_service_impl(ctx):
+    for file in ctx.files.units:
+        if file.extension not in _UNIT_KINDS:
+            fail("{} is no unit: its name must end in one of .{}".format(file.short_path, ", .".join(_UNIT_KINDS)))
+    wishes = {"enable": ctx.attr.enable, "restart": ctx.attr.restart_after_upgrade, "start": ctx.attr.start}
+    service = " ".join(["install"] + [name for name, wanted in wishes.items() if wanted])
+    units = _by_name(ctx.files.units, lambda file: "/usr/lib/systemd/system/" + file.basename)
+    return layout_of(ctx, [(units, {"mode": "0644", "service": service})])
+
+pkg_service = rule(
+    doc = "Lays out systemd units. A deb and an rpm get the scripts that enable, start, restart and stop them, and a layer the links that enable them.",
+    implementation = _pkg_service_impl,
+    attrs = {
+        "enable": attr.bool(doc = "Whether a first installation enables the units that have an `[Install]` section.", default = True),
+        "restart_after_upgrade": attr.bool(doc = "Whether an upgrade restarts the units that are running.", default = True),
+        "start": attr.bool(doc = "Whether installing starts the units that it has enabled, where systemd is running.", default = True),
+        "units": attr.label_list(doc = "Unit files: services, sockets, timers and others, templates included.", mandatory = True, allow_files = True),
+    },
+    provides = [PackageFilegroupInfo],
+)
+
+def _account_name(name, attribute):
+    if not name or name[0] not in _LETTERS or name.lstrip(_LETTERS + "0123456789-") or len(name) > 31:
+        fail("{} = {} cannot name an account: use up to 31 letters, digits, `_` and `-`, and start with a letter".format(attribute, repr(name)))
+    return name
+
+def _pkg_user_impl(ctx):
+    user = _account_name(ctx.attr.user or ctx.label.name, "user")
+    group = _account_name(ctx.attr.group or user, "group")
+    home = ctx.attr.home and "/" + ctx.attr.home.strip("/")
+    if home.lstrip(_LETTERS + "0123456789-./+@"):
+        fail("home = {} may hold only letters, digits and `_ - . / + @`".format(repr(ctx.attr.home)))
+    number = str(ctx.attr.uid) if ctx.attr.uid > 0 else "-"
+    lines = [] if group == user else ["g {} {}".format(group, number)]
+    lines.append("u {0} {1} {0} {2}".format(user, number + ("" if group == user else ":" + group), home or "-"))
+    file = ctx.actions.declare_file(ctx.label.name + ".sysusers")
+    ctx.actions.write(file, "\n".join(lines) + "\n")
+    return layout_of(ctx, [({"/usr/lib/sysusers.d/{}.conf".format(user): file}, {"account": True, "mode": "0644"})])
+
+pkg_user = rule(
+    doc = "Declares a system user. A deb or an rpm makes it before its files are unpacked, and leaves it when it is removed.",
+    implementation = _pkg_user_impl,
+    attrs = {
+        "group": attr.string(doc = "Its group, which is made too. The user's name if unset."),
+        "home": attr.string(doc = "Its home directory, which is not made: declare it with `pkg_mkdirs`. `/` if unset."),
+        "uid": attr.int(doc = "The number of the user and of its group. In a layer, its files get this number. 0 lets the system choose."),
+        "user": attr.string(doc = "The user's name. The target's name if unset."),
+    },
+    provides = [PackageFilegroupInfo],
+)
+
+def _page_path(file):
+    name = file.basename.removesuffix(".gz")
+    section = name.rpartition(".")[2]
+    if "." not in name or not section[:1].isdigit():
+        fail("{} is no manual page: its name must end in its section, as in tool.1".format(file.short_path))
+    return "usr/share/man/man{}/{}.gz".format(section[0], name)
+
+def _pkg_docs_impl(ctx):
+    # A deb and an rpm put their own name in the place of the target's.
+    directory = "usr/share/doc/{}/".format(ctx.label.name.replace("/", "_"))
+    changelog = ctx.file.changelog
+    if not changelog:
+        # It only asks for an entry, and is never packed.
+        changelog = ctx.actions.declare_file(ctx.label.name + ".no_changelog")
+        ctx.actions.write(changelog, "")
+    kinds = {
+        "changelog": {directory + changelog.basename: changelog},
+        "doc": _by_name(ctx.files.srcs, lambda file: directory + file.basename),
+        "license": _by_name(ctx.files.license, lambda file: directory + file.basename),
+        "man": _by_name(ctx.files.man, _page_path),
+    }
+    return layout_of(ctx, [(files, {"document": kind, "mode": "0644"}) for kind, files in kinds.items()])
+
+pkg_docs = rule(
+    doc = "Lays out a package's documents where its format wants them.",
+    implementation = _pkg_docs_impl,
+    attrs = {
+        "changelog": attr.label(
+            doc = "A changelog in Debian's or rpm's syntax, for both. Its newest entry gets the package's version. If unset, one entry is made.",
+            allow_single_file = True,
+        ),
+        "license": attr.label(doc = "The licence, or a `pkg_notices`: a deb's `copyright`, and an rpm's `%license`.", allow_single_file = True),
+        "man": attr.label_list(doc = "Manual pages, such as `tool.1`. They are compressed and put in their sections.", allow_files = True),
+        "srcs": attr.label_list(doc = "Other documents, for `/usr/share/doc/<package>`.", allow_files = True),
+    },
+    provides = [PackageFilegroupInfo],
+)

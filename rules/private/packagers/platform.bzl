@@ -1,0 +1,38 @@
+"""What packages call the target platform. worker/formats/shared/architectures.ts has the whole table."""
+
+# By Bazel's name: Debian's, and rpm's.
+_PROCESSORS = {
+    "aarch64": ("arm64", "aarch64"),
+    "armv7": ("armhf", "armv7hl"),
+    "ppc64le": ("ppc64el", "ppc64le"),
+    "riscv64": ("riscv64", "riscv64"),
+    "s390x": ("s390x", "s390x"),
+    "x86_32": ("i386", "i686"),
+    "x86_64": ("amd64", "x86_64"),
+}
+
+_SYSTEMS = ["freebsd", "linux", "macos", "windows"]
+
+PLATFORM_ATTRS = {
+    "_processors": attr.label_keyed_string_dict(default = {"@platforms//cpu:" + name: name for name in _PROCESSORS}),
+    "_systems": attr.label_keyed_string_dict(default = {"@platforms//os:" + name: name for name in _SYSTEMS}),
+}
+
+def _matching(ctx, names):
+    for constraint, name in names.items():
+        if ctx.target_platform_has_constraint(constraint[platform_common.ConstraintValueInfo]):
+            return name
+    return None
+
+def target_platform(ctx):
+    """The names of the target platform.
+
+    Args:
+      ctx: The context of a rule with `PLATFORM_ATTRS`.
+
+    Returns:
+      A struct with `os` and `cpu` as Bazel names them, and `deb` and `rpm`. Each is None if it is not known.
+    """
+    cpu = _matching(ctx, ctx.attr._processors)
+    deb, rpm = _PROCESSORS.get(cpu, (None, None))
+    return struct(os = _matching(ctx, ctx.attr._systems), cpu = cpu, deb = deb, rpm = rpm)

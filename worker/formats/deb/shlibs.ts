@@ -1,0 +1,161 @@
+// `${shlibs:Depends}`: the packages that hold the libraries which a package's programs need.
+import { posix } from "node:path";
+import type { Entry } from "../../common/entry.ts";
+import { PackagingError, quote } from "../../common/errors.ts";
+import { undotted } from "../../common/paths.ts";
+import { readPart } from "../../runtime/content.ts";
+import type { Request } from "../../runtime/request.ts";
+import { inspectAll, type Inspection, librariesNeededBy } from "../shared/elf/inspect.ts";
+import { glibcVersionOf, runtimeOf } from "../shared/libraries.ts";
+import { AR_MAGIC } from "./ar.ts";
+import { compareVersions } from "./version.ts";
+
+/** The release of GCC that brought each version of symbols, by its last number. Those before 4.1.1 count as that. */
+const GCC_RELEASES: Readonly<Record<string, string>> = {
+  "GLIBCXX_3.4":
+    "4.1.1 4.1.1 4.1.1 4.1.1 4.1.1 4.1.1 4.1.1 4.1.1 4.1.1 4.2.1 4.3 4.4 4.4.0 4.4.2 4.5 4.6 4.6 4.7 4.8 4.8 4.9 5.2 6 7 7 8 9 9 10.2 11 12 13.1 13.2 14 15",
+  "CXXABI_1.3": "4.1.1 4.1.1 4.3 4.4.0 4.5 4.6 4.7 4.8 4.9 5 6 7 9 11 13.1 14",
+};
+const RUNTIMES = {
+  glibc: { name: "libc6", least: "2.2.5" },
+  "libstdc++": { name: "libstdc++6", least: "4.1.1" },
+  libgcc: { name: "libgcc-s1", least: "3.0" },
+} as const;
+
+/** What a package says of one of its libraries. */
+interface Provider {
+  /** Relations, in which `#MINVER#` stands for the least version. */
+  readonly template: string;
+  /** The first version of the package that has each symbol. */
+  readonly symbols?: Map<string, string>;
+}
+
+function releaseOf(version: string): string | undefined {
+  const [, series = "", last = "0"] = /^(GLIBCXX_3\.4|CXXABI_1\.3)(?:\.(\d+))?$/.exec(version) ?? [];
+  const releases = GCC_RELEASES[series]?.split(" ");
+  if (releases) return releases[Number(last)] ?? String(Number.parseInt(releases.at(-1)!) + 1);
+  const gcc = /^GCC_([\d.]+)$/.exec(version)?.[1];
+  return gcc?.replace(/^([34]\.\d)\.0$/, "$1").replace(/^([5-9]|\d\d)\.0(?:\.0)?$/, "$1") ?? glibcVersionOf(version);
+}
+
+/** As a line of `shlibs` names a library: `libfoo 1` for libfoo.so.1 or libfoo-1.so. */
+function keyOf(soname: string): string | undefined {
+  return (/^(.+)\.so\.(.+)$/.exec(soname) ?? /^(.+?)-(\d.*)\.so$/.exec(soname))?.slice(1).join(" ");
+}
+
+/** Reads either kind of list. An earlier word on a library stands. */
+function addList(providers: Map<string, Provider>, text: string): void {
+  let symbols: Map<string, string> | undefined;
+  for (const line of text.split("\n")) {
+    const [first = "", second = "", ...rest] = line.trim().split(/\s+/);
+    if (second === "" || /^[#|*]/.test(line) || first.endsWith(":")) continue;
+    if (/^\s/.test(line)) {
+      symbols?.set(first, second);
+      continue;
+    }
+    symbols = first.includes(".so") ? new Map() : undefined;
+    const key = symbols ? first : `${first} ${second}`;
+    if (!providers.has(key)) providers.set(key, { template: (symbols ? [second, ...rest] : rest).join(" "), symbols });
+  }
+}
+
+async function readProviders(
+  request: Request,
+  paths: readonly string[],
+  scratchBeside: string,
+): Promise<Map<string, Provider>> {
+  const providers = new Map<string, Provider>();
+  for (const path of paths) {
+    if (!readPart(request.disk.root, request.disk.measure(path), 0, AR_MAGIC.length).equals(AR_MAGIC)) {
+      addList(providers, request.disk.readText(path));
+      continue;
+    }
+    const deb = await (await import("./reader.ts")).readDeb(request, path, { scratchBeside, headersOnly: true });
+    const fields = new Map(deb.fields);
+    for (const member of ["symbols", "shlibs"]) addList(providers, fields.get(member) ?? "");
+    // No list can name a library that has no version in its name, as most of Bazel's have not.
+    for (const name of deb.entries.map((entry) => posix.basename(entry.path)).filter((one) => one.includes(".so"))) {
+      const isListed = providers.has(name) || providers.has(keyOf(name) ?? name);
+      if (!isListed) providers.set(name, { template: `${fields.get("Package")} (>= ${fields.get("Version")})` });
+    }
+  }
+  return providers;
+}
+
+function latest(versions: Iterable<string | undefined>, least: string): string {
+  let found = least;
+  for (const version of versions) if (version !== undefined && compareVersions(version, found) > 0) found = version;
+  return found;
+}
+
+function relationFor(
+  soname: string,
+  { linking, symbols: used = [] }: Inspection,
+  providers: Map<string, Provider>,
+): string | undefined {
+  const provider = providers.get(soname) ?? providers.get(keyOf(soname) ?? soname);
+  const runtime = runtimeOf(soname);
+  if (provider) {
+    const { template, symbols = new Map<string, string>() } = provider;
+    const [least = "0"] = [...new Set(symbols.values())].sort(compareVersions);
+    const version = latest(
+      used.map((symbol) => symbols.get(symbol)),
+      least,
+    );
+    return template.replaceAll("#MINVER#", version === "0" ? "" : `(>= ${version})`);
+  }
+  if (!runtime) return undefined;
+  const versions = linking!.needed.filter(([name]) => name === soname).map(([, version]) => releaseOf(version));
+  return `${RUNTIMES[runtime].name} (>= ${latest(versions, RUNTIMES[runtime].least)})`;
+}
+
+/** Sorted, and with only the highest of the least versions of each package. */
+function simplified(relations: readonly string[]): string[] {
+  const least = new Map<string, string>();
+  for (const relation of relations.flatMap((text) => text.split(",")).map((text) => text.trim())) {
+    const [, name = relation, version = ""] = /^([^\s|(]+)\s*\(>=\s*([^)\s]+)\)$/.exec(relation) ?? [];
+    least.set(name, least.get(name) ? latest([version || undefined], least.get(name)!) : version);
+  }
+  return [...least]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([name, version]) => (version ? `${name} (>= ${version})` : name));
+}
+
+export async function libraryRelations(
+  request: Request,
+  entries: readonly Entry[],
+  { ownName, sources, scratchBeside }: { ownName: string; sources: readonly string[]; scratchBeside: string },
+): Promise<string[]> {
+  const providers = await readProviders(request, sources, scratchBeside);
+  const inspections = await inspectAll(request, entries, providers.size > 0 ? "symbols" : undefined);
+  const shipped = new Set(entries.map(({ path }) => posix.basename(path)));
+  const relations: string[] = [];
+  for (const [{ origin, path }, inspection] of inspections) {
+    if (inspection.isDamaged)
+      request.report.warn(`${origin}: ${quote(path)} is a damaged ELF file, and adds no relations`);
+    for (const soname of librariesNeededBy(inspection).filter((name) => !shipped.has(name))) {
+      const relation = relationFor(soname, inspection, providers);
+      if (relation === undefined) {
+        throw new PackagingError(
+          `${origin}: ${quote(undotted(path))} needs ${soname}, and no package is known to hold that; ` +
+            "add its deb, or its symbols or shlibs file, to shlibs_from",
+        );
+      }
+      relations.push(relation);
+    }
+  }
+  return simplified(relations).filter((relation) => relation !== "" && relation.split(" ", 1)[0] !== ownName);
+}
+
+/** The `shlibs` member for the libraries that others can link with. Undefined if the package has no library. */
+export async function shlibsOf(
+  request: Request,
+  files: readonly Entry[],
+  name: string,
+  version: string,
+): Promise<string | undefined> {
+  const libraries = [...(await inspectAll(request, files)).values()].filter(({ linking }) => linking?.isLibrary);
+  const keys = new Set(libraries.flatMap(({ linking }) => keyOf(linking!.soname ?? "") ?? []));
+  const lines = [...keys].sort().map((key) => `${key} ${name} (>= ${version.replace(/-[^-]*$/, "")})\n`);
+  return libraries.length > 0 ? lines.join("") : undefined;
+}

@@ -1,0 +1,39 @@
+// Where a system keeps its libraries, and those that every system has.
+import type { Entry } from "../../common/entry.ts";
+import { parentOf, undotted } from "../../common/paths.ts";
+
+const DIRECTORY = /^(?:usr\/lib(?:32|64)?|lib(?:32|64)|(?:usr\/)?lib\/[a-z\d_]+-linux-[a-z\d]+)$/;
+const GLIBC =
+  /^(?:lib(?:c|m|dl|pthread|rt|util|resolv|anl|mvec|BrokenLocale|thread_db)\.so\.\d|libnsl\.so\.1$|ld(?:64|-linux[\w-]*)?\.so\.\d)/;
+
+/** Whether the loader searches it unasked. A plain `lib` is more often a tarball's own. */
+export function isLibraryDirectory(path: string): boolean {
+  return DIRECTORY.test(path);
+}
+
+export function runtimeOf(soname: string): "glibc" | "libstdc++" | "libgcc" | undefined {
+  if (GLIBC.test(soname)) return "glibc";
+  return soname === "libstdc++.so.6" ? "libstdc++" : soname === "libgcc_s.so.1" ? "libgcc" : undefined;
+}
+
+/** A search path that leads into Bazel's output tree or runfiles. */
+export function isBuildPath(path: string): boolean {
+  return /_solib_|\.runfiles(?:\/|$)|bazel-out\/|\$EXEC_ORIGIN/.test(path);
+}
+
+/** The number in a symbol's version such as `GLIBC_2.34`. */
+export function glibcVersionOf(version: string): string | undefined {
+  return version === "GLIBC_ABI_DT_RELR" ? "2.36" : /^GLIBC_(\d[\d.]*)$/.exec(version)?.[1];
+}
+
+/** For versions that are numbers with dots between. */
+export function compareNumbers(a: string, b: string): number {
+  const [left, right] = [a, b].map((text) => text.split(".").map(Number)) as [number[], number[]];
+  const at = [...left, ...right].findIndex((_, index) => (left[index] ?? 0) !== (right[index] ?? 0));
+  return at < 0 ? 0 : (left[at] ?? 0) - (right[at] ?? 0);
+}
+
+export function mayBePublicLibrary({ type, path }: Entry): boolean {
+  const directory = path.includes(".so") ? parentOf(undotted(path)) : undefined;
+  return type === "file" && directory !== undefined && (isLibraryDirectory(directory) || directory === "lib");
+}

@@ -1,0 +1,48 @@
+// The places that depend on the format: those of documents, and those that rpm's directory macros name.
+import { quote } from "../common/errors.ts";
+import { directoryMacroIn, withDebianDirectories } from "../formats/shared/directory-macros.ts";
+import type { Declared } from "../plan/layout/manifest.ts";
+import type { StepContext } from "./steps/step.ts";
+
+/** Where pkg_docs puts a file. Not knowing the package, it names the directory after its own target. */
+const DOCUMENT = /usr\/share\/doc\/[^/]+\/(.+)$/s;
+
+export interface Places {
+  readonly move: (declared: Declared) => Declared;
+  /** `origin` opens a warning. */
+  readonly expand: (path: string, origin: string) => string;
+}
+
+export function placesFor({ request, format, identity, options }: StepContext): Places {
+  const told = new Set<string>();
+  function expand(path: string, origin: string): string {
+    if (!path.includes("%") || format.hasOwnMacros) return path;
+    const architecture = identity?.architecture ?? options.architecture ?? "all";
+    if (format.installs) return withDebianDirectories(path, identity?.name ?? "", architecture);
+    const macro = directoryMacroIn(path);
+    if (macro && !told.has(origin) && told.add(origin)) {
+      request.report.warn(
+        `${origin}: ${macro} in ${quote(path)} is packed as a name; only a deb, an rpm and layers give it a meaning`,
+      );
+    }
+    return path;
+  }
+
+  function placeDocument({ dest, attributes }: Declared): string {
+    if (!identity || format.installs !== "package") return dest;
+    const { name } = identity;
+    return dest.replace(DOCUMENT, (_, file: string) =>
+      attributes["document"] === "license" && format.licensePath
+        ? format.licensePath(name, file)
+        : `usr/share/doc/${name}/${file}`,
+    );
+  }
+
+  function move(declared: Declared): Declared {
+    const { origin } = declared;
+    const dest = declared.attributes["document"] ? placeDocument(declared) : expand(declared.dest, origin);
+    const target = declared.target && expand(declared.target, origin);
+    return dest === declared.dest && target === declared.target ? declared : { ...declared, dest, target };
+  }
+  return { move, expand };
+}

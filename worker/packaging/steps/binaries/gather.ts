@@ -1,0 +1,78 @@
+// For pkg_binary: which of the build's libraries its programs need, and the search paths that find them.
+import { posix } from "node:path";
+import type { Entry } from "../../../common/entry.ts";
+import { parentOf, undotted } from "../../../common/paths.ts";
+import { type Inspection, librariesNeededBy } from "../../../formats/shared/elf/inspect.ts";
+import type { SearchPath } from "../../../formats/shared/elf/runpath.ts";
+import { isBuildPath, isLibraryDirectory } from "../../../formats/shared/libraries.ts";
+
+type Inspections = ReadonlyMap<Entry, Inspection>;
+
+export interface Gathered {
+  /** The libraries that nothing needs. */
+  readonly unused: Set<Entry>;
+  /** For a library, the other names that it is asked for by. */
+  readonly aliases: Map<Entry, Set<string>>;
+  readonly searchPaths: Map<Entry, SearchPath>;
+}
+
+/** The attribute `library` of these equals the program's `binary`. A group may have put that directory in several places. */
+function candidatesFor(program: Entry, libraries: readonly Entry[]): Entry[] {
+  const own = libraries.filter(({ attributes }) => attributes["library"] === program.attributes["binary"]);
+  const distanceTo = (directory: string): number =>
+    posix.relative(`/${parentOf(program.path)}`, `/${directory}`).split("/").length;
+  const [nearest] = [...new Set(own.map(({ path }) => parentOf(path)))].sort((a, b) => distanceTo(a) - distanceTo(b));
+  return own.filter(({ path }) => parentOf(path) === nearest);
+}
+
+/** What the user linked it with stays, and all that leads into the build goes. */
+function searchPathOf(file: Entry, { linking }: Inspection, directory: string | undefined): string {
+  const own = (linking?.runpath ?? "").split(":").filter((path) => path !== "" && !isBuildPath(path));
+  if (directory === undefined || isLibraryDirectory(undotted(directory))) return own.join(":");
+  const way = posix.relative(`/${parentOf(file.path)}`, `/${directory}`);
+  return [...new Set([way === "" ? "$ORIGIN" : `$ORIGIN/${way}`, ...own])].join(":");
+}
+
+function gatherFor(program: Entry, candidates: readonly Entry[], inspections: Inspections, found: Gathered): void {
+  const byName = new Map<string | undefined, Entry>([
+    ...candidates.map((library) => [inspections.get(library)?.linking?.soname, library] as const),
+    ...candidates.map((library) => [posix.basename(library.path), library] as const),
+  ]);
+  const needsOf = (file: Entry): string[] =>
+    librariesNeededBy(inspections.get(file)!).filter((name) => byName.has(name));
+  const loaded = new Set([program]);
+  for (const file of loaded) {
+    for (const name of needsOf(file)) {
+      const library = byName.get(name)!;
+      const names = found.aliases.get(library) ?? new Set([inspections.get(library)?.linking?.soname ?? name]);
+      found.aliases.set(library, names.add(name));
+      found.unused.delete(library);
+      if (inspections.has(library)) loaded.add(library);
+    }
+  }
+  let isInherited = false;
+  for (const file of [...loaded].toReversed()) {
+    const inspection = inspections.get(file)!;
+    const needs = needsOf(file);
+    const text = searchPathOf(file, inspection, needs.length > 0 ? parentOf(candidates[0]!.path) : undefined);
+    if (file === program || text === "" || Buffer.byteLength(text) <= inspection.runpathRoom!) {
+      found.searchPaths.set(file, { text, isInherited: file === program && isInherited });
+      continue;
+    }
+    // A library from elsewhere has no room for a path. What the program has loaded it finds anyway, and the rest
+    // through the program's own path, if that is of the old kind.
+    found.searchPaths.set(file, { text: "" });
+    isInherited ||= needs.some((name) => !needsOf(program).includes(name));
+  }
+}
+
+export function gatherLibraries(entries: readonly Entry[], inspections: Inspections): Gathered {
+  const libraries = entries.filter(({ type, attributes }) => type === "file" && attributes["library"] !== undefined);
+  const found: Gathered = { unused: new Set(libraries), aliases: new Map(), searchPaths: new Map() };
+  for (const [entry, { linking }] of inspections) {
+    if (linking && entry.attributes["binary"] !== undefined) {
+      gatherFor(entry, candidatesFor(entry, libraries), inspections, found);
+    }
+  }
+  return found;
+}
