@@ -68,7 +68,10 @@ function install(source, level, flags) {
   root.dpkg("--force-architecture", "--install", join(cwd, "app.deb"), join(cwd, "dbg.deb"));
   const installed = root.path("usr/bin/app");
   assert.ok(loadedBytes(installed).equals(loadedBytes(source)));
-  const before = complaintsOf(source);
+  // In a static program, bfd ties relocations to the symbols, and so any strip leaves a complaint.
+  const isStatic = level === "all" && shell(cwd, `readelf -d ${source}`).includes("no dynamic");
+  if (isStatic) shell(cwd, `strip -o by-binutils ${source}`);
+  const before = complaintsOf(isStatic ? join(cwd, "by-binutils") : source);
   assert.deepEqual(
     [...complaintsOf(installed)].filter((line) => !before.has(line)),
     [],

@@ -117,8 +117,8 @@ function debugContents(part: Part, main: RpmMetadata): Contents {
   const { name, version, release, epoch, architecture, os, license, url, vendor, packager, distribution } = main;
   const { buildHost, buildTime, changelog, compression, fileDigest, conventions } = main;
   const metadata = {
-    ...{ version, release, epoch, architecture, os, license, url, vendor, packager, distribution },
-    ...{ buildHost, buildTime, changelog, compression, fileDigest, conventions },
+    version, release, epoch, architecture, os, license, url, vendor, packager, distribution,
+    buildHost, buildTime, changelog, compression, fileDigest, conventions,
     name: `${name}-debuginfo`,
     sourceRpm: main.sourceRpm ?? `${name}-${versionAndRelease(main)}.src.rpm`,
     summary: `Debug information for package ${name}`,

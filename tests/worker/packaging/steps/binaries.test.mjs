@@ -31,7 +31,7 @@ const BAZEL_PATH = "-Wl,-rpath,'$ORIGIN/../_solib_k8/_Ulib' -Wl,-rpath,/opt/vend
 shell(
   root,
   `gcc -g main.c -o plain && gcc main.c -o bare && gcc -c -g main.c -o object.o && cp plain tree/ && cat plain main.c > appended
-  gcc -g -shared -fPIC inner.c -Wl,-soname,libinner.so.1 -o libinner.so.1.2 && cp libinner.so.1.2 libunused.so
+  gcc -g -shared -fPIC inner.c -Wl,-soname,libinner.so.1 -o libinner.so.1.2 && gcc -shared -fPIC inner.c -o libunused.so
   gcc -g -shared -fPIC outer.c libinner.so.1.2 -o libouter.so && ln -s libinner.so.1.2 libinner.so.1
   gcc -g app.c -L. -louter -Wl,-rpath-link,. ${BAZEL_PATH} -o app
   gcc main.c -Wl,-rpath,/some/long/path/puts -o shared_tail
@@ -107,7 +107,7 @@ test("stripping reaches every format, trees and archives, and leaves alone what 
     assert.ok(files["opt/plain"].bytes.equals(files["opt/tree/plain"].bytes));
     fs.writeFileSync(at("result"), files["opt/plain"].bytes, { mode: 0o755 });
     assert.deepEqual(
-      [shell(root, "./result"), sectionsOf(at("result")).filter((section) => /debug|symtab/.test(section))],
+      [shell(root, "./result"), sectionsOf(at("result")).filter((section) => /\.debug|symtab/.test(section))],
       ["ran\n", []],
     );
   }
@@ -195,7 +195,7 @@ test("a damaged file is told as one, or gives a result that can be read", async 
       const bytes = Buffer.from(original.subarray(0, cut === 0 ? changes[0][0] : undefined));
       for (const [index, value] of changes) bytes[index] = value;
       const content = contentFrom(bytes);
-      for (const wants of ["symbols", "runpathRoom"]) inspectTask.run({ root: "", contents: [content], wants });
+      for (const wants of ["symbols", "runpathRoom"]) void inspectTask.run({ root: "", contents: [content], wants });
       const [edited] = editTask.run(
         { root: "", edits: [{ content, strip: "all", runpath: { text: "" }, debugLink: "a.debug" }] },
         () => {},
