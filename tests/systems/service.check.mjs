@@ -53,7 +53,7 @@ for (const [format, manager] of Object.entries(MANAGERS)) {
       put 2.0; state; echo "= $(cat /etc/beacon/beacon.conf)"
       systemctl --root=/ mask beacond.service; put 2.0; state; systemctl --root=/ unmask beacond.service
       drop; put 1.0; state; drop
-      echo "= left: $(find /etc /usr/lib /usr/sbin /usr/share/{doc,licenses,man} /var/lib -name '*beacon*' ! -name '*.rpmsave' ! -path /etc/beacon)"`;
+      echo "= left: $(find /etc /usr/lib /usr/sbin /usr/share/{doc,licenses,man} /var/lib -name '*beacon*' ! -path '*/terminfo/*' ! -name '*.rpmsave' ! -path /etc/beacon)"`;
     assert.deepEqual(inScratchRoot(script, "mount --rbind /dev $root/dev && mount -t proc proc $root/proc && chroot $root bash -e /packages/script"), [
       "enabled",
       "beacon:beacon beacon is up",

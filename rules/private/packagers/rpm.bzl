@@ -175,6 +175,7 @@ def _sub_stamping(ctx, stamps, stem, stamped_file_name):
             "stamped_directory": outputs[0] if outputs else None,
             "stamped_file_name": substitute(ctx, stamped_file_name, "stamped_file_name") or None,
         },
+        active = stamps.active,
         tools = stamps.tools,
         outputs = outputs,
         output_groups = {"stamped": depset(outputs)} if outputs else {},
