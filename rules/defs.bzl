@@ -32,6 +32,7 @@ load(
     _PackageSymlinkInfo = "PackageSymlinkInfo",
     _PackageVariablesInfo = "PackageVariablesInfo",
 )
+load(":release.bzl", _pkg_contents_test = "pkg_contents_test", _pkg_notices = "pkg_notices", _pkg_release = "pkg_release", _pkg_sbom = "pkg_sbom")
 load(
     ":rpm.bzl",
     _PackageSubRPMInfo = "PackageSubRPMInfo",
@@ -43,6 +44,7 @@ load(":stamping.bzl", _STAMP_ATTRS = "STAMP_ATTRS", _maybe_stamp = "maybe_stamp"
 load(":tar.bzl", _pkg_tar = "pkg_tar")
 load(":toolchain.bzl", _node_toolchain = "node_toolchain")
 load(":verify_archive.bzl", _verify_archive_test = "verify_archive_test")
+load(":wheel.bzl", _pkg_wheel = "pkg_wheel")
 load(":zip.bzl", _pkg_zip = "pkg_zip")
 
 DirectoryPathInfo = _DirectoryPathInfo
@@ -72,6 +74,7 @@ mutate = _mutate
 node_toolchain = _node_toolchain
 pkg_attributes = _pkg_attributes
 pkg_binary = _pkg_binary
+pkg_contents_test = _pkg_contents_test
 pkg_deb = _pkg_deb
 pkg_docs = _pkg_docs
 pkg_filegroup = _pkg_filegroup
@@ -80,13 +83,17 @@ pkg_install = _pkg_install
 pkg_layers = _pkg_layers
 pkg_mkdirs = _pkg_mkdirs
 pkg_mklink = _pkg_mklink
+pkg_notices = _pkg_notices
+pkg_release = _pkg_release
 pkg_rpm = _pkg_rpm
+pkg_sbom = _pkg_sbom
 pkg_service = _pkg_service
 pkg_sub_rpm = _pkg_sub_rpm
 pkg_tar = _pkg_tar
 pkg_tar2rpm = _pkg_tar2rpm
 pkg_unpack = _pkg_unpack
 pkg_user = _pkg_user
+pkg_wheel = _pkg_wheel
 pkg_zip = _pkg_zip
 strip_prefix = _strip_prefix
 tar = _tar

@@ -37,6 +37,19 @@ use_packages() {
   install_packages "${missing[@]}"
 }
 
+# use_conda_packages VARIABLE PACKAGE...: installs conda-forge's packages into a folder, which it exports as VARIABLE.
+use_conda_packages() {
+  local prefix
+  prefix=$cache/conda-$(cksum <<<"$*" | cut -d' ' -f1)
+  if [ ! -e "$prefix/complete" ]; then
+    echo "Installing ${*:2} into $prefix" >&2
+    rm -rf "$prefix"
+    micromamba create --quiet --yes --prefix "$prefix" --override-channels --channel conda-forge "${@:2}" >&2
+    touch "$prefix/complete"
+  fi
+  export "$1=$prefix"
+}
+
 # Puts the Node that Bazel's actions use first on PATH.
 use_pinned_node() {
   local home

@@ -15,7 +15,8 @@ for (const version of ["1.0", "2.0"]) {
   writeFile("service/BUILD.bazel", original.replaceAll('"1.0"', `"${version}"`));
   const result = build(["//service:deb", "//service:rpm"]);
   assert.doesNotMatch(result.stderr, /warning/);
-  for (const format of ["deb", "rpm"]) fs.copyFileSync(result.output(`//service:${format}`), join(folder, `${version}.${format}`));
+  for (const format of ["deb", "rpm"])
+    fs.copyFileSync(result.output(`//service:${format}`), join(folder, `${version}.${format}`));
 }
 
 /** Runs `command` with the copy at $root and the packages in its /packages. Nothing that it writes there outlasts it. */
@@ -25,9 +26,24 @@ function inScratchRoot(script, command) {
     mount -t overlay overlay -o lowerdir=/,upperdir=layers/upper,workdir=layers/work $root
     mkdir $root/packages && cp script *.deb *.rpm $root/packages
     rm -rf $root/run/systemd $root/usr/sbin/policy-rc.d $root/etc/dpkg/dpkg.cfg.d/*`;
-  const args = ["unshare", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc", "bash", "-ec", `${setUp}\n${command}`];
+  const args = [
+    "unshare",
+    "--mount",
+    "--pid",
+    "--fork",
+    "--kill-child",
+    "--mount-proc",
+    "bash",
+    "-ec",
+    `${setUp}\n${command}`,
+  ];
   const [program, ...rest] = process.getuid() === 0 ? args : ["sudo", ...args];
-  const { status, stdout, stderr } = spawnSync(program, rest, { cwd: folder, encoding: "utf8", timeout: 120_000, killSignal: "SIGKILL" });
+  const { status, stdout, stderr } = spawnSync(program, rest, {
+    cwd: folder,
+    encoding: "utf8",
+    timeout: 120_000,
+    killSignal: "SIGKILL",
+  });
   assert.equal(status, 0, stdout + stderr);
   return stdout.match(/(?<=^= ).*/gm);
 }
@@ -54,15 +70,13 @@ for (const [format, manager] of Object.entries(MANAGERS)) {
       systemctl --root=/ mask beacond.service; put 2.0; state; systemctl --root=/ unmask beacond.service
       drop; put 1.0; state; drop
       echo "= left: $(find /etc /usr/lib /usr/sbin /usr/share/{doc,licenses,man} /var/lib -name '*beacon*' ! -path '*/terminfo/*' ! -name '*.rpmsave' ! -path /etc/beacon)"`;
-    assert.deepEqual(inScratchRoot(script, "mount --rbind /dev $root/dev && mount -t proc proc $root/proc && chroot $root bash -e /packages/script"), [
-      "enabled",
-      "beacon:beacon beacon is up",
-      "disabled",
-      "edited",
-      "masked",
-      "enabled",
-      "left: ",
-    ]);
+    assert.deepEqual(
+      inScratchRoot(
+        script,
+        "mount --rbind /dev $root/dev && mount -t proc proc $root/proc && chroot $root bash -e /packages/script",
+      ),
+      ["enabled", "beacon:beacon beacon is up", "disabled", "edited", "masked", "enabled", "left: "],
+    );
   });
 
   test(`under systemd, the ${format}'s service is started, restarted and stopped`, () => {
@@ -71,7 +85,8 @@ for (const [format, manager] of Object.entries(MANAGERS)) {
       put 1.0; first=$(pid); echo "= $(systemctl is-active beacond.service) $(systemctl show --value -p User beacond.service)"
       put 2.0; second=$(pid); [ $first != $second ]; echo "= $(systemctl is-active beacond.service)"
       drop; [ ! -d /proc/$second ]; echo "= $(systemctl is-active beacond.service)"`;
-    const unit = "[Unit]\\nSuccessAction=exit-force\\nFailureAction=exit-force\\nAfter=basic.target\\n[Service]\\nType=oneshot\\nExecStart=/bin/bash -e /packages/script\\nStandardOutput=file:/packages/log\\n";
+    const unit =
+      "[Unit]\\nSuccessAction=exit-force\\nFailureAction=exit-force\\nAfter=basic.target\\n[Service]\\nType=oneshot\\nExecStart=/bin/bash -e /packages/script\\nStandardOutput=file:/packages/log\\n";
     const boot = `printf '${unit}' > $root/etc/systemd/system/check.service
       systemd-nspawn --quiet --register=no --keep-unit --private-network --console=passive -D $root --boot -- --unit=check.service || true
       cat $root/packages/log`;

@@ -2,7 +2,13 @@ import { basename } from "node:path";
 import * as v from "valibot";
 import { type Content, USUAL_TIME, contentFrom } from "../common/entry.ts";
 import { UsageError, quote } from "../common/errors.ts";
-import { checkUpload, type DescribedDeb, digestsForChanges, formatChanges } from "../formats/deb/changes.ts";
+import {
+  changesNameOf,
+  checkUpload,
+  type DescribedDeb,
+  digestsForChanges,
+  formatChanges,
+} from "../formats/deb/changes.ts";
 import { DEB_CODECS } from "../formats/deb/codecs.ts";
 import { deb } from "../formats/deb/format.ts";
 import type { DebControl } from "../formats/deb/types.ts";
@@ -14,7 +20,6 @@ import { type Job, pack } from "../packaging/pack.ts";
 import type { Stamps } from "../plan/stamps/stamps.ts";
 import type { Request } from "../runtime/request.ts";
 import { type Flags, defineAction, off } from "./shared/action.ts";
-import { withFinalVersion } from "./shared/final-version.ts";
 import { destinationsOf, manifestLayout, modeFlag, packageFlags, stepsOf } from "./shared/layout.ts";
 import { loadStamps, publishStamped, textPairs } from "./shared/stamping.ts";
 
@@ -139,7 +144,9 @@ async function sourceOf(request: Request, flags: DebFlags, stamps: Stamps): Prom
 }
 
 export default defineAction(debFlags, async (flags, request) => {
-  const stamps = await loadStamps(request, flags);
+  const status = await loadStamps(request, flags);
+  const control = controlOf(request, flags, status);
+  const stamps = status.withKeys({ final_version: control.version.trim() });
   const upload = checkUpload({
     distribution: stamps.fill(flags.distribution, "distribution"),
     urgency: stamps.fill(flags.urgency, "urgency"),
@@ -151,7 +158,7 @@ export default defineAction(debFlags, async (flags, request) => {
   const results = await pack(request, {
     format: deb,
     fields: {
-      control: controlOf(request, flags, stamps),
+      control,
       conffiles:
         flags.conffiles_file === undefined
           ? flags.conffiles.map((item) => stamps.fill(item, "conffiles"))
@@ -168,8 +175,7 @@ export default defineAction(debFlags, async (flags, request) => {
     destinations,
   });
 
-  const [fields, output] = [results[0]!.fields!, destination.output()];
-  const stamped = await publishStamped(request, withFinalVersion(flags, fields.get("Version")!), stamps, output);
+  const stamped = await publishStamped(request, flags, stamps, destination.output());
   if (flags.changes === undefined && !stamped) return;
   const debs: DescribedDeb[] = [];
   for (const { role, fields: own, path: name } of results) {
@@ -184,5 +190,5 @@ export default defineAction(debFlags, async (flags, request) => {
     request.outputs.create(changesPath).write(Buffer.from(changes));
   }
   if (flags.changes !== undefined) writeChanges(flags.changes, basename(flags.output), debs.slice(1));
-  if (stamped) writeChanges(`${stamped.directory}/${stamped.name.replace(/\.u?deb$/, "")}.changes`, stamped.name, []);
+  if (stamped) writeChanges(`${stamped.directory}/${changesNameOf(stamped.name)}`, stamped.name, []);
 });

@@ -6,8 +6,8 @@ import { fileDestination } from "../packaging/destination.ts";
 import { pack } from "../packaging/pack.ts";
 import { defineAction, off } from "./shared/action.ts";
 import { compressorOf } from "./shared/compressor.ts";
-import { loadStamps } from "./shared/stamping.ts";
 import { tarFlags, tarLayout, tarSteps } from "./shared/tar-plan.ts";
+import { loadVersionedStamps } from "./shared/version.ts";
 
 /** `output` is the last layer, with the rest. `descriptors` has one file for each of `outputs`, and one for it. */
 const layerFlags = {
@@ -27,7 +27,7 @@ export default defineAction(layerFlags, async (flags, request) => {
   ) {
     throw new UsageError("each of --layers needs one of --outputs, and each output one of --descriptors");
   }
-  const stamps = await loadStamps(request, flags);
+  const stamps = await loadVersionedStamps(request, flags);
   const roles = flags.writes_debug ? [DEBUG] : [...flags.layers.map(([name]) => layerRole(name)), MAIN];
   const results = await pack(request, {
     format: layer,

@@ -8,7 +8,6 @@ import { fileDestination } from "../packaging/destination.ts";
 import { pack } from "../packaging/pack.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction } from "./shared/action.ts";
-import { withFinalVersion } from "./shared/final-version.ts";
 import { destinationsOf, manifestLayout, stepsOf } from "./shared/layout.ts";
 import { type RpmFlags, TagReader, rpmFlags } from "./shared/rpm-tags.ts";
 import { loadStamps, publishStamped } from "./shared/stamping.ts";
@@ -21,10 +20,11 @@ function sourceDateOf(
 }
 
 export default defineAction(rpmFlags, async (flags, request) => {
-  const stamps = await loadStamps(request, flags);
-  const reader = new TagReader(request, flags, stamps);
+  const status = await loadStamps(request, flags);
+  const reader = new TagReader(request, flags, status);
   const { spec } = reader;
   const metadata = reader.read();
+  const stamps = status.withKeys({ final_version: metadata.version });
   const sourceDate = sourceDateOf(request, flags) ?? sourceDateSetting(spec, metadata.changelog);
   const written = new WrittenParts();
   const buildTime = sourceDate ?? stamps.mtime ?? USUAL_TIME;
@@ -50,5 +50,5 @@ export default defineAction(rpmFlags, async (flags, request) => {
     encoding: {},
     destinations: destinationsOf(request, flags, destination),
   });
-  await publishStamped(request, withFinalVersion(flags, metadata.version), stamps, destination.output());
+  await publishStamped(request, flags, stamps, destination.output());
 });

@@ -1,12 +1,7 @@
 import { basename } from "node:path";
 import * as v from "valibot";
+import { checksumLine } from "../release/checksums.ts";
 import { defineAction } from "./shared/action.ts";
-
-/** As sha256sum writes it: a line whose name needs escapes starts with a backslash. */
-function checksumLine(digest: string, name: string): string {
-  const escaped = name.replaceAll("\\", "\\\\").replaceAll("\n", "\\n").replaceAll("\r", "\\r");
-  return `${escaped === name ? "" : "\\"}${digest}  ${escaped}\n`;
-}
 
 export default defineAction({ inputs: v.array(v.string()), output: v.string() }, async (flags, request) => {
   const output = request.outputs.create(flags.output);

@@ -5,11 +5,12 @@ import { pack } from "../packaging/pack.ts";
 import { defineAction } from "./shared/action.ts";
 import { compressorOf } from "./shared/compressor.ts";
 import { destinationsOf } from "./shared/layout.ts";
-import { loadStamps, publishStamped } from "./shared/stamping.ts";
+import { publishStamped } from "./shared/stamping.ts";
 import { tarFlags, tarLayout, tarSteps } from "./shared/tar-plan.ts";
+import { loadVersionedStamps } from "./shared/version.ts";
 
 export default defineAction(tarFlags, async (flags, request) => {
-  const stamps = await loadStamps(request, flags);
+  const stamps = await loadVersionedStamps(request, flags);
   const destination = fileDestination(request, flags.output);
   await pack(request, {
     format: tar,

@@ -7,13 +7,15 @@ import { fileDestination } from "../packaging/destination.ts";
 import { pack } from "../packaging/pack.ts";
 import { defineAction } from "./shared/action.ts";
 import { destinationsOf, manifestLayout, modeFlag, packageFlags, stepsOf } from "./shared/layout.ts";
-import { loadStamps, publishStamped } from "./shared/stamping.ts";
+import { publishStamped } from "./shared/stamping.ts";
+import { loadVersionedStamps, versionFlags } from "./shared/version.ts";
 
 /** zlib's name for its usual level, which rules_pkg hands on to it. */
 const USUAL_LEVEL = -1;
 
 const zipFlags = {
   ...packageFlags,
+  ...versionFlags,
   output: v.string(),
   compression_type: v.optional(v.picklist(ZIP_METHOD_NAMES), "deflated"),
   compression_level: v.optional(v.number(), USUAL_LEVEL),
@@ -24,7 +26,7 @@ const zipFlags = {
 };
 
 export default defineAction(zipFlags, async (flags, request) => {
-  const stamps = await loadStamps(request, flags);
+  const stamps = await loadVersionedStamps(request, flags);
   const packageDir = stamps.fillPath(flags.package_dir, "package_dir");
   const policy = { parents: true, packageDir, mtime: flags.timestamp, mode: flags.mode, stamps };
   const destination = fileDestination(request, flags.output);

@@ -2,8 +2,9 @@ import type { Entry } from "../common/entry.ts";
 import { quote } from "../common/errors.ts";
 import { decodeName } from "../common/text.ts";
 import type { Archive, Member } from "../packaging/reading/archive.ts";
+import { stripComponentsOf } from "../packaging/reading/selection.ts";
 import type { Request } from "../runtime/request.ts";
-import { describeDevice, describeMode, describeOwner, describeTime } from "./describe.ts";
+import { describeDevice, describeMode, describeOwner, describeSize, describeTime } from "./describe.ts";
 
 export const IGNORABLE = ["mode", "owner", "mtime", "order", "fields", "encoding"] as const;
 type Ignored = ReadonlySet<(typeof IGNORABLE)[number]>;
@@ -34,6 +35,8 @@ export interface Difference {
   /** The value in each archive, or null where it has none. For an entry that is its type, and for content its size. */
   readonly first?: string | number | null;
   readonly second?: string | number | null;
+  /** Of a file that only one archive has. */
+  readonly size?: number | undefined;
   /** Where the bytes first differ, counted from 1. */
   readonly byte?: number;
   readonly line?: number;
@@ -193,7 +196,9 @@ async function entryChanges(request: Request, a: Archive, b: Archive, ignored: I
   const differences: Difference[] = [];
   const onlyIn = ({ path }: Archive, name: string): Difference => {
     const [first = null, second = null] = [inA.get(name)?.entry.type, inB.get(name)?.entry.type];
-    return { path: name, kind: "entry", first, second, text: `only in ${path}` };
+    const size = (first ?? second) === "file" ? (inA.get(name) ?? inB.get(name))!.size : undefined;
+    const text = `only in ${path}${size === undefined ? "" : ` (${describeSize(size)})`}`;
+    return { path: name, kind: "entry", first, second, size, text };
   };
   for (const [name, member] of inA) {
     await request.clock.checkpoint();
@@ -211,6 +216,7 @@ export async function compareArchives(
   a: Archive,
   b: Archive,
   ignored: Ignored,
+  areNamesWhole = true,
 ): Promise<Difference[]> {
   const place = await firstDifference(a.read(), b.read());
   if (place === undefined) return [];
@@ -221,9 +227,32 @@ export async function compareArchives(
     ...(await entryChanges(request, a, b, ignored)),
   ];
   // An ignored difference changes the bytes too, so only a full comparison can blame the encoding.
-  if (differences.length === 0 && ignored.size === 0) {
+  if (differences.length === 0 && ignored.size === 0 && areNamesWhole) {
     const text = `the entries are the same, but their encoding (headers or compression) differs at byte ${place.byte}`;
     return [{ kind: "encoding", byte: place.byte, text }];
   }
   return differences;
+}
+
+/** Without the first `count` parts of each name. An entry that has no more is left out. */
+export function withoutComponents(archive: Archive, count: number): Archive {
+  const members = archive.members.flatMap((member): Member[] => {
+    const { entry, size, method } = member;
+    const strip = (name: string): string => stripComponentsOf(name, count, entry.origin);
+    const [path, target] = [strip(entry.path), entry.type === "hardlink" ? strip(entry.target!) : entry.target];
+    return path === "" ? [] : [{ entry: { ...entry, path, target }, size, method, read: () => member.read() }];
+  });
+  return { ...archive, members };
+}
+
+/** The number of files, and how many bytes the second archive has more for them. */
+export function totalsOf(differences: readonly Difference[]) {
+  const sum = (sizes: number[]) => ({ files: sizes.length, bytes: sizes.reduce((total, size) => total + size, 0) });
+  const lone = differences.filter(({ size }) => size !== undefined);
+  const changed = differences.filter(({ kind }) => kind === "content");
+  return {
+    added: sum(lone.filter(({ first }) => first === null).map(({ size }) => size!)),
+    removed: sum(lone.filter(({ second }) => second === null).map(({ size }) => -size!)),
+    changed: sum(changed.map(({ first, second }) => Number(second) - Number(first))),
+  };
 }

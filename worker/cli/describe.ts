@@ -32,3 +32,9 @@ export function formatJson(head: object, key: string, items: readonly unknown[])
 export function describeDevice({ device }: Entry): string | undefined {
   return device && `${device.major},${device.minor}`;
 }
+
+/** Exact up to 1 KiB, and rounded above. */
+export function describeSize(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log2(Math.abs(bytes) || 1) / 10), 4);
+  return power === 0 ? `${bytes} B` : `${(bytes / 1024 ** power).toFixed(1)} ${" KMGT"[power]}iB`;
+}

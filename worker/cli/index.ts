@@ -20,18 +20,18 @@ const ARCHIVERS: Partial<Record<FormatName, CommandRow["load"]>> = {
   zip: () => import("./commands/zip.ts"),
 };
 
-function packingCommand([name, { summary }]: (typeof FORMAT_ROWS)[number]): [string, CommandRow] {
+function packingCommand([name, { summary }]: (typeof FORMAT_ROWS)[number]): [string, CommandRow][] {
   const described = async () => ({ default: await (await import("./package-command.ts")).packageCommand(name) });
-  return [name, { summary, load: ARCHIVERS[name] ?? described }];
+  return summary === undefined ? [] : [[name, { summary, load: ARCHIVERS[name] ?? described }]];
 }
 
 const COMMANDS: Readonly<Record<string, CommandRow>> = {
-  ...Object.fromEntries(FORMAT_ROWS.map(packingCommand)),
+  ...Object.fromEntries(FORMAT_ROWS.flatMap(packingCommand)),
   list: { summary: "List a tar, zip, deb or rpm", load: () => import("./commands/list.ts") },
   extract: { summary: "Unpack a tar, zip, deb or rpm into a directory", load: () => import("./commands/extract.ts") },
   diff: { summary: "Say why two packages differ", load: () => import("./commands/diff.ts") },
   tar2rpm: { summary: "Convert a tar to an rpm", load: () => import("./commands/tar2rpm.ts") },
-  sign: { summary: "Sign an rpm or a .changes file", load: () => import("./commands/sign.ts") },
+  sign: { summary: "Sign an rpm, a .changes file or a release", load: () => import("./commands/sign.ts") },
 };
 
 function overview(): string {

@@ -110,6 +110,17 @@ export interface Description<Fields> {
   fieldsOf(request: Request, info: PackageInfo, mtime: number): Fields | Promise<Fields>;
 }
 
+/** What a finished package says of itself. */
+export interface Label {
+  readonly name: string;
+  readonly version: string;
+  readonly purl: string;
+  /** The name that the format's own tools would give the file. */
+  readonly fileName: string;
+  /** Of a format whose `read` gives none. */
+  readonly fields?: Stored["fields"];
+}
+
 /** What the steps know of where the entries go. */
 export interface Target {
   readonly stores: {
@@ -133,6 +144,8 @@ export interface Target {
 export interface Format<Fields = unknown> extends Target {
   readonly compressions: readonly string[];
   identify?(fields: Fields): Identity;
+  /** Reads no more of the file than its fields. */
+  label?(request: Request, path: string, scratchBeside: string): Promise<Label>;
   /** The API's checks of `Fields`. */
   schema?(): Promise<v.ObjectEntries>;
   describe?(): Promise<Description<Fields>>;

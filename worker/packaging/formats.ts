@@ -2,8 +2,8 @@
 import type { Format } from "../formats/format.ts";
 
 export interface FormatRow {
-  /** For the command line's overview. */
-  readonly summary: string;
+  /** For the command line's overview. A format without one has no command. */
+  readonly summary?: string;
   readonly extensions: readonly string[];
   /** Whether a codec's extension, such as `.gz`, names this format too. */
   readonly namesCodec?: boolean;
@@ -37,6 +37,12 @@ export const FORMATS = {
     extensions: ["rpm"],
     signatures: ["\xed\xab\xee\xdb"],
     load: async () => (await import("../formats/rpm/format.ts")).rpm,
+  },
+  wheel: {
+    extensions: ["whl"],
+    // It is read as the zip that it is.
+    signatures: [],
+    load: async () => (await import("../formats/wheel/format.ts")).wheel,
   },
 } satisfies Record<string, FormatRow>;
 

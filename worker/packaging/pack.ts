@@ -1,6 +1,7 @@
 // The one way from every front end to every format: plan, then steps, then write.
 import type { Entry } from "../common/entry.ts";
-import { type Destination, type Encoding, type Format, MAIN, type Written } from "../formats/format.ts";
+import { UsageError } from "../common/errors.ts";
+import { type Destination, type Encoding, type Format, MAIN, type Part, type Written } from "../formats/format.ts";
 import type { Request } from "../runtime/request.ts";
 import { forFormat, type Layout, planEntries } from "./layout.ts";
 import { runSteps } from "./steps/index.ts";
@@ -26,6 +27,31 @@ export function onlyTo(destination: Destination): Job<unknown>["destinations"] {
   return new Map([[MAIN, destination]]);
 }
 
+const rehearsals = new WeakSet<Request>();
+
+class Rehearsed extends Error {
+  readonly job: Job<unknown>;
+  readonly parts: readonly Part[];
+
+  constructor(job: Job<unknown>, parts: readonly Part[]) {
+    super();
+    this.job = job;
+    this.parts = parts;
+  }
+}
+
+/** Runs a front end until it would write, and gives what it would. */
+export async function rehearse(request: Request, run: () => Promise<void>): Promise<Pick<Rehearsed, "job" | "parts">> {
+  rehearsals.add(request);
+  try {
+    await run();
+  } catch (error) {
+    if (error instanceof Rehearsed) return error;
+    throw error;
+  }
+  throw new UsageError("the action packs nothing");
+}
+
 /** Gives the results in the order of the parts. */
 export async function pack<Fields>(request: Request, job: Job<Fields>): Promise<Packed[]> {
   const { format, source, destinations } = job;
@@ -37,6 +63,7 @@ export async function pack<Fields>(request: Request, job: Job<Fields>): Promise<
       ? source.entries
       : await planEntries(request, forFormat(source, format, context), scratchBeside);
   const parts = await runSteps(entries, context);
+  if (rehearsals.has(request)) throw new Rehearsed(job, parts);
   const results: Packed[] = [];
   for (const part of parts) {
     const destination = destinations.get(part.role);

@@ -2,7 +2,7 @@ import { type Content, type Entry, type FileContent, sizeOf } from "../common/en
 import { cacheKind } from "../runtime/cache-kind.ts";
 import type { Cache } from "../runtime/cache.ts";
 import { changedWhileRead } from "../runtime/content.ts";
-import digestTask from "../runtime/digest.task.ts";
+import digestTask, { type Digests } from "../runtime/digest.task.ts";
 import { hashHex } from "../runtime/hash.ts";
 import type { Request } from "../runtime/request.ts";
 import type { Cut } from "./cut.ts";
@@ -140,15 +140,18 @@ export class ChunkCache<Facts> {
   async #hashSlices(content: Content): Promise<readonly string[]> {
     const digest = wholeFileDigest(content);
     if (digest === undefined) return [];
-    const keyOf = (sha256: string): string => `${this.#sliceBytes}:${sha256}`;
-    const known = this.#cache.get(SLICE_HASHES, keyOf(digest));
+    const known = this.#cache.get(SLICE_HASHES, `${this.#sliceBytes}:${digest}`);
     if (known) return known;
     const { root } = this.#request.disk;
     const input = { root, contents: [content], hash: "sha256", sliceBytes: this.#sliceBytes } as const;
-    const { whole, slices } = (await this.#request.tasks.run(digestTask, input))[0]!;
-    this.#cache.set(SLICE_HASHES, keyOf(whole), slices, slices.length * 2 * HASH_LENGTH);
+    const [{ whole, slices }] = (await this.#request.tasks.run(digestTask, input, content.size)) as [Digests];
+    rememberSlices(this.#cache, this.#sliceBytes, whole, slices);
     return slices;
   }
+}
+
+export function rememberSlices(cache: Cache, sliceBytes: number, sha256: string, slices: readonly string[]): void {
+  cache.set(SLICE_HASHES, `${sliceBytes}:${sha256}`, slices, slices.length * 2 * HASH_LENGTH);
 }
 
 function wholeFileDigest(content: Content): FileContent["digest"] {

@@ -23,8 +23,8 @@ export interface ChunkOptions<Header> {
   readonly lendsBytes?: boolean;
   /** Give the `raw` bytes of each chunk that is encoded now. */
   readonly givesRaw?: boolean;
-  /** Give the `hashes` of slices even where no cache needs them. */
-  readonly hashSlices?: boolean;
+  /** Which chunks give their `hashes` even where no cache needs them. */
+  readonly hashes?: "slices" | "all" | undefined;
   /**
    * All that the encoder needs of an entry, as JSON data. It is part of the cache key, so it holds nothing positional,
    * and for the later slices of a large file (`first` is false) as little as it can. One entry object always has the
@@ -39,7 +39,7 @@ export interface EncodedCut<Facts> extends Encoded<Facts> {
   /** Both are true for whole entries. */
   readonly first: boolean;
   readonly last: boolean;
-  /** The SHA-256 of each content as it was encoded, joined. Empty unless the cache or `hashSlices` needs it. */
+  /** The SHA-256 of each content as it was encoded, joined. Empty unless the cache or the caller needs it. */
   readonly hashes: string;
   /** It came from the cache without a look at the disk. */
   readonly unread: boolean;
@@ -65,13 +65,13 @@ export async function* encodeChunks<Header, Settings, Facts>(
   encoder: ChunkEncoder<Header, Settings, Facts>,
   settings: Settings,
   entries: readonly Entry[],
-  { chunkBytes, worthCaching, slowness = 1, lendsBytes, givesRaw, hashSlices, headerOf }: ChunkOptions<Header>,
+  { chunkBytes, worthCaching, slowness = 1, lendsBytes, givesRaw, hashes: hashed, headerOf }: ChunkOptions<Header>,
 ): AsyncGenerator<EncodedCut<Facts>> {
   const totalBytes = entries.reduce((sum, entry) => sum + weightOf(entry), 0);
   const jobBytes = totalBytes * slowness;
   const perThread = Math.min(CHUNKS_AHEAD, Math.floor(BYTES_AHEAD / chunkBytes));
   const usesPool = request.tasks.usesPool(jobBytes);
-  const isLight = slowness <= LIGHT_SLOWNESS && !hashSlices;
+  const isLight = slowness <= LIGHT_SLOWNESS && !hashed;
   const rooms = (lendsBytes || givesRaw) && totalBytes > chunkBytes ? request.tasks.rooms : undefined;
   const lead = usesPool ? Math.max(request.tasks.threads * perThread, request.tasks.threads + 1) : 1;
   const cache =
@@ -115,7 +115,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
       room: rooms?.take(),
       givesRaw,
       slice: cut.slice && { ...cut.slice, last: isLast(cut) },
-      cached: versions?.map(({ hashes }) => hashes) ?? (hashSlices && cut.slice ? [] : undefined),
+      cached: versions?.map(({ hashes }) => hashes) ?? (hashed === "all" || (hashed && cut.slice) ? [] : undefined),
     };
     const encoded = request.tasks.runAt(place, encoder, input).then((result) => {
       if (cache) request.report.countLookup("chunks", !result.bytes);

@@ -6,9 +6,9 @@ import { freeNow } from "../common/memory.ts";
 import type { Sink } from "../common/sink.ts";
 import type { Request } from "../runtime/request.ts";
 import { sliceBytesFor } from "./cut.ts";
+import { EntryDigests } from "./digests.ts";
 import { GatheringSink } from "./gathering-sink.ts";
 import { encodeChunks } from "./index.ts";
-import { LargeDigests } from "./large-digests.ts";
 import plainFormat from "./plain.task.ts";
 import type { DigestName, StreamFormat } from "./stream-format.ts";
 
@@ -82,7 +82,7 @@ export async function writeStream<Header>(
     slowness: isPlain && !digest && entries.every(isMember) ? COPYING_SLOWNESS : slownessOf(compression),
     lendsBytes: isPlain,
     givesRaw: onChunk !== undefined && !isPlain,
-    hashSlices: digest !== undefined,
+    hashes: digest && "slices",
     headerOf: (entry, first) => (first ? headerOf(entry) : null),
   });
   const gathering = new GatheringSink(sink);
@@ -96,24 +96,11 @@ export async function writeStream<Header>(
   }
 
   return withJoiner(request, joiner, async () => {
-    const digests: string[] = [];
+    const digests = digest && new EntryDigests(request, digest, sliceBytesFor(encoder.chunkBytes));
     let rawSize = 0;
-    const largeDigests = digest && new LargeDigests(request, digest, sliceBytesFor(encoder.chunkBytes));
-    const hashingLargeFiles: Promise<unknown>[] = [];
-    let large: { digestOf(packed: string): Promise<string>; packed: string } | undefined;
-    for await (const { entries: chunkEntries, first, last, bytes, facts, hashes, raw, unread } of chunks) {
-      if (largeDigests && !(first && last)) {
-        if (first) large = { digestOf: largeDigests.begin(chunkEntries[0]!.content!, unread), packed: "" };
-        large!.packed += hashes;
-        if (last) {
-          const index = digests.push("") - 1;
-          const hashing = large!.digestOf(large!.packed).then((whole) => (digests[index] = whole));
-          // Its failure is told at the end, unless an earlier one has ended the request.
-          hashing.catch(() => {});
-          hashingLargeFiles.push(hashing);
-        }
-      }
-      for (const entryDigest of facts.digests) digests.push(entryDigest);
+    for await (const chunk of chunks) {
+      const { bytes, facts, raw } = chunk;
+      digests?.add(chunk, facts.digests);
       rawSize += facts.rawSize;
       await add({ bytes, rawSize: facts.rawSize, check: facts.check }, isPlain ? bytes : raw);
       // Such a chunk is in no cache, and its joiner is done with it.
@@ -123,8 +110,7 @@ export async function writeStream<Header>(
     if (end.length > 0) await add(await encoder.encodeChunk(end), end);
     await joiner.finish();
     gathering.flush();
-    for (const hashing of hashingLargeFiles) await hashing;
-    return { rawSize: rawSize + end.length, digests };
+    return { rawSize: rawSize + end.length, digests: (await digests?.all()) ?? [] };
   });
 }
 

@@ -1,4 +1,4 @@
-import { loadAction } from "./actions.ts";
+import { loadAction } from "../actions/index.ts";
 import { PackagingError, UsageError, causeOf } from "../common/errors.ts";
 import { cacheKind } from "../runtime/cache-kind.ts";
 import type { Inputs } from "../runtime/inputs.ts";

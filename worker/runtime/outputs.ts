@@ -8,6 +8,7 @@ export class Outputs {
   readonly #startedMs: number | undefined;
   readonly #outputs: Pending[] = [];
   readonly #scratch: Output[] = [];
+  readonly #scratchPaths = new Set<string>();
 
   constructor(root: string, clock: Clock, startedMs: number | undefined) {
     this.#root = root;
@@ -22,7 +23,13 @@ export class Outputs {
 
   /** A file that lasts until the request ends. It lies beside an output, where there is surely room and leave to write. */
   createScratch(besidePath: string): Output {
-    return this.#track(this.#scratch, () => new Output(this.#root, besidePath));
+    const scratch = this.#track(this.#scratch, () => new Output(this.#root, besidePath));
+    this.#scratchPaths.add(scratch.content().path);
+    return scratch;
+  }
+
+  isScratch(path: string): boolean {
+    return this.#scratchPaths.has(path);
   }
 
   /** A new or empty directory, which is emptied again if the request fails. */

@@ -11,6 +11,8 @@ export class Report {
   readonly #phases = new Map<string, number>();
   readonly #lookups = new Map<string, { hits: number; misses: number }>();
   #warnings = 0;
+  /** Set for a request that repeats another, which has given the warnings. */
+  isQuiet = false;
 
   /** `label` names the target, and opens every warning and error. */
   constructor(label: string, verbose: boolean) {
@@ -32,7 +34,7 @@ export class Report {
   }
 
   warn(text: string): void {
-    if (++this.#warnings <= MAX_WARNINGS) this.say(`${this.#label}: warning: ${escapeControls(text)}`);
+    if (!this.isQuiet && ++this.#warnings <= MAX_WARNINGS) this.say(`${this.#label}: warning: ${escapeControls(text)}`);
   }
 
   fail(text: string): void {

@@ -5,6 +5,7 @@ action runs, so depsets of files and runfiles are not flattened during analysis.
 """
 
 load("//rules/private/packagers:plain_dests.bzl", "plain_placement", "remapped", "stripped_dest")
+load("//rules/private/stamping:variables.bzl", "has_status_keys")
 load("//rules/private/worker:action.bzl", "lazy_lines")
 load(":content.bzl", "attributes_of", "content_groups", "label_text", "mapped_files", "program_of", "runfiles_by_path", "runfiles_link_targets", "split_archive_attributes")
 
@@ -26,11 +27,12 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
 
     Returns:
       A struct: `file`; `lines`, the same as a flag of `run_worker`; `inputs`, a depset of the Files that it names;
-      `marks_links`, a flag; `asks_for_source_modes`; and `reads_disk`, which is also true if it leaves a file's mode open.
+      `has_keys`, true if the worker has keys to fill; `marks_links`, a flag; `asks_for_source_modes`; and `reads_disk`, which is also true if it leaves a file's mode open.
     """
     placement = plain_placement(ctx.label.package, strip_prefix, remap_paths)
     records = [(_ready_lines, [_HEADER])]
     modes = []
+    has_keys = any([has_status_keys(entry.dest + (entry.target or "")) for entry in entries])
     direct = [entry.src for entry in entries if entry.src]
     transitive = []
     leaves_modes_open = bool(direct)
@@ -44,6 +46,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
             only_sources = all([file.is_source for file in files])
             for group in groups:
                 _add_record(records, (_mapped_lines, group, for_run), only_sources)
+            has_keys = has_keys or any([_has_keys(group) for group in groups])
             modes += [mode for group in groups for mapping, _ in group.pkg_files for mode in _modes_of(attributes_of(mapping))]
             continue
         leaves_modes_open = True
@@ -70,6 +73,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
         file = file,
         lines = lazy_lines(records, _expand),
         inputs = depset(direct, transitive = transitive),
+        has_keys = has_keys,
         marks_links = hasattr(file, "is_symlink") or None,
         asks_for_source_modes = asks_for_source_modes,
         reads_disk = asks_for_source_modes or leaves_modes_open or None in modes,
@@ -83,6 +87,11 @@ def _add_record(records, record, names_only_sources):
         records[-1][1].extend(_expand(record))
     else:
         records.append((_ready_lines, _expand(record)))
+
+def _has_keys(group):
+    texts = ["".join(info.dest_src_map) for info, _ in group.pkg_files] + ["".join(info.dirs) for info, _ in group.pkg_dirs]
+    texts += [info.destination + str(info.target) for info, _ in group.pkg_symlinks]
+    return has_status_keys("".join(texts)) or any([attributes_of(info).get("stamp") for info, _ in group.pkg_files])
 
 def _modes_of(attributes):
     if "pkg_unpack" in attributes:

@@ -1,7 +1,7 @@
 """`tar_rule`, and its parts as `tar_lib`."""
 
 load("@bazel_skylib//rules:common_settings.bzl", "BuildSettingInfo")
-load("//rules/private/packagers:package.bzl", "checksum_group")
+load("//rules/private/packagers:package.bzl", "RecipesInfo", "checksum_group", "recipe")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
 load(":bsdtar.bzl", "BUILT_IN_CODECS", "EXTENSIONS", "advice_on", "unsupported_argument")
 load(":spec.bzl", "MTREE_SPEC_ATTRS", "OmitsModesInfo", "mtree_spec_impl")
@@ -33,26 +33,29 @@ def _tar_impl(ctx):
     unused = ctx.actions.declare_file(ctx.label.name + ".unused_inputs.txt") if _prunes_inputs(ctx) else None
     srcs = list_srcs(ctx)
     reads_disk = OmitsModesInfo in ctx.attr.mtree
+    flags = _compression_flags(ctx) | {
+        "args": ctx.attr.args or None,
+        "is_shared": None if reads_disk else True,
+        "mtree": ctx.file.mtree,
+        "output": out,
+        "srcs": srcs.lines,
+        "unused_inputs": unused,
+    }
+    tools = [ctx.attr.compressor[DefaultInfo].files_to_run] if ctx.attr.compressor else []
     run_worker(
         ctx,
         mnemonic = "PkgTar",
         action = "mtree_tar",
-        flags = _compression_flags(ctx) | {
-            "args": ctx.attr.args or None,
-            "is_shared": None if reads_disk else True,
-            "mtree": ctx.file.mtree,
-            "output": out,
-            "srcs": srcs.lines,
-            "unused_inputs": unused,
-        },
+        flags = flags,
         inputs = srcs.inputs,
         outputs = [out, unused] if unused else [out],
-        tools = [ctx.attr.compressor[DefaultInfo].files_to_run] if ctx.attr.compressor else [],
+        tools = tools,
         unused_inputs_list = unused,
         reads_disk = reads_disk,
     )
     groups = {"sha256": checksum_group(ctx, [out])} | ({"_unused_inputs_file": depset([unused])} if unused else {})
-    return [DefaultInfo(files = depset([out]), runfiles = ctx.runfiles([out])), OutputGroupInfo(**groups)]
+    recipes = RecipesInfo(recipes = [recipe("mtree_tar", flags, [out], srcs.inputs, tools, reads_disk)])
+    return [DefaultInfo(files = depset([out]), runfiles = ctx.runfiles([out])), OutputGroupInfo(**groups), recipes]
 
 _TAR_ATTRS = WORKER_ATTRS | {
     "args": attr.string_list(

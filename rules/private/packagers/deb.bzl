@@ -3,7 +3,7 @@
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
+load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "package_providers", "run_packager")
 load(":platform.bzl", "target_platform")
 load(":version.bzl", "NORMALIZE_VERSION_ATTRS", "normalized_version", "split_revision")
 
@@ -133,7 +133,7 @@ def _pkg_deb_impl(ctx):
         debug_name = stem + "-dbgsym.deb"
     debug = [ctx.actions.declare_file(debug_name, sibling = package)] if ctx.attr.dbgsym else []
 
-    groups = run_packager(
+    written = run_packager(
         ctx,
         mnemonic = "PkgDeb",
         action = "deb",
@@ -164,12 +164,8 @@ def _pkg_deb_impl(ctx):
         ),
         outputs = [changes],
     )
-    if debug:
-        groups["debug"] = depset(debug)
-    return [
-        package_default_info(ctx, package, runfiles = [changes], others = debug),
-        OutputGroupInfo(out = [ctx.outputs.out], deb = [package], changes = [changes], **groups),
-    ]
+    providers = package_providers([written], out = [ctx.outputs.out], deb = [package], changes = [changes])
+    return [package_default_info(ctx, package, runfiles = [changes], others = debug)] + providers
 
 PKG_DEB_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | DEDUPLICATE_ATTRS | MTIME_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
 

@@ -1,7 +1,7 @@
 """`pkg_layers`."""
 
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "run_packager")
+load(":package.bzl", "package_providers", "run_packager")
 load(":platform.bzl", "target_platform")
 load(":tar.bzl", "TAR_ATTRS", "tar_action")
 
@@ -28,7 +28,7 @@ def _pkg_layers_impl(ctx):
     extension = (ctx.attr.extension or "tar").removeprefix(".")
     layers = [ctx.actions.declare_file("{}.{}.{}".format(ctx.label.name, name, extension)) for name in names]
     descriptors = [ctx.actions.declare_file("{}.{}.descriptor.json".format(ctx.label.name, name)) for name in names]
-    groups = run_packager(
+    written = run_packager(
         ctx,
         mnemonic = "PkgTar",
         action = "layers",
@@ -44,15 +44,12 @@ def _pkg_layers_impl(ctx):
         outputs = descriptors,
         manifest = tar.manifest,
         tools = tar.tools,
-        debug_name = "{}.{}".format(ctx.label.name, extension),
+        debug_name = "{}-debug.{}".format(ctx.label.name, extension),
     )
 
     # A layer may be called `debug`.
-    groups |= {name: depset([layer]) for name, layer in zip(names, layers)}
-    return [
-        DefaultInfo(files = depset(layers), runfiles = ctx.runfiles(layers)),
-        OutputGroupInfo(descriptors = depset(descriptors), **groups),
-    ]
+    groups = {name: depset([layer]) for name, layer in zip(names, layers)}
+    return [DefaultInfo(files = depset(layers), runfiles = ctx.runfiles(layers))] + package_providers([written], descriptors = descriptors, **groups)
 
 pkg_layers = rule(
     doc = """Packs what `pkg_tar` would into the layers of a container image: `<name>.<layer>.<extension>` for each key of

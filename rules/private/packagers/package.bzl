@@ -2,9 +2,15 @@
 
 load("//rules:providers.bzl", "PackageVariablesInfo")
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS", "stamping")
-load("//rules/private/stamping:variables.bzl", "substitute_file_name")
+load("//rules/private/stamping:variables.bzl", "name_for_analysis", "substitute", "substitute_file_name")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "run_worker")
-load(":platform.bzl", "PLATFORM_ATTRS")
+load(":platform.bzl", "PLATFORM_ATTRS", "platform_variables")
+load(":version.bzl", "normalized_version")
+
+RecipesInfo = provider(
+    doc = "How a target's packages are made, so that `pkg_sbom` can ask what went into them.",
+    fields = {"recipes": "A list of the results of `recipe`."},
+)
 
 PACKAGE_VARIABLES_ATTRS = {
     "package_variables": attr.label(
@@ -47,6 +53,12 @@ MTIME_ATTRS = {
     ),
 }
 
+# Of a packager whose format has no version.
+VERSION_ATTRS = {
+    "normalize_version": attr.bool(doc = "Whether `{final_version}` is as in a deb: `v1.2.0-rc1` becomes `1.2.0~rc1`."),
+    "version": attr.string(doc = "What `{final_version}` stands for in names, `package_dir` and stamped contents. It may hold status keys."),
+}
+
 # Of a packager whose format has hard links.
 DEDUPLICATE_ATTRS = {
     "deduplicate": attr.bool(
@@ -73,18 +85,34 @@ this package, `a/b` cuts that directory of this package, `/a/b` that directory o
     ),
 }
 
-def declare_package(ctx, default_name = None):
+def version_flags(ctx):
+    """The worker's flags for `VERSION_ATTRS`."""
+    return {"normalize_version": ctx.attr.normalize_version or None, "version": substitute(ctx, ctx.attr.version, "version") or None}
+
+def _with_version(ctx, name, dialect):
+    if "{final_version}" not in name or not ctx.attr.version:
+        return name
+    version = name_for_analysis(ctx, substitute(ctx, ctx.attr.version, "version"))
+    return name.replace("{final_version}", normalized_version(version, dialect) if ctx.attr.normalize_version else version)
+
+def debug_archive_name(package):
+    """`app-debug.tar.gz` for `app.tar.gz`."""
+    stem = package.basename.removesuffix("." + package.extension).removesuffix(".tar")
+    return stem + "-debug" + package.basename.removeprefix(stem)
+
+def declare_package(ctx, default_name = None, dialect = "deb"):
     """Declares the package file, and makes `out`, if the rule has one, a symlink to it.
 
     Args:
       ctx: The context of a rule with `PACKAGE_ATTRS`.
       default_name: The file's name when `package_file_name` is unset. That of `out` by default.
+      dialect: As for `normalized_version`.
 
     Returns:
       The File to write.
     """
     out = getattr(ctx.outputs, "out", None)
-    name = substitute_file_name(ctx, ctx.attr.package_file_name, "package_file_name") or default_name
+    name = substitute_file_name(ctx, _with_version(ctx, ctx.attr.package_file_name, dialect), "package_file_name") or default_name
     if out and (not name or name == ctx.attr.out.name):
         return out
     package = ctx.actions.declare_file(name)
@@ -122,6 +150,15 @@ def checksum_group(ctx, packages):
 
 _NOT_FOR_DEBUG = ["changes", "deps", "descriptors", "layers", "outputs", "stamped_directory", "stamped_file_name"]
 
+def recipe(action, flags, packages, inputs, tools = [], reads_disk = False):
+    """An item of `RecipesInfo`. `packages` are without the debug package, and the rest is as for `run_worker`."""
+    return struct(action = action, flags = flags, packages = packages, inputs = inputs, tools = tools, reads_disk = reads_disk)
+
+def package_providers(written, **groups):
+    """The providers that go with the `DefaultInfo` of a packager, from a list of results of `run_packager` and further output groups."""
+    merged = {name: depset(transitive = [one.groups[name] for one in written if name in one.groups]) for other in written for name in other.groups}
+    return [OutputGroupInfo(**(merged | groups)), RecipesInfo(recipes = [one.recipe for one in written])]
+
 def _reads_disk(flags, manifest):
     if any([flags.get(name) for name in ("preserve_mode", "preserve_mtime", "preserve_symlinks")]):
         return True
@@ -144,7 +181,7 @@ def run_packager(ctx, mnemonic, action, flags, packages, manifest = None, inputs
       debug_name: The name of the file in the output group `debug`, which has an action of its own.
 
     Returns:
-      Output groups, as a dict: `sha256`, and `debug`, `manifest` and `stamped` where they apply.
+      A struct for `package_providers`. Its `groups` are `sha256`, and `debug`, `manifest` and `stamped` where they apply.
     """
     stamps = stamps or stamping(ctx)
     flags = stamps.flags | flags
@@ -153,15 +190,21 @@ def run_packager(ctx, mnemonic, action, flags, packages, manifest = None, inputs
         flags = {"manifest": manifest.lines, "marks_links": manifest.marks_links} | {name: getattr(ctx.attr, name, None) for name in LAYOUT_ATTRS} | flags
         inputs = inputs + [manifest.inputs]
         groups["manifest"] = depset([manifest.file])
+
+        # Without keys to fill, the action is the same for every platform.
+        flags["platform"] = (manifest.has_keys and platform_variables(ctx).items()) or None
+    debug_output = flags.get("debug_output")
+    shipped = [package for package in packages if package != debug_output]
+    made = recipe(action, flags, shipped, depset(transitive = inputs), tools + stamps.tools, bool(manifest) and _reads_disk(flags, manifest))
     run_worker(
         ctx,
         mnemonic = mnemonic,
         action = action,
         flags = flags,
-        inputs = depset(transitive = inputs),
+        inputs = made.inputs,
         outputs = packages + outputs + stamps.outputs,
-        tools = tools + stamps.tools,
-        reads_disk = bool(manifest) and _reads_disk(flags, manifest),
+        tools = made.tools,
+        reads_disk = made.reads_disk,
         progress_message = "Writing %{output}",
     )
     if debug_name:
@@ -171,13 +214,13 @@ def run_packager(ctx, mnemonic, action, flags, packages, manifest = None, inputs
             mnemonic = "PkgDebug",
             action = action,
             flags = flags | {name: None for name in _NOT_FOR_DEBUG} | {"output": debug, "writes_debug": True},
-            inputs = depset(transitive = inputs),
+            inputs = made.inputs,
             outputs = [debug],
-            tools = tools + stamps.tools,
-            reads_disk = bool(manifest) and _reads_disk(flags, manifest),
+            tools = made.tools,
+            reads_disk = made.reads_disk,
         )
-        groups["debug"] = depset([debug])
-    return groups
+        debug_output = debug
+    return struct(groups = groups | ({"debug": depset([debug_output])} if debug_output else {}), recipe = made)
 
 def with_content_mtime(kwargs):
     """For the macro of a rule whose `mtime` is a number: takes `mtime = "content"` too."""

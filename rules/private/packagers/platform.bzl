@@ -24,6 +24,21 @@ def _matching(ctx, names):
             return name
     return None
 
+def platform_variables(ctx):
+    """The variables that name the target platform.
+
+    Args:
+      ctx: The rule's context. One without `PLATFORM_ATTRS` has none.
+
+    Returns:
+      A dict with those of `target_os`, `target_cpu` and `target_arch` that are known.
+    """
+    if not hasattr(ctx.attr, "_processors"):
+        return {}
+    platform = target_platform(ctx)
+    names = {"target_arch": platform.deb, "target_cpu": platform.cpu, "target_os": platform.os}
+    return {key: name for key, name in names.items() if name and key not in ctx.attr.stamp_defaults}
+
 def target_platform(ctx):
     """The names of the target platform.
 

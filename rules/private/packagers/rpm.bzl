@@ -5,7 +5,7 @@ load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:stamp.bzl", "stamping")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "MTIME_ATTRS", "PACKAGE_ATTRS", "declare_package", "run_packager")
+load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "MTIME_ATTRS", "PACKAGE_ATTRS", "declare_package", "package_providers", "run_packager")
 load(":platform.bzl", "target_platform")
 load(
     ":rpm_attrs.bzl",
@@ -153,10 +153,10 @@ def _default_name(ctx, name, flags, stamps):
     return _file_name(ctx, "{}-{}{}.{}".format(name, version, release, flags.get("architecture", "")))
 
 def _write(ctx, package, name, flags, manifest, stamps):
-    """Gives the packages that the action writes, and their output groups."""
+    """Gives the packages that the action writes, and the result of `run_packager`."""
     debug_name = _default_name(ctx, name + "-debuginfo", flags, stamps)
     debug = [ctx.actions.declare_file(debug_name, sibling = package)] if ctx.attr.debuginfo else []
-    groups = run_packager(
+    written = run_packager(
         ctx,
         mnemonic = "PkgRpm",
         action = "rpm",
@@ -166,7 +166,7 @@ def _write(ctx, package, name, flags, manifest, stamps):
         stamps = stamps,
         debug_name = None if debug else debug_name,
     )
-    return [package] + debug, groups | ({"debug": depset(debug)} if debug else {})
+    return [package] + debug, written
 
 def _sub_stamping(ctx, stamps, stem, stamped_file_name):
     outputs = [ctx.actions.declare_directory(stem + ".stamped")] if stamped_file_name else []
@@ -204,7 +204,7 @@ def _pkg_rpm_impl(ctx):
     _check(ctx)
     stamps = stamping(ctx)
     flags = _family_flags(ctx) | _own_flags(_attribute_values(ctx, COMMON_ATTRS), lambda text, name: _substitute(ctx, text, name))
-    package = declare_package(ctx, _default_name(ctx, flags["package_name"], flags, stamps))
+    package = declare_package(ctx, _default_name(ctx, flags["package_name"], flags, stamps), "rpm")
     written = [_write(ctx, package, flags["package_name"], flags, write_manifest(ctx, ctx.attr.srcs), stamps)]
     written += [_write_sub_package(ctx, target, flags, stamps) for target in ctx.attr.subrpms]
 
@@ -213,14 +213,8 @@ def _pkg_rpm_impl(ctx):
         ctx.actions.symlink(output = link, target_file = package)
 
     packages = [file for files, _ in written for file in files]
-    groups = {}
-    for _, own_groups in written:
-        for name, files in own_groups.items():
-            groups[name] = depset(transitive = [groups.get(name, depset()), files])
-    return [
-        DefaultInfo(files = depset(packages), runfiles = ctx.runfiles(packages)),
-        OutputGroupInfo(out = [link], rpm = packages, changes = ctx.files.changelog, **groups),
-    ]
+    providers = package_providers([one for _, one in written], out = [link], rpm = packages, changes = ctx.files.changelog)
+    return [DefaultInfo(files = depset(packages), runfiles = ctx.runfiles(packages))] + providers
 
 PKG_RPM_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | DEDUPLICATE_ATTRS | MTIME_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
     "allow_duplicates_with_different_content": attr.bool(

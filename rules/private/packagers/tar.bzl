@@ -3,7 +3,7 @@
 load("//rules/private/mappings:manifest.bzl", "manifest_entry", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
+load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "VERSION_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "run_packager", "version_flags")
 
 _PORTABLE_MTIME = 946684800
 
@@ -85,7 +85,7 @@ def tar_action(ctx):
     """
     if ctx.attr.package_dir and ctx.attr.package_dir_file:
         fail("set `package_dir` or `package_dir_file`, not both")
-    flags = {
+    flags = version_flags(ctx) | {
         "create_parents": ctx.attr.create_parents,
         "deps": ctx.files.deps or None,
         "mode": ctx.attr.mode,
@@ -111,7 +111,7 @@ def tar_action(ctx):
 def _pkg_tar_impl(ctx):
     package = declare_package(ctx)
     tar = tar_action(ctx)
-    groups = run_packager(
+    written = run_packager(
         ctx,
         mnemonic = "PkgTar",
         action = "tar",
@@ -119,12 +119,12 @@ def _pkg_tar_impl(ctx):
         packages = [package],
         manifest = tar.manifest,
         tools = tar.tools,
-        debug_name = package.basename,
+        debug_name = debug_archive_name(package),
     )
-    return [package_default_info(ctx, package), OutputGroupInfo(**groups)]
+    return [package_default_info(ctx, package)] + package_providers([written])
 
 # All of pkg_tar's attributes but `out`.
-TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | DEDUPLICATE_ATTRS | {
+TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | DEDUPLICATE_ATTRS | {
     "allow_duplicates_from_deps": attr.bool(
         doc = "Whether to write an entry even if its path is already in the tar. If False the first one is kept.",
     ),

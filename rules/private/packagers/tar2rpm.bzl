@@ -3,7 +3,7 @@
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "run_packager")
+load(":package.bzl", "package_providers", "run_packager")
 
 _TEXT_ATTRS = {
     "arch": attr.string(doc = "The architecture. `noarch` if unset."),
@@ -28,7 +28,7 @@ def _pkg_tar2rpm_impl(ctx):
     package = ctx.outputs.out
     flags = {name: mark_status_keys(getattr(ctx.attr, name)) for name in _TEXT_ATTRS}
     flags["name"] = flags.pop("pkg_name")
-    groups = run_packager(
+    written = run_packager(
         ctx,
         mnemonic = "PkgRpm",
         action = "tar2rpm",
@@ -41,7 +41,7 @@ def _pkg_tar2rpm_impl(ctx):
         },
         packages = [package],
     )
-    return [DefaultInfo(files = depset([package])), OutputGroupInfo(**groups)]
+    return [DefaultInfo(files = depset([package]))] + package_providers([written])
 
 PKG_TAR2RPM_ATTRS = _TEXT_ATTRS | _VERBATIM_ATTRS | {
     name: attribute

@@ -3,15 +3,15 @@
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "run_packager")
+load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "VERSION_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "run_packager", "version_flags")
 
 def _pkg_zip_impl(ctx):
     package = declare_package(ctx)
-    groups = run_packager(
+    written = run_packager(
         ctx,
         mnemonic = "PkgZip",
         action = "zip",
-        flags = {
+        flags = version_flags(ctx) | {
             "compression_level": ctx.attr.compression_level,
             "compression_type": ctx.attr.compression_type,
             "content_mtime": bool(ctx.attr.mtime) or None,
@@ -22,12 +22,12 @@ def _pkg_zip_impl(ctx):
             "timestamp": ctx.attr.timestamp,
         },
         packages = [package],
-        debug_name = package.basename,
+        debug_name = debug_archive_name(package),
         manifest = write_manifest(ctx, ctx.attr.srcs, strip_prefix = ctx.attr.strip_prefix, include_runfiles = ctx.attr.include_runfiles),
     )
-    return [package_default_info(ctx, package), OutputGroupInfo(**groups)]
+    return [package_default_info(ctx, package)] + package_providers([written])
 
-PKG_ZIP_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | MTIME_ATTRS | {
+PKG_ZIP_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | MTIME_ATTRS | {
     "compression_level": attr.int(
         doc = "The level of `deflated` and `bzip2`.",
         default = 6,

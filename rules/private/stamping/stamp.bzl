@@ -32,7 +32,7 @@ volatile status file, and it prints the manifest to pack.""",
     ),
     "stamped_file_name": attr.string(
         doc = """A file name that may hold status keys, such as `app-{STABLE_VERSION}.tar.gz`. It adds the output group
-`stamped`: a directory that holds the package under that name.""",
+`stamped`: a directory that holds the package under that name, and its checksum.""",
     ),
 }
 

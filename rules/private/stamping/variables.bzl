@@ -5,14 +5,18 @@ field can hold a NUL, so other braces stay text. worker/plan/stamps/stamps.ts re
 """
 
 load("@rules_pkg//pkg:providers.bzl", "PackageVariablesInfo")
+load("//rules/private/packagers:platform.bzl", "platform_variables")
 
 _MARK = "\0"
 
 # The same list stands in worker/plan/stamps/stamps.ts.
 _STATUS_PREFIXES = ("STABLE_", "BUILD_")
 
+# The keys that a packager adds to the status.
+_OWN_KEYS = ["final_version", "target_arch", "target_cpu", "target_os"]
+
 def _variables(ctx):
-    variables = dict(ctx.var)
+    variables = platform_variables(ctx) | ctx.var
     target = getattr(ctx.attr, "package_variables", None)
     if target:
         variables.update(target[PackageVariablesInfo].values)
@@ -86,7 +90,7 @@ def mark_status_keys(text):
     marked = pieces[0]
     for piece in pieces[1:]:
         name, closing, rest = piece.partition("}")
-        if closing and name.isupper() and _is_key(name) and not marked.endswith(("{", "$", "%", _MARK)):
+        if closing and (name.isupper() or name in _OWN_KEYS) and _is_key(name) and not marked.endswith(("{", "$", "%", _MARK)):
             marked += _MARK + "{" + name + ("}" if name.startswith(_STATUS_PREFIXES) else "?}") + rest
         else:
             marked += "{" + piece
@@ -107,6 +111,10 @@ def _replace_marks(text, replacement_for):
 def as_written(text):
     """The text without its marks, for messages."""
     return _replace_marks(text, lambda key: "{" + key + "}")
+
+def fill_defaults(ctx, text, otherwise = None):
+    """Fills marked keys from `stamp_defaults`. One that is not there becomes `otherwise`, or stays marked."""
+    return _replace_marks(text, lambda key: ctx.attr.stamp_defaults.get(key, otherwise or _MARK + "{" + key + "}"))
 
 def name_for_analysis(ctx, text):
     """Makes a default file name from fields that went through `substitute`.

@@ -86,7 +86,14 @@ async function byApi(format) {
 function byFlags(format) {
   const metadata = [
     ..."-n app --version v1.2.0-5-gabc123 --normalize-version -a amd64 --license MIT --postinst postinst".split(" "),
-    "-m", MAINTAINER, "--description", "An app", "-d", "bash >= 4", "--config-files", "/etc",
+    "-m",
+    MAINTAINER,
+    "--description",
+    "An app",
+    "-d",
+    "bash >= 4",
+    "--config-files",
+    "/etc",
   ];
   const inputs = ["--keep-symlinks", "usr/bin/=app", "usr/bin/=alias", "etc/=app.conf"];
   printedBy(cwd, [format, `flags-${NAMES[format]}`, ...inputs, ...(format in FIELDS ? metadata : [])]);

@@ -229,7 +229,9 @@ fails("a bad epoch", rpm('epoch = "x"'), /invalid epoch "x"/);
 fails("a bad relation", rpm('requires = ["a >> 1"]'), /invalid relation "a >> 1" in requires/);
 fails("a bad qualifier", rpm('requires_contextual = {"later": ["a"]}'), /invalid qualifier "later"/);
 fails("a bad payload string", rpm('binary_payload_compression = "gzip"'), /expected a form like w9.gzdio/);
-fails("a bad changelog", rpm('changelog = "a.txt"'), /here\/a.txt:1: expected a heading/);
+builds("a changelog in no known syntax is a warning", rpm('changelog = "a.txt"'), ({ said }) =>
+  assert.match(said, /warning: .*here\/a.txt:1: /),
+);
 fails("a bad file tag", tagged("%config(never)"), /here:f: "a.txt": invalid rpm_filetag/);
 fails(
   "an unknown macro in a path",

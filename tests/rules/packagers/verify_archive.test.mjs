@@ -23,7 +23,7 @@ const contents = (start) => `must_contain = ["${start}usr/e.txt"], verify_links 
 
 // The archive, the attributes, and what the log must say if the test is to fail.
 const CASES = [
-  ["tar", `${contents("")}, min_size = 3, max_size = 3, must_not_contain = ["usr/", "e.txt"], size = "small"`],
+  ["tar", `${contents("")}, min_size = 3, max_size = 3, must_not_contain = ["us", "e.txt"], size = "small"`],
   ["tar", `must_contain = ["usr"], must_contain_regex = ["usr/e"], must_not_contain_regex = ["e.txt"], unknown = 1`],
   ["zip", contents("")],
   ["deb", contents("./")],

@@ -16,9 +16,14 @@ const MNEMONICS = [
   "FilterDirectory",
   "PkgDeb",
   "PkgMtree",
+  "PkgNotices",
+  "PkgOrigins",
+  "PkgRelease",
   "PkgRpm",
+  "PkgSbom",
   "PkgSha256",
   "PkgTar",
+  "PkgWheel",
   "PkgZip",
 ];
 
@@ -153,10 +158,15 @@ test("a remote worker, which starts from the tools alone and is told of no input
       .sort();
   assert.equal(distinct(actions.map((action) => `${action.commandArgs.slice(0, -1)} ${toolsOf(action)}`)).length, 1);
   const root = newDirectory();
+  const links = new Map(
+    actions.flatMap(({ inputs }) => inputs.map((one) => [one.path, one.symlinkTargetPath || undefined])),
+  );
   function stage(paths) {
     for (const path of paths) {
       fs.mkdirSync(dirname(join(root, path)), { recursive: true });
-      fs.symlinkSync(execPath(path), join(root, path));
+      // A declared symlink arrives as the link that it is.
+      const link = links.get(path);
+      fs.symlinkSync(link ?? execPath(path), join(root, path));
     }
   }
   const flagsOf = ({ commandArgs }) => flagFiles.get(commandArgs.at(-1));

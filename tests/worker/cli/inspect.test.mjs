@@ -51,7 +51,8 @@ test("diff gives each reason", async () => {
     "d/a: owner 0:0 -> 5:5",
     "d/a: mtime 2000-01-01T00:00:00Z -> 1970-01-01T00:00:00Z",
     'd/l: target "a" -> "b"',
-    "new: only in b.tar",
+    "new: only in b.tar (0 B)",
+    "files: 1 added (0 B), 1 changed (+1 B); in total +1 B",
   ]);
 });
 

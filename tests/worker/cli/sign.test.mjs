@@ -108,3 +108,34 @@ test("an ECDSA key is a warning for an rpm, and none for a changes file", () => 
   printedBy(cwd, ["sign", "--key", "curve.key", "curve.changes"]);
   gpg("--verify", "curve.changes");
 });
+
+test("a release is signed through a command, and its checksums are renewed", async (context) => {
+  context.after(() => run("gpgconf", [...GPG_FLAGS.slice(0, 2), "--kill", "gpg-agent"]));
+  fs.mkdirSync(at("built"));
+  fs.copyFileSync(unsigned, at("built/app.rpm"));
+  fs.writeFileSync(at("built/app.changes"), `${CHANGES}-dash: with space \n`);
+  fs.writeFileSync(at("built/notes\\.txt"), "notes");
+  fs.writeFileSync(at("built/SHA256SUMS"), run("sha256sum", fs.readdirSync(at("built")), { cwd: at("built") }));
+  gpg("--output=rsa.gpg", "--export", "rsa@");
+  const command = `gpg ${GPG_FLAGS.join(" ")} --local-user rsa@ --detach-sign`;
+  printedBy(cwd, ["sign", "--sign-command", command, "--output", "dist", "built"]);
+  printedBy(cwd, ["sign", "--sign-command", `${command} --armor`, "dist"]);
+
+  assert.equal(run("sha256sum", ["-c", "SHA256SUMS"], { cwd: at("dist") }).match(/OK/g).length, 3);
+  for (const files of [["SHA256SUMS.asc", "SHA256SUMS"], ["app.changes"]]) {
+    const { status, stderr } = attempt("gpgv", ["--keyring", at("rsa.gpg"), ...files], { cwd: at("dist") });
+    assert.equal(status, 0, stderr);
+  }
+  const database = ["--dbpath", newDirectory()];
+  run("rpm", [...database, "--import", at("rsa.pub")]);
+  assert.match(run("rpm", [...database, "-K", at("dist/app.rpm")]), /digests signatures OK/);
+});
+
+test("a release that was changed, or a command that gives no signature, leaves nothing", () => {
+  const sign = (command) => pkgWorker(cwd, ["sign", "--sign-command", command, "--output", "refused", "built"]).stderr;
+  assert.match(sign("cat"), /built\/app.changes: the sign command printed no detached signature/);
+  assert.match(sign("cat >/dev/null; echo no key >&2; exit 3"), /failed with exit code 3: no key/);
+  fs.appendFileSync(at("built/app.changes"), "More: text\n");
+  assert.match(sign("cat"), /app.changes does not match SHA256SUMS/);
+  assert.ok(!fs.existsSync(at("refused")));
+});

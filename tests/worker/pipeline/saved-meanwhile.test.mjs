@@ -5,7 +5,7 @@ import { hash } from "node:crypto";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { LargeDigests } from "../../../worker/pipeline/large-digests.ts";
+import { EntryDigests } from "../../../worker/pipeline/digests.ts";
 import { readBlocks } from "../../../worker/runtime/content.ts";
 import { createFiles } from "../../support/archives.mjs";
 import { prose } from "../../support/codecs.mjs";
@@ -62,11 +62,14 @@ test("a digest is refused if its pass saw other bytes than were packed", async (
   const root = createFiles({ large: "new bytes" });
   const digestOf = (...slices) =>
     withRequest(
-      (request) =>
-        new LargeDigests(request, "md5", 5).begin(
-          request.disk.measure("large"),
-          false,
-        )(slices.map((slice) => hash("sha256", slice)).join("")),
+      async (request) => {
+        const digests = new EntryDigests(request, "md5", 5);
+        const entries = [{ content: request.disk.measure("large") }];
+        for (const [index, slice] of slices.entries()) {
+          digests.add({ entries, first: index === 0, last: index === 1, hashes: hash("sha256", slice) }, []);
+        }
+        return (await digests.all())[0];
+      },
       { root },
     );
   assert.equal(await digestOf("new b", "ytes"), hash("md5", "new bytes"));

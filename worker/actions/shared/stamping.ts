@@ -3,8 +3,10 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import * as v from "valibot";
 import { createExternalJoiner } from "../../codecs/external.ts";
+import type { Content } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
+import { CHECKSUM_SUFFIX, checksumLine } from "../../release/checksums.ts";
 import { type Status, parseStatus } from "../../plan/stamps/status.ts";
 import { type Stamps, asWritten, createStamps } from "../../plan/stamps/stamps.ts";
 import { cacheKind } from "../../runtime/cache-kind.ts";
@@ -14,7 +16,7 @@ import type { Request } from "../../runtime/request.ts";
 import type { Flags } from "./action.ts";
 
 const STATUSES = cacheKind<Status>("status");
-const MAX_FILE_NAME_BYTES = 255;
+const MAX_FILE_NAME_BYTES = 255 - CHECKSUM_SUFFIX.length;
 
 export const textPairs = v.array(v.strictTuple([v.string(), v.string()]));
 
@@ -26,6 +28,8 @@ export const statusFlags = {
 export const stampFlags = {
   ...statusFlags,
   stamp_defaults: v.optional(textPairs),
+  /** The names of the target platform, as further keys. */
+  platform: v.optional(textPairs),
   mtime_from: v.optional(v.string()),
   manifest_transformer: v.optional(v.string()),
   stamped_directory: v.optional(v.string()),
@@ -65,7 +69,7 @@ export async function loadStamps(request: Request, flags: StampFlags): Promise<S
     values: active ? await loadStatus(request, flags) : new Map(flags.stamp_defaults),
     mtimeFrom: flags.mtime_from,
     scratchBeside: scratchPlace(flags),
-  });
+  }).withKeys(Object.fromEntries(flags.platform ?? []));
 }
 
 function stampedName(stamps: Stamps, template: string): string {
@@ -79,7 +83,17 @@ function stampedName(stamps: Stamps, template: string): string {
   return name;
 }
 
-/** Copies the finished package to its stamped name, if the target has one. */
+export async function writeChecksum(
+  request: Request,
+  directory: string,
+  name: string,
+  content: Content,
+): Promise<void> {
+  const line = checksumLine(await request.disk.hash("sha256", content), name);
+  request.outputs.create(`${directory}/${name}${CHECKSUM_SUFFIX}`).write(Buffer.from(line));
+}
+
+/** Copies the finished package to its stamped name, if the target has one, and writes a checksum beside it. */
 export async function publishStamped(
   request: Request,
   flags: StampFlags,
@@ -94,6 +108,7 @@ export async function publishStamped(
   const name = stampedName(stamps, template);
   request.outputs.createDirectory(directory);
   await request.disk.copy(output.content(), request.outputs.create(`${directory}/${name}`));
+  await writeChecksum(request, directory, name, output.content());
   return { name, directory };
 }
 

@@ -11,6 +11,7 @@ import type { Request } from "../../runtime/request.ts";
 import { type Flags, off } from "./action.ts";
 import { compressorFlags } from "./compressor.ts";
 import { manifestLayout, modeFlag, packageFlags, stepsOf } from "./layout.ts";
+import { versionFlags } from "./version.ts";
 
 const ownerSchema = v.pipe(
   v.string(),
@@ -27,6 +28,7 @@ const ownerNameSchema = v.pipe(
 
 export const tarFlags = {
   ...packageFlags,
+  ...versionFlags,
   /** Scratch files go beside it. */
   output: v.string(),
   compression: v.optional(v.picklist(CODEC_NAMES), "none"),

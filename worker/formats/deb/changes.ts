@@ -74,3 +74,15 @@ export function formatChanges(debs: readonly DescribedDeb[], { distribution, urg
     ["Checksums-Sha256", files("sha256")],
   ]);
 }
+
+export function changesNameOf(debName: string): string {
+  return `${debName.replace(/\.[ud]?deb$/, "")}.changes`;
+}
+
+/** A changes file whose lists of files have other names. */
+export function renameInChanges(changes: string, rename: (name: string) => string): string {
+  return changes.replace(/^((?:Files|Checksums-\w+):)((?:\n .*)*)/gm, (_, field: string, lines: string) => {
+    const line = field === "Files:" ? /^((?: \S+){4} )(.+)/gm : /^((?: \S+){2} )(.+)/gm;
+    return field + lines.replace(line, (__, start: string, name: string) => start + rename(name));
+  });
+}

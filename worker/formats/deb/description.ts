@@ -7,6 +7,7 @@ import type { Description } from "../format.ts";
 import { architectureOf, descriptionOf, type PackageInfo } from "../shared/info.ts";
 import { withNormalizedVersion } from "../shared/version.ts";
 import { formatChangelog } from "./changelog.ts";
+import { debFileName } from "./name.ts";
 import { type DebFields, SHLIBS_DEPENDS } from "./package.ts";
 import type { DebControl } from "./types.ts";
 import { versionProblem } from "./version.ts";
@@ -159,7 +160,7 @@ export const description: Description<DebFields> = {
       ? withNormalizedVersion(info, "deb", (text) => request.report.warn(text))
       : info,
   fileName: (info, isDebug) =>
-    `${info.name}${isDebug ? "-dbgsym" : ""}_${versionOf(info).replace(/^\d+:/, "")}_${debArchitecture(info)}.deb`,
+    debFileName(`${info.name}${isDebug ? "-dbgsym" : ""}`, versionOf(info), debArchitecture(info)),
   fieldsOf: (request, info: DebInfo, mtime) => ({
     control: controlOf(
       request,

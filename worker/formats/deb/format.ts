@@ -12,6 +12,7 @@ export const deb: Format<DebFields> = {
     architecture: control.architecture || "all",
     hasRelations: [control.depends, control.preDepends].some((items) => items?.some(Boolean)),
   }),
+  label: async (...args) => (await import("./reader.ts")).labelOf(...args),
   schema: async () => (await import("./schema.ts")).fieldsSchema,
   describe: async () => (await import("./description.ts")).description,
   write: async (...args) => (await import("./package.ts")).writePackage(...args),

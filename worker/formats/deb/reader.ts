@@ -8,7 +8,10 @@ import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import { readTar } from "../tar/reader.ts";
 import { readMembers } from "./ar.ts";
+import type { Label } from "../format.ts";
 import { parseFields } from "../shared/deb822.ts";
+import { formatPurl } from "../shared/purl.ts";
+import { debFileName } from "./name.ts";
 
 export interface DebContents {
   /** The payload, with names as they are stored. */
@@ -16,6 +19,30 @@ export interface DebContents {
   readonly codec: CodecName;
   /** The control file's fields, then each other control member as text, or as its digest if it is no text. */
   readonly fields: [name: string, value: string][];
+}
+
+async function readFields(request: Request, member: FileContent, shown: string, scratchBeside: string) {
+  const control = await readTar(request, member, { scratchBeside, name: `${shown} (control)` });
+  const texts = new Map<string, string>();
+  for (const { path: name, content } of control.entries) {
+    if (content) texts.set(basename(name), await textOf(request, content));
+  }
+  const controlFile = texts.get("control");
+  if (controlFile === undefined) throw new PackagingError(`${shown} is not a valid deb: it has no control file`);
+  texts.delete("control");
+  return [...parseFields(controlFile, shown), ...texts];
+}
+
+export async function labelOf(request: Request, path: string, scratchBeside: string): Promise<Label> {
+  const fields = await readFields(request, (await findMembers(request, path, path)).control, path, scratchBeside);
+  const field = (key: string): string => fields.find(([one]) => one.toLowerCase() === key)?.[1] ?? "";
+  const [name, version, arch] = [field("package"), field("version"), field("architecture")];
+  return {
+    name,
+    version,
+    purl: formatPurl("deb", name, version, { arch }),
+    fileName: debFileName(name, version, arch, /\.([ud]deb)$/.exec(path)?.[1]),
+  };
 }
 
 export async function readDeb(
@@ -28,19 +55,12 @@ export async function readDeb(
   }: { scratchBeside: string; headersOnly?: boolean | undefined; name?: string | undefined },
 ): Promise<DebContents> {
   const members = await findMembers(request, path, shown);
-  const control = await readTar(request, members.control, { scratchBeside, name: `${shown} (control)` });
-  const texts = new Map<string, string>();
-  for (const { path: name, content } of control.entries) {
-    if (content) texts.set(basename(name), await textOf(request, content));
-  }
-  const controlFile = texts.get("control");
-  if (controlFile === undefined) throw new PackagingError(`${shown} is not a valid deb: it has no control file`);
-  texts.delete("control");
+  const fields = await readFields(request, members.control, shown, scratchBeside);
   const { entries, codec } = await readTar(request, members.data, {
     scratchBeside: headersOnly ? undefined : scratchBeside,
     name: shown,
   });
-  return { entries, codec, fields: [...parseFields(controlFile, shown), ...texts] };
+  return { entries, codec, fields };
 }
 
 /** Other members, such as signatures, may stand among the three that every deb has. */

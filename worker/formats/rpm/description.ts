@@ -13,6 +13,7 @@ import {
   shellWithOptionsOf,
   withOwnVersion,
 } from "./metadata.ts";
+import { rpmFileName } from "./name.ts";
 import type { RpmFields } from "./package.ts";
 import type { Scriptlet } from "./types.ts";
 
@@ -146,7 +147,7 @@ export const description: Description<RpmFields> = {
   },
   fileName(info, isDebug) {
     const [version, release] = [info.version!, info.release || "1"].map(withoutHyphens);
-    return `${info.name}${isDebug ? "-debuginfo" : ""}-${version}-${release}.${rpmArchitecture(info)}.rpm`;
+    return rpmFileName(`${info.name}${isDebug ? "-debuginfo" : ""}`, version!, release!, rpmArchitecture(info));
   },
   fieldsOf: (request, info, buildTime) => ({
     metadata: { ...metadataOf(request, info), buildTime },

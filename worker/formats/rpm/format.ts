@@ -14,6 +14,7 @@ export const rpm: Format<RpmFields> = {
     architecture,
     hasRelations: Boolean(requires?.length || autoDependencies),
   }),
+  label: async (request, path) => (await import("./reader.ts")).labelOf(request, path),
   schema: async () => (await import("./schema.ts")).fieldsSchema,
   describe: async () => (await import("./description.ts")).description,
   write: async (...args) => (await import("./package.ts")).writePackage(...args),

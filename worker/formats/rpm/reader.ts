@@ -6,12 +6,15 @@ import { paddingAfter } from "../../common/padding.ts";
 import { decodeName } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type ForwardReader, readForward } from "../shared/forward-reader.ts";
+import type { Label } from "../format.ts";
+import { formatPurl } from "../shared/purl.ts";
 import type { ReadTarOptions } from "../tar/reader.ts";
 import { ALIGNMENT, FIELD_BYTES, NEWC_MAGIC, STRIPPED_MAGIC, TRAILER_NAME } from "./cpio.ts";
 import { fieldsOf } from "./fields.ts";
 import { FILE_FLAG, formatFileTags } from "./file-tags.ts";
 import { TYPE_BITS } from "./files.ts";
 import { type Header, integersOf, textsOf } from "./header.ts";
+import { rpmFileName } from "./name.ts";
 import { readSections } from "./sections.ts";
 import { TAG } from "./tags.ts";
 
@@ -20,6 +23,7 @@ const TYPES = new Map(Object.entries(TYPE_BITS).map(([type, bits]) => [bits as n
 const CRC_MAGIC = "070702";
 /** Before rpm 4, a header held whole paths. */
 const OLD_FILE_NAMES_TAG = 1027;
+const [LEAD_TYPE_AT, SOURCE_PACKAGE] = [7, 1];
 const NEWC_FIELDS = { size: 6, nameSize: 11, count: 13 } as const;
 
 export interface RpmArchive {
@@ -170,5 +174,19 @@ export async function readRpm(
     });
   } catch (error) {
     throw error instanceof PackagingError ? failure(`cannot read the package ${name}`, error) : error;
+  }
+}
+
+export function labelOf(request: Request, path: string): Label {
+  try {
+    const { header, lead } = readSections(request, request.disk.measure(path));
+    const text = (tag: number): string => textsOf(header.get(tag))[0] ?? "";
+    const [name, version, release] = [text(TAG.NAME), text(TAG.VERSION), text(TAG.RELEASE)];
+    const arch = lead[LEAD_TYPE_AT] === SOURCE_PACKAGE ? "src" : text(TAG.ARCH);
+    const full = release ? `${version}-${release}` : version;
+    const purl = formatPurl("rpm", name, full, { arch, epoch: String(integersOf(header.get(TAG.EPOCH))[0] || "") });
+    return { name, version: full, purl, fileName: rpmFileName(name, version, release, arch) };
+  } catch (error) {
+    throw failure(`cannot read the package ${path}`, error);
   }
 }

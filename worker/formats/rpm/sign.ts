@@ -3,14 +3,14 @@ import { PackagingError } from "../../common/errors.ts";
 import type { Sink } from "../../common/sink.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { Signer } from "../shared/signer.ts";
+import { type Algorithm, algorithmOfSignature, type Signer } from "../shared/signer.ts";
 import { binary, textsOf } from "./header.ts";
 import { type Sections, encodeSignature, readSections } from "./sections.ts";
 import { SIGNATURE_TAG, TAG } from "./tags.ts";
 
 const { DSA, RSA, PGP, GPG, OPENPGP } = SIGNATURE_TAG;
 
-const READERS: Partial<Record<Signer["algorithm"], string>> = {
+const READERS: Partial<Record<Algorithm, string>> = {
   Ed25519: "an Ed25519 signature needs rpm 4.16 or later",
   ECDSA: "an ECDSA signature needs rpm 4.20 or later",
   Ed448: "an Ed448 signature needs an rpm newer than 4.20",
@@ -33,14 +33,16 @@ export async function signRpm(request: Request, rpm: FileContent, sink: Sink, si
   const sections = readSections(request, rpm);
   const { lead, signature, headerBytes, payload } = sections;
   await checkDigests(request, sections);
-  const readers = READERS[signer.algorithm];
+  const signed = await signer.sign(headerBytes);
+  const algorithm = await algorithmOfSignature(signed);
+  const readers = READERS[algorithm];
   if (readers)
     request.report.warn(
       `${readers}: rpm 4.14, as on Red Hat Enterprise Linux 8, will not install the package. Every rpm reads an RSA key`,
     );
   for (const tag of [DSA, RSA, PGP, GPG, OPENPGP]) signature.delete(tag);
   // The tag named DSA serves every algorithm but RSA.
-  signature.set(signer.algorithm === "RSA" ? RSA : DSA, binary(await signer.sign(headerBytes)));
+  signature.set(algorithm === "RSA" ? RSA : DSA, binary(signed));
   for (const bytes of [lead, encodeSignature(signature), headerBytes]) sink.write(bytes);
   await request.disk.copy(payload, sink);
 }

@@ -26,6 +26,14 @@ export function glibcVersionOf(version: string): string | undefined {
   return version === "GLIBC_ABI_DT_RELR" ? "2.36" : /^GLIBC_(\d[\d.]*)$/.exec(version)?.[1];
 }
 
+/** Of a file's needs, as pairs of a library and a version. */
+export function newestGlibcOf(needed: readonly (readonly [string, string])[] = []): string | undefined {
+  return needed
+    .flatMap(([, version]) => glibcVersionOf(version) ?? [])
+    .toSorted(compareNumbers)
+    .at(-1);
+}
+
 /** For versions that are numbers with dots between. */
 export function compareNumbers(a: string, b: string): number {
   const [left, right] = [a, b].map((text) => text.split(".").map(Number)) as [number[], number[]];

@@ -6,7 +6,7 @@ import { decodeText } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Signature } from "./info.ts";
 
-const CLEARTEXT_START = "-----BEGIN PGP SIGNED MESSAGE-----";
+export const CLEARTEXT_START = "-----BEGIN PGP SIGNED MESSAGE-----";
 /** gpg writes no salt, and without it RSA and EdDSA give the same bytes for the same time. */
 const CONFIG = { preferredHashAlgorithm: openpgp.enums.hash.sha256, nonDeterministicSignaturesViaNotation: false };
 
@@ -19,8 +19,9 @@ export interface SignerOptions {
   readonly date: Date;
 }
 
+export type Algorithm = "RSA" | "DSA" | "Ed25519" | "ECDSA" | "Ed448";
+
 export interface Signer {
-  readonly algorithm: "RSA" | "DSA" | "Ed25519" | "ECDSA" | "Ed448";
   /** A detached, binary signature. */
   sign(bytes: Uint8Array | AsyncIterable<Uint8Array>): Promise<Uint8Array>;
   /** The text between armor lines, with its signature in place of any that it had. */
@@ -52,9 +53,25 @@ function choose(
   throw new PackagingError(`${problem}; choose one of ${held}`);
 }
 
-function algorithmOf(name: string): Signer["algorithm"] {
+function algorithmOf(name: string): Algorithm {
   if (name.startsWith("rsa")) return "RSA";
   return name === "dsa" ? "DSA" : name === "ecdsa" ? "ECDSA" : name === "ed448" ? "Ed448" : "Ed25519";
+}
+
+export async function algorithmOfSignature(binarySignature: Uint8Array): Promise<Algorithm> {
+  const [packet] = (await openpgp.readSignature({ binarySignature })).packets;
+  const [name = ""] = Object.entries(openpgp.enums.publicKey).find(([, id]) => id === packet?.publicKeyAlgorithm) ?? [];
+  return algorithmOf(name);
+}
+
+export async function armorSignature(binarySignature: Uint8Array): Promise<string> {
+  return (await openpgp.readSignature({ binarySignature })).armor().replaceAll("\r\n", "\n");
+}
+
+/** The text of a message that may be clear-signed. */
+export async function withoutSignature(cleartextMessage: string): Promise<string> {
+  if (!cleartextMessage.startsWith(CLEARTEXT_START)) return cleartextMessage;
+  return (await openpgp.readCleartextMessage({ cleartextMessage })).getText();
 }
 
 interface SignablePacket {
@@ -90,7 +107,6 @@ async function createSigner(keyBytes: Buffer, { passphrase, keyId, date }: Signe
   const options = { signingKeys: key, signingKeyIDs: keyPacket.getKeyID(), date, config: CONFIG };
   const algorithm = algorithmOf(keyPacket.getAlgorithmInfo().algorithm);
   return {
-    algorithm,
     async sign(bytes) {
       const binary = bytes instanceof Uint8Array ? bytes : ReadableStream.from(bytes);
       const message = await openpgp.createMessage({ binary });
@@ -100,8 +116,7 @@ async function createSigner(keyBytes: Buffer, { passphrase, keyId, date }: Signe
       return signature instanceof Uint8Array ? signature : buffer(signature as ReadableStream<Uint8Array>);
     },
     async clearSign(given) {
-      const isSigned = given.startsWith(CLEARTEXT_START);
-      const text = isSigned ? (await openpgp.readCleartextMessage({ cleartextMessage: given })).getText() : given;
+      const text = await withoutSignature(given);
       const signed = await openpgp.sign({ ...options, message: await openpgp.createCleartextMessage({ text }) });
       // The library ends the text's lines with CRLF, which Debian's tools do not expect. The signature holds either way.
       return signed.replaceAll("\r\n", "\n");

@@ -4,6 +4,7 @@ import { sizeOf } from "../../common/entry.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
 import { sliceBytesFor } from "../../pipeline/cut.ts";
+import { EntryDigests, sha256sOf } from "../../pipeline/digests.ts";
 import { encodeChunks } from "../../pipeline/index.ts";
 import chunkTask, { type ZipHeader } from "./chunk.task.ts";
 import { LargeMember } from "./large-member.ts";
@@ -19,9 +20,11 @@ export interface ZipOptions {
   /** Of files without a `zip_compression` attribute. */
   readonly method?: ZipMethod | undefined;
   readonly level?: number | undefined;
+  /** Makes a last member from the SHA-256 of each of the others, as it was packed. */
+  readonly index?: ((digests: readonly string[]) => ZipEntry) | undefined;
 }
 
-/** Writes the members in chunks, and adds their directory records to `records`. */
+/** Writes the members in chunks, and adds their directory records to `records`. Gives their digests, if wanted. */
 async function writeChunks(
   request: Request,
   output: Output,
@@ -29,13 +32,15 @@ async function writeChunks(
   records: Buffer[],
   usualMethod: ZipMethod,
   level: number,
-): Promise<void> {
+  wantsDigests = false,
+): Promise<string[]> {
   const methods = new Set(entries.map((entry) => methodOf(entry, usualMethod)));
   for (const method of methods) checkLevel(method, level);
   const chunkBytes = usualMethod === "bzip2" ? (await loadEncoder(compressionOf("bzip2", level))).chunkBytes : MIB;
   const sliceBytes = sliceBytesFor(chunkBytes);
   const chunks = encodeChunks(request, chunkTask, level, entries, {
     chunkBytes,
+    hashes: wantsDigests ? "all" : undefined,
     worthCaching: [...methods].some((method) => method !== "stored"),
     slowness: Math.max(0, ...[...methods].map((method) => SLOWNESS[method])),
     headerOf(entry: ZipEntry): ZipHeader {
@@ -44,16 +49,19 @@ async function writeChunks(
     },
   });
 
+  const digests = wantsDigests ? new EntryDigests(request, "sha256", sliceBytes) : undefined;
   let large: LargeMember | undefined;
   const stop = (): void => void large?.dispose();
   request.signal.addEventListener("abort", stop);
   try {
-    for await (const {
-      entries: [entry],
-      last,
-      bytes,
-      facts,
-    } of chunks) {
+    for await (const chunk of chunks) {
+      const {
+        entries: [entry],
+        last,
+        bytes,
+        facts,
+      } = chunk;
+      digests?.add(chunk, sha256sOf(chunk));
       if ("bodySize" in facts) {
         records.push(relocate(bytes.subarray(facts.bodySize), output.size, facts.bodySize));
         output.write(bytes.subarray(0, facts.bodySize));
@@ -65,6 +73,7 @@ async function writeChunks(
       records.push(await large.finish());
       large = undefined;
     }
+    return (await digests?.all()) ?? [];
   } finally {
     request.signal.removeEventListener("abort", stop);
     await large?.dispose();
@@ -83,7 +92,7 @@ export async function writeZip(
   request: Request,
   output: Output,
   entries: readonly ZipEntry[],
-  { method = "deflated", level = USUAL_LEVEL }: ZipOptions = {},
+  { method = "deflated", level = USUAL_LEVEL, index: indexOf }: ZipOptions = {},
 ): Promise<void> {
   const records: Buffer[] = [];
   let start = 0;
@@ -95,8 +104,9 @@ export async function writeZip(
     records.push(await copyMember(request, output, entry));
     start = index + 1;
   }
-  await writeChunks(request, output, entries.slice(start), records, method, level);
+  const digests = await writeChunks(request, output, entries.slice(start), records, method, level, Boolean(indexOf));
+  if (indexOf) await writeChunks(request, output, [indexOf(digests)], records, method, level);
   const directoryStart = output.size;
   for (const part of records) output.write(part);
-  output.write(encodeEnd(entries.length, output.size - directoryStart, directoryStart));
+  output.write(encodeEnd(entries.length + (indexOf ? 1 : 0), output.size - directoryStart, directoryStart));
 }

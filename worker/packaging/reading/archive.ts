@@ -14,6 +14,9 @@ import { findDirectory } from "../../formats/zip/directory-reader.ts";
 import type { ZipEntry } from "../../formats/zip/methods.ts";
 import { FORMAT_ROWS, type FormatName, loadFormat } from "../formats.ts";
 
+/** What a file's content can tell. A wheel is a zip. */
+export type StoredFormat = Exclude<FormatName, "wheel">;
+
 export interface Member {
   /** Its path is as stored, but for a directory's last slash. */
   readonly entry: Entry;
@@ -34,7 +37,7 @@ interface Contents {
 
 export interface Archive extends Contents {
   readonly path: string;
-  readonly format: FormatName;
+  readonly format: StoredFormat;
   /** The file itself. */
   read(): AsyncIterable<Buffer>;
 }
@@ -50,18 +53,18 @@ export interface ReadOptions {
 }
 
 /** For scratch files when there is no output. The archive's own directory may be read-only. */
-function temporaryPlace(): string {
+export function temporaryPlace(): string {
   return join(process.env["TEST_TMPDIR"] ?? tmpdir(), "pkg-worker-scratch");
 }
 
 /** A tar has no signature at its start, so it is what remains. */
-export function detectFormat(request: Request, content: FileContent): FormatName {
+export function detectFormat(request: Request, content: FileContent): StoredFormat {
   const file = new FileWindow(request.disk.root, content);
   const start = file.read(0, Math.min(content.size, FOREIGN_BYTES));
   if (isHeader(start)) return "tar";
   const text = start.toString("latin1", 0, 16);
   const signed = FORMAT_ROWS.find(([, { signatures }]) => signatures.some((signature) => text.startsWith(signature)));
-  if (signed) return signed[0];
+  if (signed) return signed[0] as StoredFormat;
   if (nameForeign(start) !== undefined) return "tar";
   // A zip is read from its end, and may follow a script or a program that runs it.
   return findDirectory(file) ? "zip" : "tar";
@@ -127,7 +130,7 @@ export interface StoredArchive extends Stored {
   /** What messages call it. */
   readonly name: string;
   readonly file: FileContent;
-  readonly format: FormatName;
+  readonly format: StoredFormat;
   readonly stores: Format["stores"];
 }
 

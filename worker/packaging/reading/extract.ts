@@ -1,4 +1,5 @@
 // Unpacks a package of any format into a directory, and never outside it.
+import type { StoredFormat } from "./archive.ts";
 import { mkdirSync, realpathSync, rmdirSync, rmSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import type { Entry } from "../../common/entry.ts";
@@ -7,7 +8,6 @@ import type { Request } from "../../runtime/request.ts";
 import type { Top } from "../../formats/directory/create.ts";
 import { fillDirectory, outlineOf } from "../../formats/directory/fill.ts";
 import type { DirectoryItem } from "../../formats/directory/item.ts";
-import type { FormatName } from "../formats.ts";
 import { type ArchiveSource, readStored } from "./archive.ts";
 import { metadataFinder, type MetadataOptions } from "./permissions.ts";
 import { select, type Selection } from "./selection.ts";
@@ -16,7 +16,7 @@ import { settle } from "./unpacked.ts";
 export type ExtractOptions = Selection & MetadataOptions;
 
 export interface Extracted {
-  readonly format: FormatName;
+  readonly format: StoredFormat;
   /** By their paths in the directory, with their metadata as it is stored. */
   readonly entries: readonly { readonly entry: Entry; readonly size: number }[];
 }

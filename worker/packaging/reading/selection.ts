@@ -18,7 +18,7 @@ interface Name {
   readonly stripped: string;
 }
 
-function strip(stored: string, count: number, origin: string): string {
+export function stripComponentsOf(stored: string, count: number, origin: string): string {
   const parts = stored.split("/").filter((part) => part !== "");
   return cleanPath(parts.slice(count).join("/"), origin);
 }
@@ -82,7 +82,10 @@ export function select(stored: Iterable<string>, origin: string, selection: Sele
   const byStored = new Map<string, Name>();
   for (const name of stored) {
     const whole = cleanPath(name, origin);
-    byStored.set(name, { whole, stripped: stripComponents > 0 ? strip(name, stripComponents, origin) : whole });
+    byStored.set(name, {
+      whole,
+      stripped: stripComponents > 0 ? stripComponentsOf(name, stripComponents, origin) : whole,
+    });
   }
   const names = [...byStored.values()];
   const matching = matcherOf(names);

@@ -4,7 +4,7 @@ import digestTask from "../../runtime/digest.task.ts";
 import type { Request } from "../../runtime/request.ts";
 
 /** Opening a file costs about as much as hashing this much. */
-const FILE_WEIGHT = 16 * 2 ** 10;
+export const FILE_WEIGHT = 16 * 2 ** 10;
 
 /** The SHA-256 of each. A file that this process has hashed before is not read. */
 export async function hashAll(request: Request, contents: readonly Content[]): Promise<Map<Content, string>> {

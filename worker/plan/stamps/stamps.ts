@@ -12,6 +12,8 @@ export interface Stamps {
   readonly active: boolean;
   /** The time of entries that have none of their own. */
   readonly mtime: number | undefined;
+  /** With further keys of the packager's own. One that the user has too keeps the user's value. */
+  withKeys(keys: Readonly<Record<string, string>>): Stamps;
   /** Fills the keys that rules/private/stamping/variables.bzl marked. `what` names the text in messages. */
   fill(text: string, what: string): string;
   /** `fill` for a path in the package, to which a value must add no `..`. */
@@ -154,6 +156,7 @@ export function createStamps(source: StampSource): Stamps {
   return {
     active,
     mtime: timeOf(source),
+    withKeys: (keys) => createStamps({ ...source, values: new Map([...Object.entries(keys), ...values]) }),
     fill,
     fillPath,
     fillLinkTarget,

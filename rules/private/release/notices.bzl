@@ -1,0 +1,45 @@
+"""The rule behind the `pkg_notices` macro."""
+
+load("@bazel_skylib//lib:paths.bzl", "paths")
+load("//rules:providers.bzl", "PackageFilegroupInfo")
+load("//rules/private/mappings:content.bzl", "content_groups", "layout_of", "mapped_files")
+load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
+load(":components.bzl", "COMPONENT_ATTRS", "component_flags", "graph_aspect")
+
+def _shipped_files(target, include_runfiles):
+    groups = content_groups(target)
+    if groups:
+        return depset(mapped_files(groups))
+    info = target[DefaultInfo]
+    return depset(transitive = [info.files] + ([info.default_runfiles.files] if include_runfiles and info.default_runfiles else []))
+
+def _pkg_notices_impl(ctx):
+    name = ctx.attr.file_name or ("copyright" if ctx.attr.format == "debian" else "THIRD_PARTY_NOTICES.txt")
+    output = ctx.actions.declare_file("{}.notices/{}".format(ctx.label.name, name))
+    files = depset(transitive = [_shipped_files(target, ctx.attr.include_runfiles) for target in ctx.attr.srcs])
+    flags, inputs = component_flags(ctx, ctx.attr.srcs, files)
+    run_worker(
+        ctx,
+        mnemonic = "PkgNotices",
+        action = "notices",
+        flags = flags | {name: getattr(ctx.attr, name) for name in ("forbidden", "format", "require_license")} | {"output": output},
+        inputs = inputs,
+        outputs = [output],
+    )
+    return layout_of(ctx, [({paths.join(ctx.attr.prefix, name): output}, {"mode": "0644"})])
+
+pkg_notices = rule(
+    doc = "Gathers the licence texts of what some targets ship in one file. It is a layout, and `pkg_docs` takes it as its `license`.",
+    implementation = _pkg_notices_impl,
+    attrs = WORKER_ATTRS | COMPONENT_ATTRS | {
+        "file_name": attr.string(doc = "The file's name. `THIRD_PARTY_NOTICES.txt` or `copyright` if unset."),
+        "forbidden": attr.string_list(doc = "Licence kinds that fail the build, such as `AGPL-3.0-only`, or their conditions, such as `restricted`."),
+        "format": attr.string(doc = "`text`, or `debian` for a machine-readable `copyright` file.", default = "text", values = ["text", "debian"]),
+        "include_runfiles": attr.bool(doc = "Whether the runfiles of `srcs` that are not mapping targets count as shipped.", default = True),
+        "prefix": attr.string(doc = "The file's directory in a package."),
+        "require_license": attr.bool(doc = "Whether a file with no licence fails the build, if it is from another repository or from below `third_party` or `vendor`."),
+        "srcs": attr.label_list(doc = "Layouts, programs, files or packages.", allow_files = True, aspects = [graph_aspect]),
+    },
+    provides = [PackageFilegroupInfo],
+    toolchains = WORKER_TOOLCHAINS,
+)

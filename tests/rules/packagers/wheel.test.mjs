@@ -1,0 +1,140 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { basename, join } from "node:path";
+import { test } from "node:test";
+import { canonicalVersion, versionFromGit } from "../../../worker/formats/wheel/version.ts";
+import { entriesOf, newDirectory } from "../../support/archives.mjs";
+import { build, buildFails, writeFile } from "../../support/bazel.mjs";
+import { run } from "../../support/rpm.mjs";
+
+// A change makes Bazel run the actions again, and so show their warnings.
+writeFile("wheel/salt.txt", `${Date.now()}`);
+const flags = ["--workspace_status_command=wheel/status.sh"];
+const result = build(["//wheel:all", "//wheel:stamped.dist"], flags);
+const output = (name) => result.output(`//wheel:${name}`);
+const python = (...args) => run("/usr/bin/python3", args);
+const member = (name, end) => `${entriesOf(output(name)).find((entry) => entry.name.endsWith(end)).bytes}`;
+
+test("pip installs a wheel, and its script runs", () => {
+  const root = newDirectory();
+  python(
+    "-m",
+    "pip",
+    "install",
+    "--quiet",
+    "--no-index",
+    "--no-deps",
+    "--root-user-action=ignore",
+    "--target",
+    root,
+    output("full"),
+  );
+  assert.equal(run(join(root, "bin/greet"), [], { env: { PYTHONPATH: root } }), "hello\n");
+  assert.ok(
+    ["tool", "share/greeter/requirements.txt", "greeter_tool-1.0rc1.dist-info/NOTICE"].every((path) =>
+      fs.existsSync(join(root, path)),
+    ),
+  );
+});
+
+test("wheel verifies every hash in RECORD, of large and stripped files too", () => {
+  for (const name of ["full", "any", "linux_x86_64"]) {
+    assert.match(python("-m", "wheel", "unpack", "--dest", newDirectory(), output(name)), /OK/);
+  }
+  assert.match(member("any", "RECORD"), /^"native\/large,1.txt",sha256=[\w-]{43},3388895$/m);
+});
+
+test("the name and the metadata follow the specifications, and a line break adds no field", () => {
+  assert.equal(basename(output("full")), "greeter_tool-1.0rc1-py3-none-any.whl");
+  const script =
+    "import email, sys; print(*email.message_from_string(sys.argv[1]).get_all('Requires-Dist'), sep='\\n')";
+  assert.deepEqual(python("-c", script, member("full", "METADATA")).trimEnd().split("\n"), [
+    "requests[socks]==2.31.0",
+    'tomli; python_version < "3.11"',
+    `numpy<3,>=1; (os_name == "posix" or os_name == "nt") and extra == 'fast'`,
+  ]);
+  assert.match(member("linux_x86_64", "WHEEL"), /Root-Is-Purelib: false\nTag: py3-none-linux_x86_64\n$/);
+});
+
+test("a stamped wheel has its final name in its folder and in a release", () => {
+  const name = "stamped-1.2.0rc1.post5+gabc123.dirty-py3-none-any.whl";
+  assert.deepEqual(fs.readdirSync(output("stamped.dist")), [name]);
+  assert.deepEqual(fs.readdirSync(output("release")), ["SHA256SUMS", name, `${name}.spdx.json`]);
+  assert.equal(
+    JSON.parse(fs.readFileSync(output("sbom"))).packages[0].externalRefs[0].referenceLocator,
+    "pkg:pypi/stamped@1.2.0rc1.post5%2Bgabc123.dirty",
+  );
+  assert.equal(basename(output("unstamped")), "unstamped-0.1.0+0.1.build.timestamp-py3-none-any.whl");
+});
+
+test("native code warns only where the platform does not fit it", () => {
+  assert.deepEqual(result.stderr.match(/\/\/wheel:\w+(?=: warning)/g).sort(), [
+    "//wheel:any",
+    "//wheel:manylinux1_x86_64",
+  ]);
+  assert.match(result.stderr, /"native\/native.so" is native code, but the wheel is for any platform/);
+  assert.match(result.stderr, /needs glibc 2\.\d+, but the platform manylinux1_x86_64 promises to run on 2.5/);
+});
+
+test("bad fields are each one clear error", () => {
+  const cases = [
+    ['distribution = "a", version = "one"', /the version "one" does not follow PEP 440/],
+    ['distribution = "-a", version = "1"', /the distribution "-a" must be letters and digits/],
+    ['distribution = "c", version = "1", requires = ["a >= x"]', /requires: "a >= x" is no requirement/],
+    ['distribution = "d", version = "1", summary = "a\\nName: b"', /the field Summary must be one line/],
+    ['distribution = "e", version = "1", console_scripts = {"a": "b\\n[c]"}', /is no entry point/],
+    ['distribution = "f", version = "1", extra_distinfo_files = {"BUILD.bazel": "RECORD"}', /RECORD" comes from both/],
+  ];
+  const targets = cases.map(([attributes], index) => `py_wheel(name = "t${index}", ${attributes})`);
+  writeFile("bad_wheel/BUILD.bazel", ['load("@rules_pkg_worker//rules:wheel.bzl", "py_wheel")', ...targets].join("\n"));
+  const { stderr } = buildFails("//bad_wheel:all");
+  for (const [, message] of cases) assert.match(stderr, message);
+});
+
+test("the rule, the worker and Python agree on versions", () => {
+  const cores = ["1", "v01.2.0", "2!1.0", "app/v1.2", "abc1234", "1..2", "1."];
+  const ends = [
+    "",
+    "a",
+    "-RC.1",
+    "-1",
+    ".post2.dev3",
+    "_preview",
+    "-beta.1.x",
+    "-SNAPSHOT",
+    "+Build-05",
+    "+",
+    "-5-gabc123",
+    "-rc1-0-gabc123-dirty",
+    ".dev1-2-gabcd",
+    "-dirty",
+    "r-4",
+  ];
+  const texts = cores.flatMap((core) => ends.map((end) => core + end));
+  writeFile(
+    "wheel_versions/BUILD.bazel",
+    `load("@bazel_skylib//rules:write_file.bzl", "write_file")
+load("@rules_pkg_worker//rules/private/packagers:wheel_version.bzl", "canonical_version", "version_from_git")
+write_file(name = "all_of", out = "all.txt", content = ["{} {}".format(canonical_version(t), version_from_git(t)) for t in ${JSON.stringify(texts)}])`,
+  );
+  const fromRule = fs
+    .readFileSync(build("//wheel_versions:all_of").output("//wheel_versions:all_of"), "utf8")
+    .split("\n");
+  assert.deepEqual(
+    fromRule,
+    texts.map((text) => `${canonicalVersion(text) ?? "None"} ${versionFromGit(text)}`),
+  );
+  const script = `import sys
+from pip._vendor.packaging.version import InvalidVersion, Version
+for text in sys.argv[1:]:
+    try: print(Version(text))
+    except InvalidVersion: print(None)`;
+  const all = [...texts, ...texts.map((text) => versionFromGit(text))];
+  assert.deepEqual(
+    python("-c", script, ...all)
+      .trimEnd()
+      .split("\n"),
+    all.map((text) => canonicalVersion(text) ?? "None"),
+  );
+  assert.ok(texts.every((text) => versionFromGit(text)));
+});

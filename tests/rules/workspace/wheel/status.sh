@@ -1,0 +1,2 @@
+#!/bin/sh
+echo STABLE_VERSION v1.2.0-rc1-5-gabc123-dirty

@@ -1,0 +1,205 @@
+// Tells which component a file belongs to, from the graph that rules/private/release/components.bzl records.
+import { PackagingError, quote } from "../common/errors.ts";
+import { formatPurl, parsePurl } from "../formats/shared/purl.ts";
+
+export interface LicenseKind {
+  readonly id: string;
+  readonly conditions: readonly string[];
+}
+
+export interface License {
+  readonly kinds: readonly LicenseKind[];
+  /** The path of its text. */
+  readonly text: string | null;
+  readonly copyright: string;
+}
+
+/** What one `license`, `package_info` or `package_metadata` target says. */
+interface Declaration {
+  readonly label: string;
+  readonly name: string;
+  readonly version: string;
+  readonly url: string;
+  readonly purl: string;
+  readonly licenses: readonly License[];
+}
+
+interface Target {
+  readonly label: string;
+  readonly declarations: readonly Declaration[];
+  /** What its outputs are made of, and what they only use when they run. */
+  readonly parts: readonly string[];
+  readonly data: readonly string[];
+  /** Whether it packs its parts, which may take their data along. */
+  readonly packs: boolean;
+}
+
+/** The user's word on a target, or on all whose labels start with `covers`. */
+interface Override {
+  readonly covers: string;
+  readonly declarations: readonly Declaration[];
+}
+
+export interface Component extends Omit<Declaration, "label"> {
+  /** The package that declares it, or where its files are. */
+  readonly place: string;
+  /** For one that nobody declared: a label of its files. */
+  readonly undeclared?: string;
+}
+
+export const repositoryOf = (label: string): string => label.slice(0, label.indexOf("//"));
+const packageOf = (label: string): string => label.slice(0, label.indexOf(":"));
+const VENDORED = /^(.*?\/(?:third_party|third-party|3rdparty|vendor)(?:\/[^/:]+)?)[/:]/;
+
+/** The last word of a repository's canonical name, or of a package. */
+function nameOfPlace(place: string): string {
+  return place.split(/[@~+/]/).findLast(Boolean) ?? "main";
+}
+
+function componentFrom(declarations: readonly Declaration[]): Component {
+  const first = (key: "name" | "version" | "url" | "purl"): string => declarations.find((one) => one[key])?.[key] ?? "";
+  const parsed = parsePurl(first("purl"));
+  if (first("purl") && !parsed) {
+    throw new PackagingError(`${declarations.find(({ purl }) => purl)!.label}: ${quote(first("purl"))} is no purl`);
+  }
+  const place = packageOf(declarations[0]!.label);
+  const name = first("name") || parsed?.name || nameOfPlace(place);
+  const version = first("version") || parsed?.version || "";
+  const licenses = declarations.flatMap((one) => one.licenses);
+  return {
+    name,
+    version,
+    url: first("url"),
+    purl: first("purl") || formatPurl("generic", name, version),
+    licenses,
+    place,
+  };
+}
+
+/** Two declarations that name different packages are two components. One with no name goes with the first. */
+function groupDeclarations(declarations: readonly Declaration[]): Declaration[][] {
+  const groups: Declaration[][] = [];
+  const clashes = (a: Declaration, b: Declaration): boolean =>
+    Boolean(a.purl && b.purl ? a.purl !== b.purl : a.name && b.name && a.name !== b.name && !a.purl && !b.purl);
+  for (const declaration of declarations) {
+    const group = groups.find((others) => !others.some((other) => clashes(other, declaration)));
+    if (group) group.push(declaration);
+    else groups.push([declaration]);
+  }
+  return groups;
+}
+
+export class Components {
+  readonly #home: string;
+  readonly #targets = new Map<string, Target>();
+  readonly #overrides: Override[] = [];
+  /** The declarations that a source file takes: by its label, its package, or its repository. */
+  readonly #nearby = new Map<string, readonly Declaration[]>();
+  readonly #known = new Map<string, Component>();
+  readonly #closures = new Map<string, Component[]>();
+
+  /** `home` is a label in the user's own repository. */
+  constructor(lines: string, home: string) {
+    this.#home = repositoryOf(home);
+    for (const line of lines.split("\n").filter(Boolean)) {
+      const record = JSON.parse(line) as Target | Override;
+      if ("covers" in record) this.#overrides.push(record);
+      else this.#add(record);
+    }
+    this.#overrides.sort((a, b) => b.covers.length - a.covers.length);
+    const declared = [...this.#targets.values()].filter(({ declarations }) => declarations.length > 0);
+    const [spellings, mixed] = [new Map<string, string>(), new Set<string>()];
+    for (const { label, declarations, parts, data } of declared.toSorted((a, b) => (a.label < b.label ? 1 : -1))) {
+      const place = packageOf(label);
+      for (const listed of [...parts, ...data]) if (packageOf(listed) === place) this.#nearby.set(listed, declarations);
+      const labels = String(declarations.map((one) => one.label));
+      if ((spellings.get(place) ?? labels) !== labels) mixed.add(place);
+      spellings.set(place, labels);
+      this.#nearby.set(place, declarations);
+    }
+    // Where the targets of a package differ, none of them speaks for its other files.
+    for (const place of mixed) this.#nearby.delete(place);
+  }
+
+  /** A target that is built in several configurations comes several times. */
+  #add(target: Target): void {
+    const { parts = [], data = [] } = this.#targets.get(target.label) ?? {};
+    this.#targets.set(target.label, { ...target, parts: [...parts, ...target.parts], data: [...data, ...target.data] });
+  }
+
+  #declarationsOf(label: string): readonly Declaration[] | undefined {
+    const isCovered = ({ covers }: Override): boolean =>
+      label === covers ||
+      (label.startsWith(covers) && (covers.endsWith("//") || /^[/:]/.test(label.slice(covers.length))));
+    const overrides = this.#overrides.filter(isCovered);
+    const exact = overrides.filter(({ covers }) => covers === overrides[0]!.covers);
+    const own = this.#targets.get(label)?.declarations;
+    if (own?.length && exact[0]?.covers !== label) return own;
+    if (exact.length > 0) return exact.flatMap(({ declarations }) => declarations);
+    const beside = this.#nearby.get(label) ?? (own ? undefined : this.#nearby.get(packageOf(label)));
+    if (beside || repositoryOf(label) === this.#home) return beside;
+    // Another repository is mostly one component, which its root package declares.
+    return this.#nearby.get(`${repositoryOf(label)}//`);
+  }
+
+  #intern(key: string, create: () => Component): Component {
+    if (!this.#known.has(key)) this.#known.set(key, create());
+    return this.#known.get(key)!;
+  }
+
+  /** Those of a target or a source file itself. The user's own code has none, unless it declares one. */
+  of(label: string): Component[] {
+    const declarations = this.#declarationsOf(label);
+    if (declarations) {
+      return groupDeclarations(declarations).map((group) =>
+        this.#intern(group.map((one) => one.label).join(" "), () => componentFrom(group)),
+      );
+    }
+    const place = repositoryOf(label) === this.#home ? VENDORED.exec(label)?.[1] : repositoryOf(label);
+    if (place === undefined) return [];
+    const name = nameOfPlace(place);
+    const purl = formatPurl("generic", name, "");
+    return [this.#intern(place, () => ({ name, version: "", url: "", purl, licenses: [], place, undeclared: label }))];
+  }
+
+  /** The other components that went into a target's outputs, such as the libraries that a program is linked with. */
+  within(label: string): Component[] {
+    if (!this.#targets.has(label)) return [];
+    if (this.#closures.has(label)) return this.#closures.get(label)!;
+    const found = new Set<Component>();
+    const seen = new Map([[label, false]]);
+    const queue: [string, boolean][] = [[label, false]];
+    for (const [one, isPacked] of queue) {
+      const target = this.#targets.get(one);
+      // A rule with no source of its own, such as a toolchain's default library, adds nothing that needs a licence.
+      for (const component of this.of(one)) if (!target || !component.undeclared) found.add(component);
+      const takesData = isPacked || Boolean(target?.packs);
+      for (const next of target ? [...target.parts, ...(takesData ? target.data : [])] : []) {
+        if (seen.has(next) && (seen.get(next) || !takesData)) continue;
+        seen.set(next, takesData);
+        queue.push([next, takesData]);
+      }
+    }
+    for (const own of this.of(label)) found.delete(own);
+    this.#closures.set(label, [...found]);
+    return [...found];
+  }
+}
+
+export function sortComponents(components: Iterable<Component>): Component[] {
+  const keyOf = (component: Component): string => JSON.stringify([component.name, component.version, component.purl]);
+  return [...new Set(components)].toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : keyOf(a) > keyOf(b) ? 1 : 0));
+}
+
+export function kindsOf({ licenses }: Component): string[] {
+  return [...new Set(licenses.flatMap(({ kinds }) => kinds.map(({ id }) => id)))];
+}
+
+export function copyrightsOf({ licenses }: Component): string[] {
+  return [...new Set(licenses.map(({ copyright }) => copyright.trim()).filter(Boolean))];
+}
+
+/** The owner of each file, from lines of `[path, label]`. */
+export function parseOwners(lines: string): Map<string, string> {
+  return new Map(JSON.parse(`[${lines.split("\n").filter(Boolean).join(",")}]`) as [string, string][]);
+}
