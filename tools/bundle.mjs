@@ -1,4 +1,5 @@
 // Bundles the worker into a handful of files: node tools/bundle.mjs [FOLDER]
+import { hash } from "node:crypto";
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, join, resolve } from "node:path";
@@ -20,6 +21,16 @@ const LIBRARY_FILES = {
 /** For each library file, the modules that our code imports from it. */
 const importedFrom = Object.fromEntries(Object.keys(LIBRARY_FILES).map((file) => [file, new Set()]));
 const bundledPackages = new Set(["bzip2-wasm", "@napi-rs/lzma"].map((name) => join(root, "node_modules", name)));
+
+/** Part of the key of every cached chunk, so that no release takes another's. */
+function digestOfSource() {
+  const sources = readdirSync(join(root, "worker"), { recursive: true }).filter((path) => path.endsWith(".ts"));
+  const texts = sources.map((path) => hash("sha256", readFileSync(join(root, "worker", path))));
+  const { devDependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+  return hash("sha256", JSON.stringify([texts.toSorted(), devDependencies]));
+}
+
+const SOURCE_DIGEST = JSON.stringify(digestOfSource());
 
 function packageOf(specifier) {
   return /^(?:@[^/]+\/)?[^/]+/.exec(specifier)[0];
@@ -71,7 +82,7 @@ async function bundle(name, { plugins = [], mode = 0o644, ...options }) {
     target: "node20",
     // Only piscina's option for thread priority needs it.
     external: ["@napi-rs/nice"],
-    define: { "import.meta.dirname": "__dirname", "import.meta.filename": "__filename" },
+    define: { "import.meta.dirname": "__dirname", "import.meta.filename": "__filename", SOURCE_DIGEST },
     // Keeps the real place of a linked node_modules out of the bundle, whose bytes are part of every action's key.
     preserveSymlinks: true,
     plugins: [nativesForYazl, ...plugins],

@@ -5,6 +5,7 @@ import { UsageError, causeOf } from "./common/errors.ts";
 import { expandFlagFiles } from "./protocol/flags.ts";
 import { handle } from "./protocol/handler.ts";
 import { splitStartupFlags } from "./protocol/startup.ts";
+import { lastingCache } from "./runtime/lasting-cache.ts";
 import { Runtime } from "./runtime/runtime.ts";
 
 const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
@@ -25,7 +26,8 @@ async function main(args: readonly string[]): Promise<void> {
     const { createWorkerRuntime, runAsWorker, runWorker } = await import("./protocol/persistent.ts");
     if (runAsWorker(rest)) process.exit(await runWorker(rest, startup, guard(createWorkerRuntime(startup))));
   }
-  const runtime = guard(new Runtime({ threads: startup.threads, ownsMainThread: true }));
+  const cache = await lastingCache(startup.cache_dir, startup.cache_disk_mib);
+  const runtime = guard(new Runtime({ threads: startup.threads, cache, ownsMainThread: true }));
   if (isAction) {
     const { exitCode, output } = await handle(runtime, { args: expandFlagFiles(rest) });
     if (output) process.stderr.write(output);

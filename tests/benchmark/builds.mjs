@@ -73,7 +73,32 @@ export async function nested({ bazel, samples }) {
   for (const _ of range(WARM_UP_BUILDS)) await afterEdit("our")();
   const { ours } = await sideBySide(samples, { ours: afterEdit("our") });
   const { peer } = await sideBySide(Math.min(samples, 3), { peer: afterEdit("peer") });
-  return [faster("Three nested tars and a deb, one file changed", ours, LEVEL_6, peer, 10)];
+  return [faster("Three nested tars and a deb, one file changed", ours, LEVEL_6, peer, 12)];
+}
+
+/** What a user waits for: all of `bazel build`, after one line is added to one file beside the tree. */
+export async function whole({ bazel, samples }) {
+  const afterEdit = (side) => () => {
+    fs.appendFileSync(join(bazel.workspace, "program.js"), "// An edit.\n");
+    settleDisk();
+    return secondsOf(() => bazel.run("build", `//:${side}_whole`));
+  };
+  await afterEdit("peer")();
+  for (const _ of range(WARM_UP_BUILDS)) await afterEdit("our")();
+  const { ours } = await sideBySide(samples, { ours: afterEdit("our") });
+  const { peer } = await sideBySide(Math.min(samples, 3), { peer: afterEdit("peer") });
+  return [faster("`bazel build` of the tree's `.tar.gz`, one file changed", ours, "rules_pkg", peer, 10)];
+}
+
+export async function sbom({ bazel, samples }) {
+  const afterEdit = (target) => () => {
+    fs.appendFileSync(join(bazel.workspace, "program.js"), "// An edit.\n");
+    return secondsOf(() => bazel.run("build", `//:${target}`));
+  };
+  for (const _ of range(WARM_UP_BUILDS)) await afterEdit("our_sbom")();
+  const times = await sideBySide(samples, { plain: afterEdit("our_whole"), sbom: afterEdit("our_sbom") });
+  const target = Number((1 + 1 / times.plain).toFixed(1));
+  return [within("`bazel build` of that `.tar.gz` with its SBOM", times.sbom, "without it", times.plain, target)];
 }
 
 export async function analysis({ bazel, samples }) {

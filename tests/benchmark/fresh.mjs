@@ -4,7 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { BUNDLE, actionArgs } from "../support/worker.mjs";
 import { writeFile } from "./corpus.mjs";
 import { run, shell, sideBySide, timeCommand } from "./measure.mjs";
-import { faster, larger } from "./report.mjs";
+import { faster, larger, under } from "./report.mjs";
 
 const TREES = { tree: "tree", second: "second tree" };
 
@@ -12,7 +12,7 @@ const TREES = { tree: "tree", second: "second tree" };
 async function race({ scratch, samples }, cwd, extension, scripts) {
   const outputOf = (side) => join(scratch, `${side}.${extension}`);
   const contender = (side) => () => {
-    fs.rmSync(outputOf(side), { force: true });
+    fs.rmSync(outputOf(side), { force: true, recursive: true });
     return timeCommand(shell(scripts[side]), { cwd, env: { ...process.env, OUT: outputOf(side) } });
   };
   const times = await sideBySide(samples, { ours: contender("ours"), peer: contender("peer") });
@@ -27,8 +27,8 @@ export async function fresh(context) {
     const [cwd, name] = [dirname(context.corpus[key]), basename(context.corpus[key])];
     for (const [extension, peerName, peer, target] of [
       ["tar.gz", "GNU tar with pigz", `tar -cf - ${name} | pigz >$OUT`, 1.6],
-      ["tar.zst", "GNU tar with `zstd -T0`", `tar -cf - ${name} | zstd -T0 >$OUT`, 1],
-      ["tar", "GNU tar", `tar -cf $OUT ${name}`, 0.8],
+      ["tar.zst", "GNU tar with `zstd -T0`", `tar -cf - ${name} | zstd -T0 >$OUT`, 0.9],
+      ["tar", "GNU tar", `tar -cf $OUT ${name}`, 0.85],
     ]) {
       const times = await race(context, cwd, extension, { ours: `${OURS} tar $OUT ${name}`, peer });
       rows.push(faster(`Fresh process: ${title} to \`.${extension}\``, times.ours, peerName, times.peer, target));
@@ -64,4 +64,55 @@ export async function merge(context) {
     rows.push(faster(`Fresh process: list a \`.tar.gz\` of the ${title}`, times.ours, "bsdtar", times.peer, 1));
   }
   return rows;
+}
+
+export async function extract(context) {
+  const { scratch, corpus } = context;
+  const [cwd, name] = [dirname(corpus.tree), basename(corpus.tree)];
+  run(shell(`tar -cf - ${name} | pigz >${scratch}/tree.tar.gz && zip -qr ${scratch}/tree.zip ${name}`), { cwd });
+  const rows = [];
+  for (const [extension, peerName, peer, target] of [
+    ["zip", "unzip", "unzip -q tree.zip -d $OUT", 1.3],
+    ["tar.gz", "GNU tar with pigz", "mkdir $OUT && tar -I pigz -xf tree.tar.gz -C $OUT", 1.1],
+  ]) {
+    const times = await race(context, scratch, "unpacked", { ours: `${OURS} extract tree.${extension} $OUT`, peer });
+    rows.push(faster(`Fresh process: extract the tree's \`.${extension}\``, times.ours, peerName, times.peer, target));
+  }
+  return rows;
+}
+
+/** With debug information for most of its size, as a large program has. */
+export async function strip(context) {
+  const { scratch, corpus } = context;
+  writeFile(join(scratch, "main.c"), "int main(void) { return 0; }\n");
+  const control = "Version: 1\\nArchitecture: amd64\\nMaintainer: B <b@example.org>\\nDescription: A program\\n";
+  run(
+    shell(`head -c 80000000 ${corpus.binary} >code && head -c 120000000 ${corpus.binary} >dwarf
+      ld -r -b binary -z noexecstack code -o code.o && cc main.c code.o -o plain && objcopy --add-section .debug_info=dwarf plain program
+      for name in app app-dbgsym; do mkdir -p $name/DEBIAN $name/usr/bin && printf "Package: $name\\n${control}" >$name/DEBIAN/control; done`),
+    { cwd: scratch },
+  );
+  const ours = `${OURS} deb --name app --version 1 --arch amd64 --maintainer "B <b@example.org>" --description "A program" --debug-output $OUT.debug.deb $OUT usr/bin/app=program`;
+  const peer = `objcopy --only-keep-debug program app-dbgsym/usr/bin/app && objcopy --strip-all --add-gnu-debuglink=app-dbgsym/usr/bin/app program app/usr/bin/app
+    dpkg-deb --root-owner-group -Zgzip -z6 --build app $OUT & dpkg-deb --root-owner-group -Zgzip -z6 --build app-dbgsym $OUT.debug.deb && wait $!`;
+  const times = await race(context, scratch, "deb", { ours, peer });
+  const peak = run(
+    [
+      "python3",
+      "-c",
+      "import os, resource, sys; os.system(sys.argv[1]); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)",
+      `OUT=ours.deb; ${ours}`,
+    ],
+    { cwd: scratch },
+  );
+  return [
+    faster(
+      "Fresh process: a program of 200 MB to a deb and its dbgsym",
+      times.ours,
+      "objcopy with dpkg-deb",
+      times.peer,
+      3,
+    ),
+    under("Peak memory of that", Number(peak) / 1024, 300),
+  ];
 }

@@ -5,16 +5,18 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import * as actions from "./actions.mjs";
 import { Bazel } from "./bazel.mjs";
-import { analysis, nested, small } from "./builds.mjs";
+import { analysis, nested, sbom, small, whole } from "./builds.mjs";
 import { chartOf } from "./chart.mjs";
 import { fetchCorpus, filesBelow, writeFile } from "./corpus.mjs";
-import { fresh, merge } from "./fresh.mjs";
+import { extract, fresh, merge, strip } from "./fresh.mjs";
+import { large, lasting, wheel } from "./large.mjs";
 import { run } from "./measure.mjs";
 import { tableOf } from "./report.mjs";
 import { growth, memory, oneshot } from "./scale.mjs";
 
 const { gzip, second, zip, tar, zstd, binary, installers, mtree, copy, layers } = actions;
 const GROUPS = {
+  whole,
   gzip,
   second,
   zip,
@@ -25,8 +27,14 @@ const GROUPS = {
   mtree,
   copy,
   layers,
+  large,
+  wheel,
+  lasting,
   fresh,
   merge,
+  extract,
+  strip,
+  sbom,
   nested,
   small,
   analysis,

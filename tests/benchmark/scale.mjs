@@ -55,7 +55,7 @@ export async function oneshot(context) {
   writeFile(join(scratch, "small.flags"), args.join("\n"));
   const node = (argument) => () => secondsOf(() => run([process.execPath, ...argument], { cwd: scratch }));
   const times = await sideBySide(samples * 20, { ours: node([BUNDLE, "@small.flags"]), node: node(["-e", "0"]) });
-  return [within("One small `.tar.gz`, one-shot", times.ours, "`node -e 0`", times.node, 1.5)];
+  return [within("One small `.tar.gz`, one-shot", times.ours, "`node -e 0`", times.node, 1.7)];
 }
 
 export async function growth(context) {

@@ -53,6 +53,8 @@ const entrySchema = v.variant("type", [
 
 const callOptions = {
   threads: v.optional(v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(1024))),
+  cacheDir: v.optional(pathSchema),
+  cacheDiskMib: v.optional(v.pipe(v.number(), v.integer(), v.minValue(0))),
   signal: v.optional(v.instance(AbortSignal)),
   onProgress: v.optional(v.function()),
 };

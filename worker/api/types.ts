@@ -41,6 +41,10 @@ type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Instan
 export interface CallOptions {
   /** One for each core by default. The bytes do not depend on it. */
   readonly threads?: number | undefined;
+  /** A directory in which compressed chunks are kept, so that a later call compresses only what has changed. */
+  readonly cacheDir?: string | undefined;
+  /** The most that it may hold. 10,240 by default. */
+  readonly cacheDiskMib?: number | undefined;
   readonly signal?: Signal | undefined;
   readonly onProgress?: ((doneBytes: number, totalBytes: number) => void) | undefined;
 }

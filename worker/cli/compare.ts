@@ -4,7 +4,13 @@ import { decodeName } from "../common/text.ts";
 import type { Archive, Member } from "../packaging/reading/archive.ts";
 import { stripComponentsOf } from "../packaging/reading/selection.ts";
 import type { Request } from "../runtime/request.ts";
-import { describeDevice, describeMode, describeOwner, describeSize, describeTime } from "./describe.ts";
+import {
+  describeDevice,
+  describeMode,
+  describeOwner,
+  describeSize,
+  describeTime,
+} from "../packaging/reading/describe.ts";
 
 export const IGNORABLE = ["mode", "owner", "mtime", "order", "fields", "encoding"] as const;
 type Ignored = ReadonlySet<(typeof IGNORABLE)[number]>;

@@ -46,8 +46,10 @@ ${Object.entries(COMMANDS)
   .join("\n")}
 
 Options of every command:
-  --threads N   Compress on N threads. The default is one for each core.
-  -h, --help    Print the command's own options and examples.
+  --threads N          Compress on N threads. The default is one for each core.
+  --cache-dir DIR      Keep compressed chunks there, so that a later run compresses only what has changed.
+  --cache-disk-mib N   The most that DIR may hold. The default is 10240.
+  -h, --help           Print the command's own options and examples.
 
 Examples:
   ${PROGRAM} tar app.tar.gz usr/bin/app=build/app docs

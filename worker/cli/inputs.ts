@@ -219,7 +219,7 @@ export async function packInputs(
   const { entries } = packed!;
   if (entries.length === 0 && declared.length > 0) request.report.warn("the inputs hold nothing to pack");
   if (!values.verbose) return;
-  const names = entries.map((await import("./describe.ts")).describeName);
+  const names = entries.map((await import("../packaging/reading/describe.ts")).describeName);
   if (isStandardOutput(destination.path)) for (const line of names) terminal.note(line);
   else await terminal.writeLines(names);
 }

@@ -1,5 +1,5 @@
 import { writeSync } from "node:fs";
-import { errorCode, escapeControls, failure, quoteWhole, UsageError } from "../common/errors.ts";
+import { errorCode, failure, UsageError } from "../common/errors.ts";
 import type { Sink } from "../common/sink.ts";
 
 /** Work that ends sooner shows no progress. */
@@ -116,9 +116,4 @@ export class Terminal {
     if (this.#isProgressShown) this.#stderr.write(CLEAR_LINE);
     this.#isProgressShown = false;
   }
-}
-
-/** Text from an archive, quoted if it holds a character that could break a line or steer the terminal. */
-export function printable(text: string): string {
-  return escapeControls(text) === text ? text : quoteWhole(text);
 }

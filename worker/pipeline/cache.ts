@@ -1,23 +1,20 @@
 import { type Content, type Entry, type FileContent, sizeOf } from "../common/entry.ts";
 import { cacheKind } from "../runtime/cache-kind.ts";
-import type { Cache } from "../runtime/cache.ts";
+import { BUILD, type Cache } from "../runtime/cache.ts";
 import { changedWhileRead } from "../runtime/content.ts";
 import digestTask, { type Digests } from "../runtime/digest.task.ts";
 import { hashHex } from "../runtime/hash.ts";
 import type { Request } from "../runtime/request.ts";
+import { HALF_KEY } from "../runtime/store/residency.ts";
 import type { Cut } from "./cut.ts";
-import type { Encoded } from "./encoder.ts";
+import { type Encoded, versionOf } from "./encoder.ts";
 
 const HASH_LENGTH = 64;
-/** The same names and sizes may hold different bytes for several platforms at once. */
-const VERSIONS_KEPT = 4;
 /** An upper estimate of an entry's share of a chunk's facts, beyond its name. */
 const FACT_BYTES_PER_ENTRY = 128;
-const EAGER_BYTES = 16 * 2 ** 20;
 
-const CHUNKS = cacheKind<readonly CachedChunk<unknown>[]>("chunk");
-const PACKED_BEFORE = cacheKind<true>("sliced");
-const SLICE_HASHES = cacheKind<readonly string[]>("slices");
+const PACKED_BEFORE = cacheKind<true>("sliced", { lasts: true });
+const SLICE_HASHES = cacheKind<readonly string[]>("slices", { lasts: true });
 
 /** By a chunk's first entry. A plan that is kept has the same entry objects, whose headers need not be spelled again. */
 const SHAPES = new WeakMap<Entry, { prefix: string; entries: readonly Entry[]; shape: string }>();
@@ -25,7 +22,8 @@ const SHAPES = new WeakMap<Entry, { prefix: string; entries: readonly Entry[]; s
 export interface CachedChunk<Facts> extends Encoded<Facts> {
   /** The hashes that a thread computed from the very bytes it encoded. */
   readonly hashes: string;
-  readonly cost: number;
+  /** The memory that it takes beside the cache's own, having been read from disk. */
+  readonly loadedBytes: number;
 }
 
 /**
@@ -43,7 +41,7 @@ export class ChunkCache<Facts> {
   constructor(request: Request, cache: Cache, encoding: unknown, sliceBytes: number) {
     this.#request = request;
     this.#cache = cache;
-    this.#prefix = JSON.stringify(encoding);
+    this.#prefix = BUILD + JSON.stringify(encoding);
     this.#sliceBytes = sliceBytes;
   }
 
@@ -52,7 +50,7 @@ export class ChunkCache<Facts> {
     const sizes = slice
       ? JSON.stringify([first.path, slice.start, slice.length, slice.start + slice.length === sizeOf(first)])
       : entries.map(sizeOf).join();
-    const shape = hashHex("sha256", `${this.#prefix}\n${sizes}\n${headers}`);
+    const shape = hashHex("sha256", `${this.#prefix}\n${sizes}\n${headers}`).slice(0, HALF_KEY);
     if (!slice && this.#request.memory.keepsPlans) SHAPES.set(first, { prefix: this.#prefix, entries, shape });
     return shape;
   }
@@ -65,17 +63,17 @@ export class ChunkCache<Facts> {
   }
 
   /**
-   * Starts the passes that `predictHashes` will wait for: those over large files that have been packed before. Among
-   * many files, one that is not huge gets its pass the first time, or the first edit would wait for all of them.
+   * Starts the passes that `predictHashes` will wait for: those over large files. A file that is packed alone gets
+   * its pass only the second time, since any edit is then an edit to it.
    */
   prefetch(entries: readonly Entry[]): void {
     const lanes: Promise<unknown>[] = [];
+    const isAlone = entries.filter(sizeOf).length === 1;
     for (const { content } of entries) {
       const digest = content && content.size > this.#sliceBytes ? wholeFileDigest(content) : undefined;
       if (digest === undefined) continue;
       const key = `${this.#prefix}:${digest}`;
-      const isEager = this.#request.memory.keepsPlans && content!.size <= EAGER_BYTES;
-      if (!isEager && !this.#cache.get(PACKED_BEFORE, key)) {
+      if (isAlone && !this.#cache.get(PACKED_BEFORE, key)) {
         this.#cache.set(PACKED_BEFORE, key, true, 0);
         continue;
       }
@@ -87,8 +85,18 @@ export class ChunkCache<Facts> {
     }
   }
 
-  versionsOf(shape: string): readonly CachedChunk<Facts>[] {
-    return (this.#cache.get(CHUNKS, shape) ?? []) as readonly CachedChunk<Facts>[];
+  /** Each is a `versionOf` some hashes. The same names and sizes may hold other bytes for another platform. */
+  versionsOf(shape: string): string[] {
+    return this.#cache.chunks.versionsOf(shape);
+  }
+
+  load(shape: string, hashes: string): CachedChunk<Facts> | undefined {
+    const key = shape + versionOf(hashes);
+    const isInMemory = this.#cache.chunks.isInMemory(key);
+    const { bytes, note } = this.#cache.chunks.get(key) ?? {};
+    return (
+      bytes && { ...(note as Omit<Encoded<Facts>, "bytes">), bytes, hashes, loadedBytes: isInMemory ? 0 : bytes.length }
+    );
   }
 
   /** The hashes that the chunk's content will have, if they can be told without reading it. */
@@ -105,11 +113,8 @@ export class ChunkCache<Facts> {
   }
 
   store(shape: string, headers: string, cut: Cut, hashes: string, { bytes, facts, programs }: Encoded<Facts>): void {
-    const cost = bytes.length + hashes.length + headers.length + cut.entries.length * FACT_BYTES_PER_ENTRY;
-    const others = this.versionsOf(shape).filter((version) => version.hashes !== hashes);
-    const versions = [{ bytes, facts, programs, hashes, cost }, ...others].slice(0, VERSIONS_KEPT);
-    const total = versions.reduce((sum, version) => sum + version.cost, 0);
-    this.#cache.set(CHUNKS, shape, versions, total);
+    const noteBytes = headers.length + cut.entries.length * FACT_BYTES_PER_ENTRY;
+    this.#cache.chunks.put(shape + versionOf(hashes), { bytes, note: { facts, programs } }, noteBytes);
   }
 
   /** Where Bazel's digest proved to be a file's SHA-256, the next request need not even measure the file. */

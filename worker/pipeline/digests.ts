@@ -7,7 +7,7 @@ import type { Request } from "../runtime/request.ts";
 import { rememberSlices } from "./cache.ts";
 import type { EncodedCut } from "./index.ts";
 
-const DIGESTS = cacheKind<string>("digest");
+const DIGESTS = cacheKind<string>("digest", { lasts: true });
 const HASH_LENGTH = 64;
 
 /** The SHA-256 of each whole entry of a chunk that was asked for its `hashes`. */

@@ -1,6 +1,7 @@
 // The side of a chunk that runs on a pool thread: read, hash, encode.
 import { type Sighting, sightProgram } from "../common/programs.ts";
 import { hashHex } from "../runtime/hash.ts";
+import { HALF_KEY } from "../runtime/store/residency.ts";
 import { type Task, defineTask } from "../runtime/task.ts";
 import { type Sources, listOf, readSources } from "./sources.ts";
 import { SpareBuffer } from "./spare-buffer.ts";
@@ -28,7 +29,7 @@ export interface ChunkInput<Header, Settings> extends Sources {
   readonly settings: Settings;
   /** As JSON if it goes to a thread, or if the main thread has that text anyway, as part of the cache key. */
   readonly headers: string | readonly Header[];
-  /** The `hashes` of chunks that are cached for these headers. Absent when no hashes are wanted. */
+  /** The `versionOf` each chunk that is cached for these headers. Absent when no hashes are wanted. */
   readonly cached: readonly string[] | undefined;
   /** Shared memory to work in. A result that lies in it reaches the main thread without a copy. */
   readonly room: Uint8Array | undefined;
@@ -56,6 +57,11 @@ export interface Filled<Header> {
   readonly buffer: Buffer;
   /** Makes an object for each entry, so an encoder that can do without does not call it. */
   pieces(): Piece<Header>[];
+}
+
+/** Tells a chunk from others with the same headers and sizes. */
+export function versionOf(hashes: string): string {
+  return hashHex("sha256", hashes).slice(0, HALF_KEY);
 }
 
 const workBuffer = new SpareBuffer();
@@ -87,7 +93,7 @@ export function definePlacingEncoder<Header, Settings, Facts>(
           return { header, content, first: !slice?.start, last: slice?.last ?? true, sha256 };
         }));
       const hashes = (cached ? pieces() : []).map((piece) => piece.sha256 ?? "").join("");
-      if (cached?.includes(hashes)) return { hashes };
+      if (cached?.length && cached.includes(versionOf(hashes))) return { hashes };
       let programs: [number, Sighting][] | undefined;
       for (let index = 0; index < lengths.length && !slice?.start; index++) {
         const sighting = sightProgram(buffer, positions[index]!, lengths[index]!, !slice);

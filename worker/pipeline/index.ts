@@ -10,6 +10,8 @@ import { sourcesOf } from "./sources.ts";
 const CHUNKS_AHEAD = 3;
 /** Large chunks get a shorter lead, down to one more than there are threads. */
 const BYTES_AHEAD = 8 * 2 ** 20;
+/** Chunks that are read from the disk ahead of the writer, while it waits for one that is being encoded. */
+const LOADED_BYTES_AHEAD = 16 * 2 ** 20;
 /** Up to this, starting a thread is a large part of the whole job. */
 const LIGHT_SLOWNESS = 0.5;
 
@@ -52,6 +54,7 @@ interface Queued<Facts> {
   readonly encoded: Promise<Encoded<Facts> & { readonly hashes: string; readonly raw?: Uint8Array | undefined }>;
   /** It takes a thread, and memory that the cache does not hold already. */
   readonly isWork: boolean;
+  readonly loadedBytes?: number;
   readonly room?: Uint8Array | undefined;
 }
 
@@ -98,10 +101,11 @@ export async function* encodeChunks<Header, Settings, Facts>(
     const shape = cache ? (cache.knownShape(cut) ?? cache.shapeOf(cut, headerText())) : "";
     const versions = cache?.versionsOf(shape);
     const predicted = versions?.length ? await cache?.predictHashes(cut) : undefined;
-    const known = versions?.find(({ hashes }) => hashes === predicted);
+    const known = predicted === undefined ? undefined : cache!.load(shape, predicted);
     if (known) {
       request.report.countLookup("chunks", true);
-      return { cut, encoded: Promise.resolve(known), isWork: false };
+      if (known.loadedBytes > 0) cache!.rememberSizes(cut, known.hashes);
+      return { cut, encoded: Promise.resolve(known), isWork: false, loadedBytes: known.loadedBytes };
     }
     const place = isLight ? await request.tasks.placeLight(jobBytes) : usesPool ? "pool" : "inline";
     const asText = place !== "inline";
@@ -115,15 +119,19 @@ export async function* encodeChunks<Header, Settings, Facts>(
       room: rooms?.take(),
       givesRaw,
       slice: cut.slice && { ...cut.slice, last: isLast(cut) },
-      cached: versions?.map(({ hashes }) => hashes) ?? (hashed === "all" || (hashed && cut.slice) ? [] : undefined),
+      cached: versions ?? (hashed === "all" || (hashed && cut.slice) ? [] : undefined),
     };
-    const encoded = request.tasks.runAt(place, encoder, input).then((result) => {
+    async function encode(own: typeof input): Queued<Facts>["encoded"] {
+      const result = await request.tasks.runAt(place, encoder, own);
+      const found = result.bytes ? result : cache!.load(shape, result.hashes);
+      // It was damaged, or has been dropped meanwhile.
+      if (!found) return encode({ ...own, cached: [] });
       if (cache) request.report.countLookup("chunks", !result.bytes);
       cache?.rememberSizes(cut, result.hashes);
-      if (!result.bytes) return versions!.find(({ hashes }) => hashes === result.hashes)!;
-      cache?.store(shape, headerText(), cut, result.hashes, result);
-      return result;
-    });
+      if (result.bytes) cache?.store(shape, headerText(), cut, result.hashes, result);
+      return found;
+    }
+    const encoded = encode(input);
     // Its failure is told when its turn comes, unless an earlier one has ended the request.
     encoded.catch(() => {});
     return { cut, encoded, isWork: true, room: input.room };
@@ -132,19 +140,22 @@ export async function* encodeChunks<Header, Settings, Facts>(
   const queue: Queued<Facts>[] = [];
   const cuts = cutIntoChunks(entries, chunkBytes);
   let working = 0;
+  let loaded = 0;
   let doneBytes = 0;
   let sliceHashes: string[] = [];
   let hasUnreadSlice = false;
   for (let next = cuts.next(); !next.done || queue.length > 0;) {
     await request.clock.checkpoint();
-    if (!next.done && working < lead) {
+    if (!next.done && working < lead && loaded < (working > 0 ? LOADED_BYTES_AHEAD : 1)) {
       const queued = await start(next.value);
       queue.push(queued);
       if (queued.isWork) working++;
+      loaded += queued.loadedBytes ?? 0;
       next = cuts.next();
       continue;
     }
-    const { cut, encoded, isWork, room } = queue.shift()!;
+    const { cut, encoded, isWork, room, loadedBytes = 0 } = queue.shift()!;
+    loaded -= loadedBytes;
     const { bytes, facts, hashes, raw, programs } = await encoded;
     for (const [index, sighting] of programs ?? []) request.programs.set(cut.entries[index]!, sighting);
     if (isWork) working--;

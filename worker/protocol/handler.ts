@@ -51,9 +51,15 @@ export async function handle(runtime: Runtime, { args, verbose = false, ...init 
     checkMappingIsStaged(init.root ?? "", flags.get("output"));
     reuseIndex(runtime, init, target);
     const action = await loadAction(name);
-    await runtime.withRequest({ ...init, flags, report }, (request) =>
-      request.clock.timed("total", () => action(actionFlags, request)),
-    );
+    const run = (own: Report) =>
+      runtime.withRequest({ ...init, flags, report: own }, (request) =>
+        request.clock.timed("total", () => action(actionFlags, request)),
+      );
+    await run(report).catch((error: unknown) => {
+      // The cache must not be why an output has no room.
+      if (!/no space left|quota exceeded/i.test(causeOf(error)) || !runtime.cache?.surrenderDisk()) throw error;
+      return run((report = createReport()));
+    });
     return { exitCode: 0, output: report.toString() };
   } catch (error) {
     report ??= createReport();

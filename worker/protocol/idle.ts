@@ -22,7 +22,7 @@ function collectGarbage(): void {
   trimNativeHeap();
 }
 
-/** Returns the function to tell whether requests run. First the threads and the garbage go, much later the caches. */
+/** Returns the function to tell whether requests run. First the threads and the garbage go, and the chunks move to disk. */
 export function watchIdleness(runtime: Runtime, idleSeconds: number): (busy: boolean) => void {
   // The xz library's allocator frees its pages only on a later call, which an idle worker never makes.
   process.env.MIMALLOC_PURGE_DELAY ??= "0";
@@ -37,7 +37,10 @@ export function watchIdleness(runtime: Runtime, idleSeconds: number): (busy: boo
     timers = busy
       ? []
       : [
-          after(idleSeconds, () => runtime.pool.stop()),
+          after(idleSeconds, () => {
+            runtime.cache?.shelve();
+            return runtime.pool.stop();
+          }),
           after(idleSeconds * CACHE_IDLE_FACTOR, () => runtime.cache?.clear()),
         ];
   };

@@ -17,8 +17,9 @@ const INLINE_BYTES = 64 * 1024;
 /** How long requests may still run after stdin closes. Bazel is gone by then, but a script that pipes them in is not. */
 const CLOSING_GRACE_MS = 1000;
 
-export function createWorkerRuntime({ threads, cache_mib }: Startup): Runtime {
-  const cache = cache_mib > 0 ? new Cache(cache_mib * 2 ** 20) : undefined;
+export function createWorkerRuntime({ threads, cache_mib, cache_disk_mib, cache_dir }: Startup): Runtime {
+  const disk = { budgetBytes: cache_disk_mib * 2 ** 20, directory: cache_dir };
+  const cache = cache_mib > 0 || cache_dir ? new Cache(cache_mib * 2 ** 20, disk) : undefined;
   return new Runtime({ threads, cache, inlineBytes: INLINE_BYTES });
 }
 

@@ -1,7 +1,6 @@
 // The listing that pkg_contents_test checks in. docs/release.md has its format.
 import { basename } from "node:path";
-import { describeDevice, describeMode, describeOwner, describeTime } from "../cli/describe.ts";
-import { printable } from "../cli/terminal.ts";
+import { describeDevice, describeMode, describeOwner, describeTime, printable } from "../packaging/reading/describe.ts";
 import { type Entry, sizeOf } from "../common/entry.ts";
 import { PackagingError } from "../common/errors.ts";
 import { groupBy } from "../common/groups.ts";

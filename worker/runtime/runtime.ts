@@ -50,6 +50,8 @@ export class Runtime implements Services {
     } finally {
       request.outputs.discard();
       this.#active.delete(request);
+      const warning = this.cache?.settle();
+      if (warning) request.report.warn(warning);
     }
   }
 

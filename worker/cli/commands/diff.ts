@@ -4,8 +4,7 @@ import { readArchive } from "../../packaging/reading/archive.ts";
 import { archiveArgument } from "../archive-argument.ts";
 import { type Command, parseChoice, parseCommandLine, parseWholeNumber } from "../command.ts";
 import { compareArchives, type Difference, IGNORABLE, totalsOf, withoutComponents } from "../compare.ts";
-import { describeSize, formatJson } from "../describe.ts";
-import { printable } from "../terminal.ts";
+import { describeSize, formatJson, printable } from "../../packaging/reading/describe.ts";
 
 const help = `Usage: pkg-worker diff [--ignore KIND,...] [--strip-components N] [--json] A B
 

@@ -3,7 +3,7 @@ import { compileGlob } from "../../common/glob.ts";
 import { extractArchive } from "../../packaging/reading/extract.ts";
 import { archiveArgument } from "../archive-argument.ts";
 import { checkUsage, type Command, parseCommandLine, parseWholeNumber } from "../command.ts";
-import { describeName } from "../describe.ts";
+import { describeName } from "../../packaging/reading/describe.ts";
 
 const help = `Usage: pkg-worker extract [OPTION]... ARCHIVE DIR [GLOB]...
 

@@ -13,8 +13,8 @@ import {
   describeSize,
   describeTime,
   formatJson,
-} from "../describe.ts";
-import { printable } from "../terminal.ts";
+  printable,
+} from "../../packaging/reading/describe.ts";
 
 const help = `Usage: pkg-worker list [--names | --fields | --sizes | --json] ARCHIVE
 

@@ -18,8 +18,8 @@ const READ_BYTES = 4 * 2 ** 20;
 /** Inflating and hashing a chunk costs about as much as reading this many times its size. */
 const PART_SLOWNESS = 5;
 
-const PARTS = cacheKind<PartFacts>("tar-part");
-const LARGE_MD5S = cacheKind<string>("tar-file");
+const PARTS = cacheKind<PartFacts>("tar-part", { lasts: true });
+const LARGE_MD5S = cacheKind<string>("tar-file", { lasts: true });
 
 export interface DigestedTar {
   /** As `readTar` gives them, but their contents cannot be read. */

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { after } from "node:test";
-import { loadAction } from "../../../../worker/protocol/actions.ts";
+import { loadAction } from "../../../../worker/actions/index.ts";
 import { withRequest } from "../../../support/request.mjs";
 
 /** A directory with these files, and the mtree actions run inside it. */

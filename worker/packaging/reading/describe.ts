@@ -1,7 +1,6 @@
 // How the commands spell an entry's metadata.
-import type { Entry } from "../common/entry.ts";
-import { escapeControls } from "../common/errors.ts";
-import { printable } from "./terminal.ts";
+import type { Entry } from "../../common/entry.ts";
+import { escapeControls, quoteWhole } from "../../common/errors.ts";
 
 export function describeName({ type, path }: Entry): string {
   return printable(type === "dir" ? `${path}/` : path);
@@ -37,4 +36,9 @@ export function describeDevice({ device }: Entry): string | undefined {
 export function describeSize(bytes: number): string {
   const power = Math.min(Math.floor(Math.log2(Math.abs(bytes) || 1) / 10), 4);
   return power === 0 ? `${bytes} B` : `${(bytes / 1024 ** power).toFixed(1)} ${" KMGT"[power]}iB`;
+}
+
+/** Text from an archive, quoted if it holds a character that could break a line or steer the terminal. */
+export function printable(text: string): string {
+  return escapeControls(text) === text ? text : quoteWhole(text);
 }
