@@ -1,4 +1,6 @@
-// Bundles the worker into a handful of files: node tools/bundle.mjs [FOLDER]
+// Bundles the worker into a handful of files: node tools/bundle.mjs [FOLDER] [--no-code-cache]
+import { isAscii } from "node:buffer";
+import { execFileSync } from "node:child_process";
 import { hash } from "node:crypto";
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -73,7 +75,7 @@ function install(name, write) {
   renameSync(temporary, join(folder, name));
 }
 
-async function bundle(name, { plugins = [], mode = 0o644, ...options }) {
+async function bundle(name, { plugins = [], mode = 0o644, define, ...options }) {
   const { metafile, outputFiles } = await build({
     absWorkingDir: root,
     bundle: true,
@@ -82,7 +84,7 @@ async function bundle(name, { plugins = [], mode = 0o644, ...options }) {
     target: "node20",
     // Only piscina's option for thread priority needs it.
     external: ["@napi-rs/nice"],
-    define: { "import.meta.dirname": "__dirname", "import.meta.filename": "__filename", SOURCE_DIGEST },
+    define: { "import.meta.dirname": "__dirname", "import.meta.filename": "__filename", SOURCE_DIGEST, ...define },
     // Keeps the real place of a linked node_modules out of the bundle, whose bytes are part of every action's key.
     preserveSymlinks: true,
     plugins: [nativesForYazl, ...plugins],
@@ -102,13 +104,26 @@ function fromText(contents) {
   return { stdin: { contents, resolveDir: root } };
 }
 
+async function bundleCommand(plugins) {
+  const wrapper = { banner: { js: "(function (require, __dirname, __filename) {" }, footer: { js: "})" } };
+  await bundle("main.js", { entryPoints: ["worker/main.ts"], plugins, ...wrapper });
+  const main = readFileSync(join(folder, "main.js"));
+  if (!isAscii(main)) throw new Error("main.js is read as Latin-1, so it must be ASCII: escape the other characters");
+  const define = { MAIN_DIGEST: JSON.stringify(hash("sha256", main).slice(0, 16)) };
+  await bundle("pkg-worker.cjs", {
+    entryPoints: ["worker/start.ts"],
+    banner: { js: "#!/usr/bin/env node" },
+    mode: 0o755,
+    define,
+  });
+}
+
 function bundleOurCode() {
   // piscina starts the file worker.js beside its own code. Ours goes into the same file, to share one copy of piscina.
   const thread = `require("./node_modules/piscina/dist/worker.js"); module.exports = require("./worker/thread.ts").default;`;
   const plugins = [splitLibraries()];
-  const command = { entryPoints: ["worker/main.ts"], banner: { js: "#!/usr/bin/env node" }, mode: 0o755 };
   return Promise.all([
-    bundle("pkg-worker.cjs", { ...command, plugins }),
+    bundleCommand(plugins),
     bundle("worker.js", { ...fromText(thread), plugins: [splitLibraries(["piscina", "yazl"])] }),
     bundle("api.cjs", { entryPoints: ["worker/api/index.ts"], plugins }),
     bundle("launcher.cjs", { entryPoints: ["worker/launcher/main.ts"] }),
@@ -150,3 +165,6 @@ await bundleLibraries();
 copyBinaries();
 const notices = [...bundledPackages].toSorted().map(noticeOf);
 install("THIRD_PARTY_LICENSES.txt", (path) => writeFileSync(path, `${notices.join("\n\n")}\n`));
+if (!process.argv.includes("--no-code-cache")) {
+  execFileSync(process.execPath, [join(root, "tools/bundle-cache.mjs"), folder], { stdio: "inherit" });
+}

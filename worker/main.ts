@@ -1,6 +1,6 @@
 // The process: chooses between the persistent worker, one action and the command line, and is alone in exiting.
 import { writeSync } from "node:fs";
-import { fitAddressSpace } from "./common/address-space.ts";
+import { restartWithSettings } from "./common/restart.ts";
 import { UsageError, causeOf } from "./common/errors.ts";
 import { expandFlagFiles } from "./protocol/flags.ts";
 import { handle } from "./protocol/handler.ts";
@@ -18,7 +18,7 @@ function guard(runtime: Runtime): Runtime {
 }
 
 async function main(args: readonly string[]): Promise<void> {
-  fitAddressSpace();
+  restartWithSettings(args.includes("--persistent_worker"));
   const { startup, rest } = splitStartupFlags(args);
   const isAction = /^(?:@|--action=|--target=)/.test(rest[0] ?? "");
   if (!isAction && rest[0]?.startsWith("--")) {

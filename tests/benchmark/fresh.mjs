@@ -92,7 +92,7 @@ export async function strip(context) {
       for name in app app-dbgsym; do mkdir -p $name/DEBIAN $name/usr/bin && printf "Package: $name\\n${control}" >$name/DEBIAN/control; done`),
     { cwd: scratch },
   );
-  const ours = `${OURS} deb --name app --version 1 --arch amd64 --maintainer "B <b@example.org>" --description "A program" --debug-output $OUT.debug.deb $OUT usr/bin/app=program`;
+  const ours = `${OURS} deb --name app --version 1 --architecture amd64 --maintainer "B <b@example.org>" --description "A program" --debug-output $OUT.debug.deb $OUT usr/bin/app=program`;
   const peer = `objcopy --only-keep-debug program app-dbgsym/usr/bin/app && objcopy --strip-all --add-gnu-debuglink=app-dbgsym/usr/bin/app program app/usr/bin/app
     dpkg-deb --root-owner-group -Zgzip -z6 --build app $OUT & dpkg-deb --root-owner-group -Zgzip -z6 --build app-dbgsym $OUT.debug.deb && wait $!`;
   const times = await race(context, scratch, "deb", { ours, peer });

@@ -26,7 +26,15 @@ const ACTIONS = {
   ],
   "`.rpm`": [
     "rpm",
-    { package_name: "large", version: "1", release: "1", summary: "Large", license: "Various", description: "Large" },
+    {
+      package_name: "large",
+      architecture: "x86_64",
+      version: "1",
+      release: "1",
+      summary: "Large",
+      license: "Various",
+      description: "Large",
+    },
     4,
   ],
   "one layer": ["layers", { compression: "gzip", descriptors: ["out.json"] }, 4],

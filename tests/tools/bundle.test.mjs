@@ -88,6 +88,25 @@ test("is a handful of files that do not say where they were built", () => {
   }
 });
 
+test("its code cache is used, is the same each time, and is passed over when it is another Node's", () => {
+  const [name] = fs.readdirSync(bundle).filter((one) => one.endsWith(".cache"));
+  const from = join(root, "elsewhere");
+  fs.cpSync(bundle, from, { recursive: true });
+  fs.rmSync(join(from, name));
+  execFileSync("taskset", ["1", process.execPath, join(checkout, "tools/bundle-cache.mjs"), from]);
+  assert.ok(fs.readFileSync(join(from, name)).equals(fs.readFileSync(join(bundle, name))));
+
+  const preload = `const vm = require("node:vm");
+    vm.Script = class extends vm.Script { constructor(...args) { super(...args); console.log(this.cachedDataRejected); } };`;
+  function outcome() {
+    const { status, stdout, stderr } = pack("small", {}, { preload, from });
+    return [status, stdout, stderr];
+  }
+  assert.deepEqual(outcome(), [0, "false\n", ""]);
+  fs.writeFileSync(join(from, name), fs.readFileSync(join(from, name)).fill(7, 4, 8));
+  assert.deepEqual(outcome(), [0, "true\n", ""]);
+});
+
 test("lists the licence of every package in it", () => {
   const notices = fs.readFileSync(join(bundle, "THIRD_PARTY_LICENSES.txt"), "utf8");
   const code = fs.readdirSync(bundle).filter((name) => name.endsWith("js"));

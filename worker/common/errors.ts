@@ -1,7 +1,7 @@
 import { getSystemErrorMap } from "node:util";
 
 /** What could break a line, steer a terminal, or show text in another order than it has, or is no text. */
-const CONTROLS = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+const CONTROLS = /[\0-\x1f\x7f-\x9f\ud800-\udfff\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const SHORT_ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 
 function spell(character: string): string {

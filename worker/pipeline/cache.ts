@@ -1,6 +1,7 @@
 import { type Content, type Entry, type FileContent, sizeOf } from "../common/entry.ts";
 import { cacheKind } from "../runtime/cache-kind.ts";
-import { BUILD, type Cache } from "../runtime/cache.ts";
+import { BUILD } from "../runtime/build.ts";
+import type { Cache } from "../runtime/cache.ts";
 import { changedWhileRead } from "../runtime/content.ts";
 import digestTask, { type Digests } from "../runtime/digest.task.ts";
 import { hashHex } from "../runtime/hash.ts";

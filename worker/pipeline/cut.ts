@@ -31,10 +31,11 @@ function lotOf(name: string): number {
 /**
  * Cuts entries into chunks of about `chunkBytes`, and at most three times that. Each entry draws its own lot to end
  * a chunk, with odds in proportion to its size, so adding, removing or growing one moves only the cuts near it.
+ * With `shortRuns`, a run of small files is a little over half as long, and varies less.
  */
-export function* cutIntoChunks(entries: readonly Entry[], chunkBytes: number): Generator<Cut> {
+export function* cutIntoChunks(entries: readonly Entry[], chunkBytes: number, shortRuns = false): Generator<Cut> {
   const sliceBytes = sliceBytesFor(chunkBytes);
-  const smallest = chunkBytes / 2;
+  const [smallest, spread] = shortRuns ? [chunkBytes * 0.45, chunkBytes / 8] : [chunkBytes / 2, chunkBytes];
   let run: Entry[] = [];
   let runWeight = 0;
   for (const entry of entries) {
@@ -52,7 +53,7 @@ export function* cutIntoChunks(entries: readonly Entry[], chunkBytes: number): G
     }
     run.push(entry);
     runWeight += weight;
-    if (runWeight >= smallest && lotOf(entry.path) * chunkBytes < weight) {
+    if (runWeight >= smallest && lotOf(entry.path) * spread < weight) {
       yield { entries: run };
       [run, runWeight] = [[], 0];
     }

@@ -17,6 +17,7 @@ const LIGHT_SLOWNESS = 0.5;
 
 export interface ChunkOptions<Header> {
   readonly chunkBytes: number;
+  readonly shortRuns?: boolean | undefined;
   /** False when encoding costs no more than hashing. */
   readonly worthCaching: boolean;
   /** How many times slower than deflate the encoder is. It decides whether a small job runs inline. */
@@ -68,7 +69,16 @@ export async function* encodeChunks<Header, Settings, Facts>(
   encoder: ChunkEncoder<Header, Settings, Facts>,
   settings: Settings,
   entries: readonly Entry[],
-  { chunkBytes, worthCaching, slowness = 1, lendsBytes, givesRaw, hashes: hashed, headerOf }: ChunkOptions<Header>,
+  {
+    chunkBytes,
+    shortRuns,
+    worthCaching,
+    slowness = 1,
+    lendsBytes,
+    givesRaw,
+    hashes: hashed,
+    headerOf,
+  }: ChunkOptions<Header>,
 ): AsyncGenerator<EncodedCut<Facts>> {
   const totalBytes = entries.reduce((sum, entry) => sum + weightOf(entry), 0);
   const jobBytes = totalBytes * slowness;
@@ -138,7 +148,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
   }
 
   const queue: Queued<Facts>[] = [];
-  const cuts = cutIntoChunks(entries, chunkBytes);
+  const cuts = cutIntoChunks(entries, chunkBytes, shortRuns);
   let working = 0;
   let loaded = 0;
   let doneBytes = 0;

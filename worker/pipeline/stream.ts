@@ -78,6 +78,7 @@ export async function writeStream<Header>(
   const isPlain = compression.codec === "none";
   const chunks = encodeChunks(request, format, { compression, digest }, entries, {
     chunkBytes: encoder.chunkBytes,
+    shortRuns: encoder.shortRuns,
     worthCaching: encoder.worthCaching,
     slowness: isPlain && !digest && entries.every(isMember) ? COPYING_SLOWNESS : slownessOf(compression),
     lendsBytes: isPlain,

@@ -33,9 +33,10 @@ export async function runInBatches<Item, Input, Result>(
 
   const started: Promise<Result>[] = [];
   let hasFailed = false;
+  const start = async (batch: Item[]): Promise<Result> => request.tasks.run(task, inputOf(batch), jobBytes);
   async function drain(): Promise<void> {
     for (let batch; !hasFailed && (batch = batches[started.length]);) {
-      const running = request.tasks.run(task, inputOf(batch), jobBytes);
+      const running = start(batch);
       started.push(running);
       await running.catch(() => (hasFailed = true));
     }

@@ -1,21 +1,11 @@
 import { LRUCache } from "lru-cache";
+import { BUILD } from "./build.ts";
 import type { CacheKind } from "./cache-kind.ts";
 import { hashHex } from "./hash.ts";
 import { Folder } from "./store/folder.ts";
 import { Store } from "./store/index.ts";
 import type { Shelf } from "./store/shelf.ts";
 import { Spill } from "./store/spill.ts";
-
-/** A digest of our source and of the libraries' versions, which the bundler fills in. */
-declare const SOURCE_DIGEST: string | undefined;
-
-/** All that a result depends on beside its request. It is part of the key of whatever outlasts a process. */
-export const BUILD = JSON.stringify([
-  typeof SOURCE_DIGEST === "string" ? SOURCE_DIGEST : "unbundled",
-  ...["node", "zlib", "zstd"].map((name) => process.versions[name]),
-  process.platform,
-  process.arch,
-]);
 
 /** What the LRU's own bookkeeping costs for each item. */
 const ITEM_OVERHEAD_BYTES = 160;

@@ -57,6 +57,9 @@ LOAD_PATHS = {
     },
 }
 
+# The files in which a symbol that can fall back is a rule, and not a macro.
+PEER_RULES = {"pkg_rpm": ["pkg/rpm_pfg.bzl"], "pkg_tar2rpm": ["def.bzl"], "tar_rule": ["lib/tar.bzl", "tar/tar.bzl"]}
+
 # The real files that load rules_python, which nothing else here needs. They are left alone until the user names the module.
 COSTLY_PATHS = ["pkg/install.bzl", "pkg/verify_archive.bzl"]
 

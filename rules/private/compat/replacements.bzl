@@ -2,7 +2,7 @@
 
 `real` is what repository.bzl found at one load path of the real module: a struct with its `symbols` there, the
 `attributes` and `words` in its source, the `provider_fields` of the provider that goes with them, its `module_name`,
-whether the user named it (`is_named`), and its `tar_release`.
+whether any module named it (`is_named`) and which (`named_by`), the `path`, its `version`, and its `tar_release`.
 """
 
 load("@bazel_skylib//lib:partial.bzl", "partial")
@@ -39,9 +39,13 @@ load("//rules:tar.bzl", "pkg_tar")
 load("//rules:verify_archive.bzl", "verify_archive_test")
 load("//rules:zip.bzl", "pkg_zip")
 load("//rules/private/copy:copy_to_directory.bzl", "copy_to_directory_impl", "has_worker")
-load("//rules/private/packagers:rpm.bzl", "PKG_SUB_RPM_ATTRS", "pkg_sub_rpm_impl")
+load("//rules/private/packagers:old_releases.bzl", "LAST_LAYOUT_CHANGE", "is_older")
+load("//rules/private/packagers:rpm.bzl", "PKG_RPM_ATTRS", "PKG_SUB_RPM_ATTRS", "pkg_rpm_impl", "pkg_sub_rpm_impl")
+load("//rules/private/packagers:tar2rpm.bzl", "PKG_TAR2RPM_ATTRS", "pkg_tar2rpm_impl")
 load("//rules/private/stamping:stamp.bzl", "has_own_stamp_flag")
+load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":fallback.bzl", "FALLBACK_TAG", "PARAMETERS", "has_fallback_tag", "has_obstacles", "is_new_attribute", "obstacle", "unknown_parameters")
+load(":load_paths.bzl", "PEER_RULES")
 load(":unsupported.bzl", "COMMON_ATTRIBUTES", "unsupported")
 
 _OURS = {
@@ -88,6 +92,13 @@ _OURS = {
 
 # These are parts for other people's rules, and must fit the real module's other parts. They run nothing on the worker.
 _REAL_IF_NAMED = ["add_ctx_variables", "expand_locations", "expand_variables", "tar_lib"]
+
+# Bazel 8 lets a macro inherit from a rule, and a rule extend one. It also took this method from structs.
+_RULES_CAN_BE_EXTENDED = not hasattr(struct(), "to_json")
+
+def _is_own_choice(real):
+    """Whether the module whose BUILD file is being loaded has named the real one. Another's choice must not change its packages."""
+    return native.module_name() in real.named_by
 
 def _tagged(kwargs):
     return kwargs if has_fallback_tag(kwargs) else kwargs | {"tags": list(kwargs.get("tags") or []) + [FALLBACK_TAG]}
@@ -146,6 +157,41 @@ def _pkg_sub_rpm(real):
 
     return rule(doc = "`pkg_sub_rpm`, for our `pkg_rpm` and the real one.", implementation = impl, attrs = PKG_SUB_RPM_ATTRS)
 
+def _must_be_rule(symbol, real):
+    return _RULES_CAN_BE_EXTENDED and real.path in PEER_RULES.get(symbol, [])
+
+def _tar_rule(real):
+    theirs = real.symbols.get("tar_lib")
+    if not theirs or not _must_be_rule("tar_rule", real):
+        return tar_rule
+
+    def impl(ctx):
+        given = {name: getattr(ctx.attr, name) for name in ("args", "compress", "compressor", "mode", "tags")}
+        return (theirs if obstacle("tar_rule", given) or has_fallback_tag(given) else tar_lib).implementation(ctx)
+
+    toolchains = [config_common.toolchain_type(theirs.toolchain_type, mandatory = False)]
+    return rule(doc = "Our `tar_rule`, or the real one for what ours cannot do.", implementation = impl, attrs = theirs.attrs | tar_lib.attrs, toolchains = WORKER_TOOLCHAINS + toolchains)
+
+def _pkg_rpm(real):
+    if not _must_be_rule("pkg_rpm", real):
+        return pkg_rpm
+    attrs = PKG_RPM_ATTRS | {"auto_dependencies": attr.bool(doc = "As on our `pkg_rpm`, but on, as with rpmbuild.", default = True)}
+    return rule(doc = "Our `pkg_rpm`, with rpmbuild's defaults.", implementation = pkg_rpm_impl, attrs = attrs, toolchains = WORKER_TOOLCHAINS)
+
+def _pkg_tar2rpm(real):
+    if not _must_be_rule("pkg_tar2rpm", real):
+        return pkg_tar2rpm
+
+    def impl(ctx):
+        if obstacle("pkg_tar2rpm", {"tar2rpm": ctx.attr.tar2rpm}) or has_fallback_tag({"tags": ctx.attr.tags}):
+            fail("this target needs the real pkg_tar2rpm: load it from the real rpmpack")
+        return pkg_tar2rpm_impl(ctx)
+
+    # The converter is a string, so that rpmpack's own is not built.
+    attrs = {name: value for name, value in PKG_TAR2RPM_ATTRS.items() if name != "out"} | {"tar2rpm": attr.string(doc = "rpmpack's converter.")}
+
+    return rule(doc = "Our `pkg_tar2rpm`.", implementation = impl, attrs = attrs, outputs = {"out": "%{name}.rpm"}, toolchains = WORKER_TOOLCHAINS)
+
 _ADAPTERS = {
     "STAMP_ATTRS": lambda real: real.symbols.get("STAMP_ATTRS", STAMP_ATTRS),
     "copy_to_directory": _copy_to_directory,
@@ -153,7 +199,10 @@ _ADAPTERS = {
     "copy_to_directory_lib": _copy_to_directory_lib,
     "maybe_stamp": _maybe_stamp,
     "mutate": _mutate,
+    "pkg_rpm": _pkg_rpm,
     "pkg_sub_rpm": _pkg_sub_rpm,
+    "pkg_tar2rpm": _pkg_tar2rpm,
+    "tar_rule": _tar_rule,
 }
 
 def own_symbol(symbol, real):
@@ -173,24 +222,41 @@ def needs_choice(symbol, ours, real):
     Returns:
       A bool.
     """
-    if symbol not in PARAMETERS:
+    if symbol not in PARAMETERS or _must_be_rule(symbol, real):
         return False
-    if type(ours) != "rule" or has_obstacles(symbol) or symbol not in real.symbols:
+    if type(ours) != "rule" or has_obstacles(symbol):
         return True
+    if symbol not in real.symbols:
+        return not _RULES_CAN_BE_EXTENDED
     return any([is_new_attribute(name) for name in real.attributes])
 
 def _real_can_take(symbol, real, kwargs):
     # A module that the user did not name may be an old release, whose refusal would stop the whole BUILD file.
     return symbol in real.symbols and (real.is_named or all([name in real.words or name in COMMON_ATTRIBUTES for name in kwargs]))
 
+def _compresses_when_optimizing(real, kwargs):
+    usual = real.module_name == "tar.bzl"
+    found = real.tar_release.compresses_when_optimizing if _is_own_choice(real) else usual
+    if found == None:
+        # buildifier: disable=print
+        print("//{}:{}: warning: it is not clear from the source of {} whether its `tar` compresses under -c opt. This one {}. Set `compress` to be sure".format(
+            native.package_name(),
+            kwargs.get("name", ""),
+            real.module_name,
+            "uses gzip there" if usual else "does not",
+        ))
+    return usual if found == None else found
+
 def _with_peer_defaults(symbol, real, kwargs):
     if symbol == "pkg_rpm":
-        defaults = {"auto_dependencies": True, "unique_paths": real.is_named}
+        defaults = {"auto_dependencies": True, "unique_paths": _is_own_choice(real)}
         return kwargs | {name: value for name, value in defaults.items() if kwargs.get(name) == None}
-    if symbol == "mtree_mutate" and real.is_named:
+    if symbol == "mtree_mutate" and _is_own_choice(real):
         return {"package_dir_entries": real.tar_release.package_dir_entries, "verbatim": True} | kwargs
-    if symbol == "tar" and not real.tar_release.compresses_when_optimizing:
-        return {"compress": ""} | kwargs
+    if symbol == "tar" and "compress" not in kwargs:
+        return kwargs if _compresses_when_optimizing(real, kwargs) else {"compress": ""} | kwargs
+    if symbol in ("pkg_tar", "pkg_zip") and _is_own_choice(real) and is_older(real.version, LAST_LAYOUT_CHANGE):
+        return kwargs | {"named_release": real.version}
     return kwargs
 
 def choose(symbol, ours, real, args, kwargs):

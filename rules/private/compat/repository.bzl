@@ -28,10 +28,15 @@ def _forwarding_file(module, path):
     symbols = _exports(module, path)
     return ([_load_line(label_of(module, path), symbols)] if symbols else []) + ["{0} = _real_{0}".format(name) for name in symbols]
 
+def _version_of(module):
+    """As rules_pkg states it."""
+    source = module and module.sources.get("version.bzl")
+    return (literals_in(source, source.definitions.get("version", "")) + [""])[0] if source else ""
+
 def _replacing_file(attr, module, tar_release, path, replaced):
     symbols = _exports(module, path)
     others = [name for name in symbols if name not in replaced]
-    if path in COSTLY_PATHS and not attr.is_named and not others:
+    if path in COSTLY_PATHS and not attr.named_by and not others:
         symbols = []
     loads = ['load("{}", _choose = "choose", _needs_choice = "needs_choice", _own_symbol = "own_symbol")'.format(Label(":replacements.bzl"))]
     if symbols:
@@ -49,11 +54,14 @@ def _replacing_file(attr, module, tar_release, path, replaced):
     vocabulary = vocabulary_of(module, path) if _exports(module, path) else struct(attributes = [], words = [])
     real = {
         "attributes": repr(vocabulary.attributes),
-        "is_named": repr(attr.is_named),
+        "is_named": repr(bool(attr.named_by)),
         "module_name": repr(attr.module_name),
+        "named_by": repr(attr.named_by),
+        "path": repr(path),
         "provider_fields": repr(fields),
         "symbols": "{" + ", ".join(['"{0}": _real_{0}'.format(name) for name in symbols]) + "}",
         "tar_release": repr(tar_release),
+        "version": repr(_version_of(module)),
         "words": repr(vocabulary.words),
     }
     return (
@@ -69,7 +77,7 @@ def _compat_repository_impl(repository_ctx):
     tar_release = read_tar_release(repository_ctx, attr.module_name, module)
     written = {path: _replacing_file(attr, module, tar_release, path, names) for path, names in LOAD_PATHS[attr.module_name].items()}
     packages = {path.rpartition("/")[0]: {} for path in written} | ALIASES.get(attr.module_name, {})
-    if not attr.is_named:
+    if not attr.named_by:
         for package, aliases in UNNAMED_ALIASES.get(attr.module_name, {}).items():
             packages[package] = packages[package] | aliases
 
@@ -87,8 +95,8 @@ def _compat_repository_impl(repository_ctx):
 _compat_repository = repository_rule(
     implementation = _compat_repository_impl,
     attrs = {
-        "is_named": attr.bool(doc = "Whether the user named the real module."),
         "module_name": attr.string(doc = "A key of `LOAD_PATHS`.", mandatory = True),
+        "named_by": attr.string_list(doc = "The modules that named the real one."),
         "real": attr.string(doc = "A canonical label in the real module, or empty. Not a label, since it need not exist."),
     },
 )
@@ -96,7 +104,7 @@ _compat_repository = repository_rule(
 WRAP = tag_class(
     doc = """Names the real module behind a compat repository. Whatever we do not replace or cannot do comes from it.
 
-The root module's choice wins over that of another module.""",
+Only the targets of a module that has this tag follow the habits of the real module's release.""",
     attrs = {
         "module": attr.label(doc = "The real module, as `@` and the `repo_name` of its `bazel_dep`.", mandatory = True),
         "name": attr.string(doc = "The compat repository.", mandatory = True, values = LOAD_PATHS.keys()),
@@ -130,5 +138,6 @@ def compat_repositories(module_ctx):
     named = _named_modules(module_ctx)
     for name in LOAD_PATHS:
         real = named.get(name) or DEPENDENCIES.get(name)
-        _compat_repository(name = name, module_name = name, real = str(real) if real else "", is_named = name in named)
+        named_by = [user.name for user in module_ctx.modules if name in [tag.name for tag in user.tags.wrap]]
+        _compat_repository(name = name, module_name = name, real = str(real) if real else "", named_by = named_by)
     return module_ctx.extension_metadata(reproducible = True)

@@ -109,7 +109,16 @@ def stand_ins(repository, bzl_library, library_deps):
     def package_group(name, **_kwargs):
         native.package_group(name = name, includes = [_real_label(repository, name)])
 
+    def filegroup(name, **kwargs):
+        # rules_pkg offers its Starlark to documentation tools under this name, and ours must come with it.
+        if name == "bzl_srcs":
+            srcs = native.glob(["**/*.bzl"], allow_empty = True) + [_real_label(repository, name)] + library_deps
+            native.filegroup(name = name, srcs = srcs, tags = ["manual"], visibility = _PUBLIC)
+        _rule_stand_in(repository)(name = name, **kwargs)
+
     def builtin(name):
+        if name == "filegroup":
+            return filegroup
         if name in _WITHOUT_EFFECT:
             return _nothing
         return package_group if name == "package_group" else _rule_stand_in(repository, output_templates = _IMPLICIT_OUTPUTS.get(name, []))

@@ -1,6 +1,7 @@
 """What the real `tar` does that changed between its releases. A module need not say its version, so its source is read."""
 
 load(":real_module.bzl", "resolve_load")
+load(":source.bzl", "literals_in", "parse", "words_in")
 
 def _directory_of_tar(repository_ctx, module):
     """The folder of the tar.bzl that defines `tar`, or None."""
@@ -22,6 +23,17 @@ def _package_dir_entries(repository_ctx, private):
         return "owned"
     return "root" if " type=dir mode=0755" in text else "none"
 
+def _compresses_when_optimizing(source):
+    """True for the one known way to do so, and False if the file does not touch compression at all."""
+    code = "\n".join(source.statements)
+
+    # Documentation has spaces.
+    texts = [text for text in literals_in(source, code) if " " not in text]
+    if "gzip" in texts and any(["compilation_mode" in text and "opt" in text for text in texts]):
+        return True
+    is_untouched = source.definitions.get("tar", "").startswith("def ") and not [word for word in texts + words_in(code) if "compress" in word or "gzip" in word]
+    return False if is_untouched else None
+
 def read_tar_release(repository_ctx, name, module):
     """Finds the habits of the `tar` that a compat repository replaces.
 
@@ -31,12 +43,12 @@ def read_tar_release(repository_ctx, name, module):
       module: A result of `read_module`, or None.
 
     Returns:
-      A struct: whether `tar` `compresses_when_optimizing`, and the `package_dir_entries` that match its `mtree_mutate`.
+      A struct: whether `tar` `compresses_when_optimizing`, or None if that is not clear; and the `package_dir_entries` that match its `mtree_mutate`.
     """
     directory = _directory_of_tar(repository_ctx, module) if module else None
     if not directory:
         return struct(compresses_when_optimizing = name == "tar.bzl", package_dir_entries = "owned")
     return struct(
-        compresses_when_optimizing = "compilation_mode" in repository_ctx.read(directory.get_child("tar.bzl")),
+        compresses_when_optimizing = _compresses_when_optimizing(parse(repository_ctx.read(directory.get_child("tar.bzl")))),
         package_dir_entries = _package_dir_entries(repository_ctx, directory.get_child("private")),
     )

@@ -24,7 +24,18 @@ def content_groups(target):
         groups.append(_group(pkg_symlinks = [(target[PackageSymlinkInfo], target.label)]))
     if PackageDirsInfo in target:
         groups.append(_group(pkg_dirs = [(target[PackageDirsInfo], target.label)]))
+    if not groups:
+        _refuse_foreign_layout(target)
     return groups
+
+def _refuse_foreign_layout(target):
+    # A target's text is all that shows providers which we cannot load.
+    keys = str(target).partition(", keys:[")[2].rstrip("]>").split(", ")
+    if any([name in keys for name in ("PackageDirsInfo", "PackageFilegroupInfo", "PackageFilesInfo", "PackageSymlinkInfo")]):
+        fail((
+            "{} is a layout of another version of rules_pkg than the one that rules_pkg_worker uses, and would lose its paths. " +
+            "Remove the multiple_version_override of rules_pkg, or load that target's rule from rules_pkg_worker"
+        ).format(label_text(target.label)))
 
 def _group(pkg_dirs = (), pkg_files = (), pkg_symlinks = ()):
     return struct(pkg_dirs = pkg_dirs, pkg_files = pkg_files, pkg_symlinks = pkg_symlinks)

@@ -31,7 +31,7 @@ PackageSubRPMInfo = provider(
     fields = {name: "The attribute `{}` of `pkg_sub_rpm`.".format(name) for name in PKG_SUB_RPM_ATTRS},
 )
 
-_SPEC_ADVICE = "List the files in srcs and set the spec's tags and scriptlets as attributes, or keep rules_pkg for this target"
+_SPEC_ADVICE = "List the files in srcs and set the spec's tags and scriptlets as attributes, or load pkg_rpm from @rules_pkg//pkg:rpm.bzl, which hands this target to the real rule"
 _NEEDS_RPMBUILD = {
     "spec_file": _SPEC_ADVICE,
     "spec_template": _SPEC_ADVICE,
@@ -200,7 +200,15 @@ def _write_sub_package(ctx, target, parent_flags, stamps):
     manifest = write_manifest(ctx, values["srcs"] or [], name = stem + ".manifest")
     return _write(ctx, package, full_name, flags, manifest, _sub_stamping(ctx, stamps, stem, values["stamped_file_name"]))
 
-def _pkg_rpm_impl(ctx):
+def pkg_rpm_impl(ctx):
+    """The implementation of `pkg_rpm`.
+
+    Args:
+      ctx: The context of a rule with `PKG_RPM_ATTRS`.
+
+    Returns:
+      A list of providers.
+    """
     _check(ctx)
     stamps = stamping(ctx)
     flags = _family_flags(ctx) | _own_flags(_attribute_values(ctx, COMMON_ATTRS), lambda text, name: _substitute(ctx, text, name))
@@ -245,7 +253,7 @@ pkg_rpm = rule(
 
 The file is `<name>-<version>-<release>.<architecture>.rpm` unless `package_file_name` is set. A part that no attribute
 gives as text is left out, and so is the release of a stamped build.""",
-    implementation = _pkg_rpm_impl,
+    implementation = pkg_rpm_impl,
     attrs = PKG_RPM_ATTRS,
     toolchains = WORKER_TOOLCHAINS,
 )

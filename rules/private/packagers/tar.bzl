@@ -3,6 +3,7 @@
 load("//rules/private/mappings:manifest.bzl", "manifest_entry", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
+load(":old_releases.bzl", "NAMED_RELEASE_ATTRS", "warn_of_older_layout")
 load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "VERSION_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "run_packager", "version_flags")
 
 _PORTABLE_MTIME = 946684800
@@ -109,6 +110,7 @@ def tar_action(ctx):
     )
 
 def _pkg_tar_impl(ctx):
+    warn_of_older_layout(ctx)
     package = declare_package(ctx)
     tar = tar_action(ctx)
     written = run_packager(
@@ -201,7 +203,7 @@ that matches is used. A path that lost a directory to `strip_prefix` starts with
     "symlinks": attr.string_dict(doc = "Symlinks to create: the link's path, and its target."),
 }
 
-PKG_TAR_ATTRS = TAR_ATTRS | OUT_ATTRS
+PKG_TAR_ATTRS = TAR_ATTRS | OUT_ATTRS | NAMED_RELEASE_ATTRS
 
 pkg_tar = rule(
     doc = "Packs files, mapping targets and other tars into a tar. Output groups: `debug`, `manifest`, `sha256`, `stamped`.",

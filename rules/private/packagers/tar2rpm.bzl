@@ -24,7 +24,15 @@ _VERBATIM_ATTRS = {
     "use_dir_allowlist": attr.bool(doc = "Whether the package owns only the directories in `dir_allowlist_file`, not all in the tar."),
 }
 
-def _pkg_tar2rpm_impl(ctx):
+def pkg_tar2rpm_impl(ctx):
+    """The implementation of `pkg_tar2rpm`.
+
+    Args:
+      ctx: The context of a rule with `PKG_TAR2RPM_ATTRS`.
+
+    Returns:
+      A list of providers.
+    """
     package = ctx.outputs.out
     flags = {name: mark_status_keys(getattr(ctx.attr, name)) for name in _TEXT_ATTRS}
     flags["name"] = flags.pop("pkg_name")
@@ -57,7 +65,7 @@ PKG_TAR2RPM_ATTRS = _TEXT_ATTRS | _VERBATIM_ATTRS | {
 
 pkg_tar2rpm_rule = rule(
     doc = "Converts a tar to an rpm. Use it through the `pkg_tar2rpm` macro.",
-    implementation = _pkg_tar2rpm_impl,
+    implementation = pkg_tar2rpm_impl,
     attrs = PKG_TAR2RPM_ATTRS,
     toolchains = WORKER_TOOLCHAINS,
 )

@@ -33,11 +33,12 @@ def worker_files(name, directory, platform):
       directory: The bundle's directory.
       platform: A key of PLATFORMS, or OTHER_PLATFORM.
     """
-    left_out = ["{}/{}".format(directory, pattern) for pattern in ["*.node", "*.txt", "api.*"]]
+    left_out = ["{}/{}".format(directory, pattern) for pattern in ["*.cache", "*.node", "*.txt", "api.*"]]
     libraries = ["{}/{}".format(directory, xz_library(target)) for target in _xz_targets(platform)]
+    caches = native.glob(["{}/main.{}.*.cache".format(directory, platform)], allow_empty = True)
     native.filegroup(
         name = name,
-        srcs = native.glob([directory + "/**"], exclude = left_out) + libraries,
+        srcs = native.glob([directory + "/**"], exclude = left_out) + libraries + caches,
         visibility = ["//visibility:public"],
     )
 
@@ -87,7 +88,7 @@ def _bundle(repository_ctx):
     bundler = [path for path in checkout.get_child("tools").readdir() if path.basename.startswith("bundle")]
     _copy(repository_ctx, node, bundler, "source/tools")
     repository_ctx.symlink(dependencies.dirname.get_child("node_modules"), "source/node_modules")
-    command = [node, "tools/bundle.mjs", repository_ctx.path("dist")]
+    command = [node, "tools/bundle.mjs", repository_ctx.path("dist"), "--no-code-cache"]
     execute(repository_ctx, "bundle the worker", command, working_directory = "source")
     repository_ctx.delete("source")
 
@@ -114,4 +115,24 @@ def _worker_repository_impl(repository_ctx):
 worker_repository = repository_rule(
     implementation = _worker_repository_impl,
     attrs = {"platform": attr.string(mandatory = True)},
+)
+
+def _code_cache_repository_impl(repository_ctx):
+    # Only the Node that will read a cache can write it.
+    platform = repository_ctx.attr.platform
+    if platform == host_platform(repository_ctx) and repository_ctx.attr.is_needed:
+        node = repository_ctx.path(Label("@node_{}//:BUILD.bazel".format(platform))).dirname.get_child(PLATFORMS[platform].node)
+        bundle = repository_ctx.path(Label("@worker_{}//:BUILD.bazel".format(platform))).dirname.get_child("dist")
+        script = repository_ctx.path(_PACKAGE_FILE).dirname.get_child("tools", "bundle-cache.mjs")
+        for path in (node, bundle.get_child("pkg-worker.cjs"), script):
+            repository_ctx.watch(path)
+
+        # Where that Node does not run, there is no cache.
+        if node.exists:
+            repository_ctx.execute([node, script, bundle, repository_ctx.path(".")], environment = {"NODE_OPTIONS": ""})
+    repository_ctx.file("BUILD.bazel", 'filegroup(name = "files", srcs = glob(["*.cache"], allow_empty = True), visibility = ["//visibility:public"])')
+
+code_cache_repository = repository_rule(
+    implementation = _code_cache_repository_impl,
+    attrs = {"is_needed": attr.bool(doc = "A release has its cache beside the bundle."), "platform": attr.string(mandatory = True)},
 )

@@ -24,6 +24,7 @@ exports_files(["{node}"])
 
 node_toolchain(
     name = "toolchain",
+    data = {data},
     node = "{node}",
     visibility = ["//visibility:public"],
 )
@@ -87,7 +88,7 @@ def _node_repository_impl(repository_ctx):
         for path in repository_ctx.path(directory).readdir():
             if path.basename not in ["LICENSE", "bin", "node", "node.exe"]:
                 repository_ctx.delete(path)
-    repository_ctx.file("BUILD.bazel", _BUILD.format(node = platform.node))
+    repository_ctx.file("BUILD.bazel", _BUILD.format(node = platform.node, data = ["@worker_{}_cache//:files".format(repository_ctx.attr.platform)]))
 
 node_repository = repository_rule(
     implementation = _node_repository_impl,
@@ -136,7 +137,7 @@ def _host_node_repository_impl(repository_ctx):
         return
     name = "bin/node.exe" if is_windows_host(repository_ctx) else "bin/node"
     repository_ctx.symlink(node.path, name)
-    repository_ctx.file("BUILD.bazel", _BUILD.format(node = name))
+    repository_ctx.file("BUILD.bazel", _BUILD.format(node = name, data = []))
 
 host_node_repository = repository_rule(
     implementation = _host_node_repository_impl,

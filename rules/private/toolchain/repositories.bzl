@@ -1,6 +1,6 @@
 """The extension that declares Node and the bundled worker. Bazel fetches only those of the platforms in use."""
 
-load(":bundle.bzl", "npm_dependencies", "worker_repository")
+load(":bundle.bzl", "code_cache_repository", "npm_dependencies", "worker_repository")
 load(":node.bzl", "NODE_URLS", "NODE_VERSION", "host_node_repository", "node_repository")
 load(":platforms.bzl", "OTHER_PLATFORM", "PLATFORMS")
 load(":release.bzl", "IS_RELEASE")
@@ -48,6 +48,7 @@ def _runtime_impl(module_ctx):
             urls = choice.urls or NODE_URLS,
             version = choice.version.removeprefix("v") or NODE_VERSION,
         )
+        code_cache_repository(name = "worker_{}_cache".format(platform), platform = platform, is_needed = not IS_RELEASE)
     host_node_repository(name = "node_host")
 
     workers = {"worker_" + platform: platform for platform in PLATFORMS.keys() + [OTHER_PLATFORM]}

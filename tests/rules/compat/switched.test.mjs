@@ -4,7 +4,16 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { extname, join } from "node:path";
 import { before, test } from "node:test";
-import { build, buildFails, checkout, query, syncWorkspace, workspacePath, writeFile } from "../../support/bazel.mjs";
+import {
+  bazelMajor,
+  build,
+  buildFails,
+  checkout,
+  query,
+  syncWorkspace,
+  workspacePath,
+  writeFile,
+} from "../../support/bazel.mjs";
 import { listing } from "../../support/cases.mjs";
 
 const DECLARED = [
@@ -48,7 +57,7 @@ before(() => {
   writeFile("modules/rules_pkg/whole/odd.bzl", ODD_SOURCE);
   const groups = REACHED.map((label, index) => `filegroup(name = "t${index}", srcs = ["${label}"])\n`);
   writeFile("reached/BUILD.bazel", groups.join(""));
-  built = build("//...", ["-c", "opt"]);
+  built = build(["//...", ...(bazelMajor < 8 ? [] : ["-//fallback:own_converter"])], ["-c", "opt"]);
 });
 
 test("a target of the real module is reachable, however it is declared", () => {
@@ -122,7 +131,8 @@ const FALLEN_BACK = {
   novel_files: "a\n",
   novel_tar: "real pkg_tar is new",
   on_request: "real pkg_tar ",
-  own_converter: "real pkg_tar2rpm",
+  // Where rules can be extended, pkg_tar2rpm is one, and so cannot hand a target on.
+  ...(bazelMajor < 8 && { own_converter: "real pkg_tar2rpm" }),
   shell_macro: "real pkg_rpm on rpmbuild",
   spec_file: "real pkg_rpm on rpmbuild",
   spec_template: "real pkg_rpm on rpmbuild",
@@ -168,6 +178,32 @@ test("the query on the migration page lists the targets that fell back", () => {
   );
 });
 
+test("what a peer exports as a rule can be inherited from and extended, where Bazel can do that", () => {
+  const rules = {
+    "@tar.bzl//tar:tar.bzl": ["tar_rule"],
+    "@tar.bzl//tar:mtree.bzl": ["mtree_spec"],
+    "@bazel_lib//lib:copy_to_directory.bzl": ["copy_to_directory"],
+    "@bazel_lib//lib:expand_template.bzl": ["expand_template_rule"],
+    "@rules_pkg//pkg:rpm_pfg.bzl": ["pkg_rpm", "pkg_sub_rpm"],
+    "@rpmpack//:def.bzl": ["pkg_tar2rpm"],
+  };
+  const loads = Object.entries(rules).map(([path, names]) => `load("${path}", ${names.map((name) => `"${name}"`)})\n`);
+  const derive = (name) => `${name}_macro = macro(implementation = _call, inherit_attrs = ${name})\n`;
+  const derived =
+    bazelMajor < 8
+      ? "child = tar_rule"
+      : `${Object.values(rules).flat().map(derive).join("")}child = rule(implementation = lambda ctx: ctx.super(), parent = tar_rule)`;
+  writeFile("extended/defs.bzl", `${loads.join("")}def _call(**kwargs): pass\n${derived}`);
+  writeFile("extended/spec", "a type=file\n");
+  writeFile(
+    "extended/BUILD.bazel",
+    `load(":defs.bzl", "child")\nchild(name = "ours", mtree = "spec")\nchild(name = "real", mtree = "spec", compress = "lzop")`,
+  );
+  const result = build("//extended:all", ["-c", "opt"]);
+  assert.deepEqual(listing(result.output("//extended:ours")), ["a"]);
+  assert.match(fs.readFileSync(result.output("//extended:real"), "utf8"), /^real tar on bsdtar lzop/);
+});
+
 test("package_dir and -c opt follow the release of the real tar, also behind bazel-lib 2", () => {
   const habits = () => {
     const built = build("//habits:all", ["-c", "opt"]);
@@ -188,6 +224,13 @@ tar(name = "moved", srcs = ["//:a.txt"], mtree = "edited", compress = "")`,
 
   writeFile("modules/aspect_bazel_lib/lib/tar.bzl", `load("@tar.bzl//tar:tar.bzl", theirs = "tar")\ntar = theirs`);
   writeFile("modules/tar.bzl/tar/private/edit.awk", `BEGIN { print package_dir " type=dir mode=0755" }`);
-  fs.appendFileSync(workspacePath("modules/tar.bzl/tar/tar.bzl"), `\nOPTIMIZED = ":compilation_mode.opt"\n`);
+  fs.appendFileSync(workspacePath("modules/tar.bzl/tar/tar.bzl"), `\nOPTIMIZED = {":compilation_mode.opt": "gzip"}\n`);
   assert.deepEqual(habits(), [".gz", "0:0 usr/", "7:0 usr/a.txt"]);
+
+  const source = fs.readFileSync(workspacePath("modules/tar.bzl/tar/tar.bzl"), "utf8");
+  writeFile("modules/tar.bzl/tar/tar.bzl", source.replace("compilation_mode.opt", "optimized"));
+  assert.match(
+    build("//habits:plain", ["-c", "opt"]).stderr,
+    /habits:plain: warning: it is not clear .* Set `compress`/,
+  );
 });

@@ -118,6 +118,7 @@ export class TagReader {
       compression: payload ? parsePayloadString(payload) : undefined,
       autoDependencies: flags.auto_dependencies
         ? {
+            ignoresModes: true,
             requiresExclude: flags.requires_exclude,
             providesExclude: flags.provides_exclude,
             requiresExcludeFrom: this.#words(flags.requires_exclude_from, "requires_exclude_from"),

@@ -88,3 +88,22 @@ export class Inflation {
     return { piece: memory.subarray(output, outputEnd), usedBytes: (position + (this.hasEnded ? 7 : 0)) >> 3 };
   }
 }
+
+/** Decodes a small stream in one call, and lends the result until the next. Undefined if it is not small, or is damaged. */
+export function inflateWhole(encoded: Uint8Array): { bytes: Buffer; crc: number } | undefined {
+  const { exports, freeAddress } = (kernel ??= new Kernel(INFLATE_WASM, "deflate decoder"));
+  const output = freeAddress + WINDOW_BYTES;
+  const input = output + MAX_PIECE_BYTES;
+  const inputEnd = input + encoded.length;
+  const memory = kernel.memoryOf(inputEnd + 2 * MARGIN);
+  exports.startStream(output);
+  memory.set(encoded, input);
+  memory.fill(0, inputEnd, inputEnd + 2 * MARGIN);
+  exports.setBitPosition(8 * input);
+  if (exports.inflate(inputEnd + 1, output + PIECE_BYTES) !== ENDED || exports.bitPosition() > 8 * inputEnd)
+    return undefined;
+  return {
+    bytes: memory.subarray(output, exports.outputEnd()),
+    crc: exports.crc32(0, output, exports.outputEnd()) >>> 0,
+  };
+}

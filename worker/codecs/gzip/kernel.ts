@@ -1,5 +1,5 @@
 // Runs a module of wasm/. Each thread has one instance of each, since an instance takes gigabytes of address space.
-import { SMALL_WASM_FLAG } from "../../common/address-space.ts";
+import { SMALL_WASM_FLAG } from "../../common/restart.ts";
 import { failure } from "../../common/errors.ts";
 
 /** Node has it, and its types come only with the browser's. */

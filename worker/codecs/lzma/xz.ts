@@ -69,6 +69,8 @@ export function createEncoder(level: number): Encoder {
   const dictionary = DICTIONARY_MIB[level]! * MIB;
   return {
     chunkBytes: Math.max(2 * dictionary, MIB),
+    // Whoever asks for a higher level wants the smallest file.
+    shortRuns: level >= 3 && level <= 6,
     worthCaching: true,
     encodeChunk: (raw) => encodeBlock(raw, level, dictionary),
     createJoiner,

@@ -1,17 +1,19 @@
 // Writes regular files into directories that exist.
 import * as fs from "node:fs";
 import type { Content, FileContent } from "../../common/entry.ts";
-import { failure, PackagingError, succeeds } from "../../common/errors.ts";
+import { errorCode, failure, PackagingError, succeeds } from "../../common/errors.ts";
 import { realPath } from "../../common/host-paths.ts";
 import { liesInPlace } from "../../common/paths.ts";
 import { forDisk } from "../../common/text.ts";
-import { readBlocks, resolveIn } from "../../runtime/content.ts";
+import { SpareBuffer } from "../../pipeline/spare-buffer.ts";
+import { readBlocks, readRange, resolveIn } from "../../runtime/content.ts";
 import { defineTask, type StopCheck } from "../../runtime/task.ts";
-import { unpack } from "../zip/unpack.ts";
+import { unpack, unpackAtOnce } from "../zip/unpack.ts";
 import { cannotWrite, createAside, createAt, type Top } from "./create.ts";
-import { applyMetadata, type DirectoryItem, timeOf } from "./item.ts";
+import { applyMetadata, type DirectoryItem, type Metadata, timeOf } from "./item.ts";
 
 const { COPYFILE_EXCL, COPYFILE_FICLONE, COPYFILE_FICLONE_FORCE } = fs.constants;
+const NEW_FILE = fs.constants.O_WRONLY | fs.constants.O_CREAT | fs.constants.O_EXCL;
 /** The system's copy cannot be cancelled, so a larger file that cannot be cloned is copied block by block. */
 const ONE_CALL_BYTES = 32 * 2 ** 20;
 const ZEROS = Buffer.alloc(2 ** 20);
@@ -27,6 +29,7 @@ export interface FilesInput {
   readonly root: string;
   readonly top: Top;
   readonly jobs: readonly FileJob[];
+  readonly umask: number;
 }
 
 export function rawSizeOf({ packing, content }: FileJob): number {
@@ -35,6 +38,22 @@ export function rawSizeOf({ packing, content }: FileJob): number {
 
 function isWholeFile(content: Content | undefined): content is FileContent {
   return content !== undefined && "path" in content && content.offset === undefined;
+}
+
+function isMember(content: Content | undefined): content is FileContent & { readonly offset: number } {
+  return content !== undefined && "path" in content && content.offset !== undefined;
+}
+
+/** Nobody else may open a file before it has its owner and mode. */
+function firstModeOf({ mode }: Metadata): number {
+  return mode === undefined ? 0o666 : 0o600;
+}
+
+function finishFile(file: number, { owner, mtime, mode }: Metadata): void {
+  // The owner first: changing it clears the setuid and setgid bits.
+  if (owner) fs.fchownSync(file, owner.uid, owner.gid);
+  if (mtime !== undefined) fs.futimesSync(file, timeOf(mtime), timeOf(mtime));
+  if (mode !== undefined) fs.fchmodSync(file, mode);
 }
 
 function hardLink(source: string, path: string, requiredPlace: string | undefined): void {
@@ -78,22 +97,82 @@ async function fill(root: string, file: number, job: FileJob, stopIfCancelled: S
 }
 
 async function createFile(root: string, path: string, job: FileJob, stopIfCancelled: StopCheck): Promise<void> {
-  const { content, owner, mtime, mode } = job;
+  const { content } = job;
   if (isWholeFile(content) && copyWhole(root, path, job, content)) return;
-  // Nobody else may open it before it has its owner and mode.
-  const file = fs.openSync(forDisk(path), "wx", mode === undefined ? 0o666 : 0o600);
+  const file = fs.openSync(forDisk(path), NEW_FILE, firstModeOf(job));
   try {
     await fill(root, file, job, stopIfCancelled);
-    // The owner first: changing it clears the setuid and setgid bits.
-    if (owner) fs.fchownSync(file, owner.uid, owner.gid);
-    if (mtime !== undefined) fs.futimesSync(file, timeOf(mtime), timeOf(mtime));
-    if (mode !== undefined) fs.fchmodSync(file, mode);
+    finishFile(file, job);
   } catch (error) {
     fs.rmSync(forDisk(path), { force: true });
     throw error;
   } finally {
     fs.closeSync(file);
   }
+}
+
+/** Reads an archive's small members many at a time. */
+class MemberReader {
+  readonly #root: string;
+  readonly #jobs: readonly FileJob[];
+  readonly #bytes: Buffer;
+  #window = { path: "", start: 0, end: 0 };
+
+  constructor(root: string, jobs: readonly FileJob[], bytes: Buffer) {
+    this.#bytes = bytes;
+    this.#root = root;
+    this.#jobs = jobs;
+  }
+
+  /** Lends the content of a job, if it is such a member. */
+  read(index: number): Buffer | undefined {
+    const { content, packing } = this.#jobs[index]!;
+    if (!isMember(content) || rawSizeOf(this.#jobs[index]!) > ONE_WRITE_BYTES || content.size > ONE_WRITE_BYTES)
+      return undefined;
+    const { path, offset, size } = content;
+    if (path !== this.#window.path || offset < this.#window.start || offset + size > this.#window.end) {
+      let end = offset + size;
+      for (const { content: next } of this.#jobs.slice(index + 1)) {
+        if (!next) continue;
+        if (
+          !isMember(next) ||
+          next.path !== path ||
+          next.offset < end ||
+          next.offset + next.size > offset + ONE_WRITE_BYTES
+        )
+          break;
+        end = next.offset + next.size;
+      }
+      readRange(this.#root, content, 0, end - offset, this.#bytes, 0);
+      this.#window = { path, start: offset, end };
+    }
+    const stored = this.#bytes.subarray(offset - this.#window.start, offset - this.#window.start + size);
+    return packing ? unpackAtOnce(stored, packing) : stored;
+  }
+}
+
+/** Writes a file with as few calls as can be. Tells whether it did, which it does not if the name is taken. */
+function writeNew(path: string, bytes: Buffer, job: FileJob, umask: number): boolean {
+  const { owner, mode } = job;
+  if (bytes.length >= HOLE_BYTES && ZEROS.subarray(0, bytes.length).equals(bytes)) return false;
+  const isModeFinal = !owner && mode !== undefined && (mode & (umask | 0o7000)) === 0;
+  let file: number;
+  try {
+    file = fs.openSync(forDisk(path), NEW_FILE, isModeFinal ? mode : firstModeOf(job));
+  } catch (error) {
+    if (errorCode(error) === "EEXIST") return false;
+    throw error;
+  }
+  try {
+    for (let done = 0; done < bytes.length;) done += fs.writeSync(file, bytes, done, bytes.length - done);
+    finishFile(file, isModeFinal ? { mtime: job.mtime } : job);
+  } catch (error) {
+    fs.rmSync(forDisk(path), { force: true });
+    throw error;
+  } finally {
+    fs.closeSync(file);
+  }
+  return true;
 }
 
 function explain(top: Top, { path, content, origin }: FileJob, error: unknown): PackagingError {
@@ -103,14 +182,28 @@ function explain(top: Top, { path, content, origin }: FileJob, error: unknown): 
     : cannotWrite(top, path, error);
 }
 
-export default defineTask("formats/directory/files", async ({ root, top, jobs }: FilesInput, stopIfCancelled) => {
-  for (const job of jobs) {
+async function writeAll(
+  { root, top, jobs, umask }: FilesInput,
+  members: MemberReader,
+  stopIfCancelled: StopCheck,
+): Promise<void> {
+  for (const [index, job] of jobs.entries()) {
     stopIfCancelled();
     try {
+      const bytes = members.read(index);
+      if (bytes && writeNew(`${top.real}/${job.path}`, bytes, job, umask)) continue;
       const create = rawSizeOf(job) > ONE_WRITE_BYTES ? createAside : createAt;
       await create(`${top.real}/${job.path}`, (path) => createFile(root, path, job, stopIfCancelled));
     } catch (error) {
       throw explain(top, job, error);
     }
   }
-});
+}
+
+const window = new SpareBuffer();
+
+export default defineTask("formats/directory/files", (input: FilesInput, stopIfCancelled) =>
+  window.lend(ONE_WRITE_BYTES, (bytes) =>
+    writeAll(input, new MemberReader(input.root, input.jobs, bytes), stopIfCancelled),
+  ),
+);

@@ -1,6 +1,7 @@
 // The one directory writer: directories, then files on the pool, then links, then the directories' metadata.
 import * as fs from "node:fs";
 import { quote, succeeds } from "../../common/errors.ts";
+import { parentOf } from "../../common/paths.ts";
 import { forDisk } from "../../common/text.ts";
 import { runInBatches } from "../../runtime/batches.ts";
 import type { Request } from "../../runtime/request.ts";
@@ -11,7 +12,7 @@ import { checkNames } from "./names.ts";
 import { type Directory, type Ground, Places } from "./places.ts";
 
 /** Creating a file costs about as much as copying this much. */
-const FILE_WEIGHT = 32 * 2 ** 10;
+const FILE_WEIGHT = 16 * 2 ** 10;
 
 /** What to write where. Making it has touched nothing. */
 export interface Outline {
@@ -97,11 +98,28 @@ export async function fillDirectory(request: Request, top: Top, outline: Outline
     }
   }
 
-  await forEach(directories, (path, directory) => provideDirectory(path, directory, parentMode));
+  // Each directory is made just before the first batch that needs it, while the threads write the earlier ones.
+  const unmade = new Map(directories);
+  function provideUpTo(wanted: string): void {
+    for (const [place, directory] of unmade.has(wanted) ? unmade : []) {
+      try {
+        provideDirectory(`${top.real}/${place}`, directory, parentMode);
+      } catch (error) {
+        throw cannotWrite(top, place, error);
+      }
+      unmade.delete(place);
+      if (place === wanted) return;
+    }
+  }
+  const umask = process.umask();
   await runInBatches(request, filesTask, files, {
     weightOf: (job) => FILE_WEIGHT + rawSizeOf(job),
-    inputOf: (jobs) => ({ root: request.disk.root, top, jobs }),
+    inputOf(jobs) {
+      for (const { path } of jobs) provideUpTo(parentOf(path));
+      return { root: request.disk.root, top, jobs, umask };
+    },
   });
+  await forEach(unmade, (path, directory) => provideDirectory(path, directory, parentMode));
   await forEach(hardLinks, (path, original) =>
     createAt(path, (at) => fs.linkSync(forDisk(`${top.real}/${original}`), forDisk(at))),
   );

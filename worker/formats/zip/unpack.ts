@@ -2,6 +2,7 @@ import { pipeline } from "node:stream";
 import { crc32, createInflateRaw, inflateRawSync } from "node:zlib";
 import type { CodecName } from "../../codecs/codec.ts";
 import { corrupt, PIECE_BYTES } from "../../codecs/bytes/decoding.ts";
+import { inflateWhole } from "../../codecs/gzip/inflate.ts";
 import { loadDecoder } from "../../codecs/index.ts";
 import type { Content } from "../../common/entry.ts";
 import { failure, PackagingError, quote } from "../../common/errors.ts";
@@ -111,4 +112,16 @@ export async function* unpack(root: string, member: Packed): AsyncIterable<Buffe
   } catch (error) {
     throw failure(`the entry ${quote(member.path)}`, error);
   }
+}
+
+/** The usual small member, without a wait. It is lent until the next call. Undefined leaves the member to `unpack`. */
+export function unpackAtOnce(packed: Buffer, { id, flags, rawSize, crc }: Packing): Buffer | undefined {
+  if (flags & IS_ENCRYPTED || rawSize > PIECE_BYTES) return undefined;
+  const result =
+    id === METHODS.deflated.id
+      ? inflateWhole(packed)
+      : id === METHODS.stored.id
+        ? { bytes: packed, crc: crc32(packed) }
+        : undefined;
+  return result?.crc === crc && result.bytes.length === rawSize ? result.bytes : undefined;
 }

@@ -1,5 +1,4 @@
 // Unpacks a package of any format into a directory, and never outside it.
-import type { StoredFormat } from "./archive.ts";
 import { mkdirSync, realpathSync, rmdirSync, rmSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import type { Entry } from "../../common/entry.ts";
@@ -8,7 +7,7 @@ import type { Request } from "../../runtime/request.ts";
 import type { Top } from "../../formats/directory/create.ts";
 import { fillDirectory, outlineOf } from "../../formats/directory/fill.ts";
 import type { DirectoryItem } from "../../formats/directory/item.ts";
-import { type ArchiveSource, readStored } from "./archive.ts";
+import { type ArchiveSource, readStored, type StoredFormat } from "./archive.ts";
 import { metadataFinder, type MetadataOptions } from "./permissions.ts";
 import { select, type Selection } from "./selection.ts";
 import { settle } from "./unpacked.ts";
@@ -29,7 +28,8 @@ async function extractInto(
 ): Promise<Extracted> {
   // Even scratch files stay inside.
   const scratchBeside = join(top.shown, "scratch");
-  const { name, format, stores, entries: stored } = await readStored(request, source, { scratchBeside });
+  const { name, file, format, stores, entries: stored } = await readStored(request, source, { scratchBeside });
+  request.tasks.prepare(file.size);
   const paths = select(
     stored.map((entry) => entry.path),
     name,

@@ -1,4 +1,5 @@
 // The relations that follow from a package's ELF files and scripts.
+import type { Entry } from "../../../common/entry.ts";
 import { failure, quote } from "../../../common/errors.ts";
 import type { Request } from "../../../runtime/request.ts";
 import { inspectAll } from "../../shared/elf/inspect.ts";
@@ -14,6 +15,8 @@ export interface AutoDependencies {
   /** For the absolute paths of files. Those of documentation when absent. */
   readonly requiresExcludeFrom?: readonly string[] | undefined;
   readonly providesExcludeFrom?: readonly string[] | undefined;
+  /** rules_pkg has rpmbuild scan the sources, among which a program or a generated file is executable whatever its mode is to be. */
+  readonly ignoresModes?: boolean | undefined;
 }
 
 export type FoundRelations = Readonly<Record<"requires" | "provides", readonly Relation[]>>;
@@ -55,6 +58,10 @@ function matcherOf(patterns: readonly string[]): (text: string) => boolean {
   return (text) => compiled.some((pattern) => pattern.test(text));
 }
 
+function isGenerated({ content }: Entry): boolean {
+  return content !== undefined && "path" in content && content.path.startsWith("bazel-out/");
+}
+
 export async function findRelations(
   request: Request,
   all: readonly RpmFile[],
@@ -77,7 +84,9 @@ export async function findRelations(
   const inspections = await inspectAll(request, [...new Set(files.map(({ inode }) => inode))]);
   files.forEach(({ path, inode, mode }) => {
     const inspection = inspections.get(inode);
-    const found = inspection && relationsOf(inspection, path.slice(path.lastIndexOf("/") + 1), (mode & 0o111) !== 0);
+    const isExecutable =
+      (mode & 0o111) !== 0 || Boolean(options.ignoresModes && (inspection?.linking || isGenerated(inode)));
+    const found = inspection && relationsOf(inspection, path.slice(path.lastIndexOf("/") + 1), isExecutable);
     if (inspection?.isDamaged)
       request.report.warn(`${inode.origin}: ${quote(path)} is a damaged ELF file, and adds no relations`);
     if (found === undefined) return;

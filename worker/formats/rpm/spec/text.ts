@@ -68,6 +68,8 @@ export class SpecText {
   /** Decides `%{_libdir}` and its like, unless the user has defined them. */
   setArchitecture(architecture: string): void {
     for (const [name, value] of architectureMacros(architecture)) {
+      // rpmbuild leaves the machine's library directory to a package for all architectures.
+      if (name === "_lib" && architecture === "noarch" && this.#macros.has(name)) continue;
       if (typeof this.#macros.get(name) !== "object") this.#macros.set(name, value);
     }
   }
