@@ -259,6 +259,7 @@ def _with_peer_defaults(symbol, real, kwargs):
         return kwargs | {"named_release": real.version}
     return kwargs
 
+# buildifier: disable=unnamed-macro
 def choose(symbol, ours, real, args, kwargs):
     """Decides who declares a target.
 

@@ -109,16 +109,7 @@ def stand_ins(repository, bzl_library, library_deps):
     def package_group(name, **_kwargs):
         native.package_group(name = name, includes = [_real_label(repository, name)])
 
-    def filegroup(name, **kwargs):
-        # rules_pkg offers its Starlark to documentation tools under this name, and ours must come with it.
-        if name == "bzl_srcs":
-            srcs = native.glob(["**/*.bzl"], allow_empty = True) + [_real_label(repository, name)] + library_deps
-            native.filegroup(name = name, srcs = srcs, tags = ["manual"], visibility = _PUBLIC)
-        _rule_stand_in(repository)(name = name, **kwargs)
-
     def builtin(name):
-        if name == "filegroup":
-            return filegroup
         if name in _WITHOUT_EFFECT:
             return _nothing
         return package_group if name == "package_group" else _rule_stand_in(repository, output_templates = _IMPLICIT_OUTPUTS.get(name, []))
@@ -130,7 +121,10 @@ def stand_ins(repository, bzl_library, library_deps):
 
     def rule(*_args, attrs = {}, outputs = None, **_kwargs):
         output_attributes = [name for name, attribute in attrs.items() if str(attribute).startswith("<attr.output")]
-        return _rule_stand_in(repository, output_attributes, outputs.values() if type(outputs) == "dict" else [])
+        declare = _rule_stand_in(repository, output_attributes, outputs.values() if type(outputs) == "dict" else [])
+
+        # rules_pkg has a rule of its own for its one library.
+        return lambda name, **kwargs: (library(declare) if name == "bzl_srcs" else declare)(name = name, **kwargs)
 
     def macro(implementation, attrs = {}, inherit_attrs = None, **_kwargs):
         def expand(**kwargs):

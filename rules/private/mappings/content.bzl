@@ -5,6 +5,16 @@ load("//rules:providers.bzl", "PackageDirsInfo", "PackageFilegroupInfo", "Packag
 # For the `providers` of an attribute that takes mapping targets only.
 CONTENT_PROVIDERS = [[PackageFilegroupInfo], [PackageFilesInfo], [PackageDirsInfo], [PackageSymlinkInfo]]
 
+_ForeignLayoutInfo = provider(doc = "Marks a mapping rule of any version of rules_pkg, whose providers may not be ours.", fields = [])
+
+def _mark_layout(_, ctx):
+    return [_ForeignLayoutInfo()] if ctx.rule.kind in ("pkg_filegroup", "pkg_files", "pkg_mkdirs", "pkg_mklink_impl") else []
+
+_layout_aspect = aspect(implementation = _mark_layout)
+
+# For an attribute that takes plain targets too. A repository's name ends in a version only if its module has several.
+CONTENT_ASPECTS = [] if Label("@rules_pkg").repo_name.endswith(("~", "+")) else [_layout_aspect]
+
 def content_groups(target):
     """The mapped content of a target.
 
@@ -24,18 +34,12 @@ def content_groups(target):
         groups.append(_group(pkg_symlinks = [(target[PackageSymlinkInfo], target.label)]))
     if PackageDirsInfo in target:
         groups.append(_group(pkg_dirs = [(target[PackageDirsInfo], target.label)]))
-    if not groups:
-        _refuse_foreign_layout(target)
-    return groups
-
-def _refuse_foreign_layout(target):
-    # A target's text is all that shows providers which we cannot load.
-    keys = str(target).partition(", keys:[")[2].rstrip("]>").split(", ")
-    if any([name in keys for name in ("PackageDirsInfo", "PackageFilegroupInfo", "PackageFilesInfo", "PackageSymlinkInfo")]):
+    if not groups and _ForeignLayoutInfo in target:
         fail((
             "{} is a layout of another version of rules_pkg than the one that rules_pkg_worker uses, and would lose its paths. " +
             "Remove the multiple_version_override of rules_pkg, or load that target's rule from rules_pkg_worker"
         ).format(label_text(target.label)))
+    return groups
 
 def _group(pkg_dirs = (), pkg_files = (), pkg_symlinks = ()):
     return struct(pkg_dirs = pkg_dirs, pkg_files = pkg_files, pkg_symlinks = pkg_symlinks)

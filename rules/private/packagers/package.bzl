@@ -1,6 +1,7 @@
 """What all packagers share: attributes, the output's name, the action, and output groups."""
 
 load("//rules:providers.bzl", "PackageVariablesInfo")
+load("//rules/private/mappings:content.bzl", "CONTENT_ASPECTS")
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS", "stamping")
 load("//rules/private/stamping:variables.bzl", "name_for_analysis", "substitute", "substitute_file_name")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "run_worker")
@@ -78,6 +79,7 @@ PLAIN_SRCS_ATTRS = {
     "srcs": attr.label_list(
         doc = "Files, tree artifacts, and mapping targets such as `pkg_files`.",
         allow_files = True,
+        aspects = CONTENT_ASPECTS,
     ),
     "strip_prefix": attr.string(
         doc = """What to cut from the paths of `srcs` that are not mapping targets. Unset keeps only base names, `.` cuts

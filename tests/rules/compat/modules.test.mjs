@@ -111,7 +111,7 @@ test("the manual's lines spare an offline build bazel-lib's download", () => {
   const [declaration] = example("install/offline.MODULE.bazel").split("\n");
   use({ "MODULE.bazel": OURS + declaration });
   const copy = createFiles();
-  run("cp", ["-RL", `${sourceOf("@real_bazel_lib//:all")}/.`, copy]);
+  run("cp", ["-RL", `${dirname(sourceOf("@real_bazel_lib//lib:stamp"))}/.`, copy]);
   // As released, it registers a toolchain from an archive.
   const rewrite = (path, from, to) =>
     fs.writeFileSync(join(copy, path), fs.readFileSync(join(copy, path), "utf8").replace(from, to));
@@ -119,11 +119,6 @@ test("the manual's lines spare an offline build bazel-lib's download", () => {
     "lib/repositories.bzl",
     /bats_local_repo\(\n *name = "%s_toolchains" % name,/,
     'http_archive(name = "%s_toolchains" % name, urls = ["file:///absent/bats.tar.gz"],',
-  );
-  rewrite(
-    "lib/repositories.bzl",
-    /^load\(/m,
-    'load("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")\nload(',
   );
   rewrite("MODULE.bazel", "register_toolchains(", 'register_toolchains("@bats_toolchains//:all",');
   const flags = [`--override_module=bazel_lib=${copy}`];
@@ -158,14 +153,18 @@ pkg_tar(name = "same", srcs = [":app", "a.txt"], mode = "0755", package_dir = "o
 });
 
 test("a layout from another version of rules_pkg is an error", () => {
-  use({
-    "MODULE.bazel": OURS,
-    "other.bzl":
-      "PackageFilesInfo = provider()\nfiles = rule(implementation = lambda _: [PackageFilesInfo(dest_src_map = {})])",
-    "BUILD.bazel":
-      'load("@rules_pkg_worker//rules:defs.bzl", "pkg_zip")\nload(":other.bzl", "files")\nfiles(name = "f")\npkg_zip(name = "t", srcs = [":f"])',
+  const other = createFiles({
+    "MODULE.bazel": 'module(name = "rules_pkg", version = "9.0")',
+    "BUILD.bazel": "",
+    "mappings.bzl": "PackageFilesInfo = provider()\npkg_files = rule(implementation = lambda _: [PackageFilesInfo(dest_src_map = {})])",
   });
-  assert.match(buildFails("//:t").stderr, /\/\/:f is a layout of another version of rules_pkg/);
+  use({
+    "MODULE.bazel": `${OURS}bazel_dep(name = "rules_pkg", version = "9.0")\nmultiple_version_override(module_name = "rules_pkg", versions = ["0.9.1", "9.0"])`,
+    "BUILD.bazel": `load("@rules_pkg//:mappings.bzl", "pkg_files")\nload("@rules_pkg_worker//rules:defs.bzl", "pkg_zip")
+pkg_files(name = "f")\npkg_zip(name = "t", srcs = [":f"])`,
+  });
+  const { stderr } = buildFails("//:t", ["--nobuild", registryOf([["rules_pkg", "9.0", other]])]);
+  assert.match(stderr, /\/\/:f is a layout of another version of rules_pkg/);
 });
 
 test("documentation is extracted through bzl_srcs, and through our own library", () => {

@@ -194,10 +194,9 @@ test("what a peer exports as a rule can be inherited from and extended, where Ba
       ? "child = tar_rule"
       : `${Object.values(rules).flat().map(derive).join("")}child = rule(implementation = lambda ctx: ctx.super(), parent = tar_rule)`;
   writeFile("extended/defs.bzl", `${loads.join("")}def _call(**kwargs): pass\n${derived}`);
-  writeFile("extended/spec", "a type=file\n");
   writeFile(
     "extended/BUILD.bazel",
-    `load(":defs.bzl", "child")\nchild(name = "ours", mtree = "spec")\nchild(name = "real", mtree = "spec", compress = "lzop")`,
+    `load(":defs.bzl", "child")\ngenrule(name = "spec", outs = ["spec.txt"], cmd = "echo a type=file >$@")\nchild(name = "ours", mtree = "spec")\nchild(name = "real", mtree = "spec", compress = "lzop")`,
   );
   const result = build("//extended:all", ["-c", "opt"]);
   assert.deepEqual(listing(result.output("//extended:ours")), ["a"]);
