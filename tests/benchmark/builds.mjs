@@ -11,6 +11,7 @@ const LOADS = {
   peer: 'load("@rules_pkg//pkg:tar.bzl", "pkg_tar")',
   idle: 'load("//:rules.bzl", pkg_tar = "idle_tar")',
 };
+const LEVEL_6_FLAGS = Object.entries(AT_LEVEL_6).map(([name, value]) => `--action_env=${name}=${value}`);
 const SMALL_TARGETS = 500;
 const FILES_PER_TARGET = 10;
 const SHARING_TARGETS = 200;
@@ -63,11 +64,10 @@ export async function small({ bazel, corpus, samples }) {
 }
 
 export async function nested({ bazel, samples }) {
-  const flags = Object.entries(AT_LEVEL_6).map(([name, value]) => `--action_env=${name}=${value}`);
   const afterEdit = (side) => () => {
     fs.appendFileSync(join(bazel.workspace, "program.js"), "// An edit.\n");
     settleDisk();
-    return secondsOf(() => bazel.run("build", ...flags, `//:${side}_nested`));
+    return secondsOf(() => bazel.run("build", ...LEVEL_6_FLAGS, `//:${side}_nested`));
   };
   await afterEdit("peer")();
   for (const _ of range(WARM_UP_BUILDS)) await afterEdit("our")();
@@ -81,13 +81,13 @@ export async function whole({ bazel, samples }) {
   const afterEdit = (side) => () => {
     fs.appendFileSync(join(bazel.workspace, "program.js"), "// An edit.\n");
     settleDisk();
-    return secondsOf(() => bazel.run("build", `//:${side}_whole`));
+    return secondsOf(() => bazel.run("build", ...LEVEL_6_FLAGS, `//:${side}_whole`));
   };
   await afterEdit("peer")();
   for (const _ of range(WARM_UP_BUILDS)) await afterEdit("our")();
   const { ours } = await sideBySide(samples, { ours: afterEdit("our") });
   const { peer } = await sideBySide(Math.min(samples, 3), { peer: afterEdit("peer") });
-  return [faster("`bazel build` of the tree's `.tar.gz`, one file changed", ours, "rules_pkg", peer, 10)];
+  return [faster("`bazel build` of the tree's `.tar.gz`, one file changed", ours, LEVEL_6, peer, 10)];
 }
 
 export async function sbom({ bazel, samples }) {

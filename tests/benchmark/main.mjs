@@ -42,6 +42,9 @@ const GROUPS = {
   growth,
   memory,
 };
+/** The rows that open the page. */
+const HEADLINE =
+  /^(?:`bazel build` of the|Tree to `\.(?:deb|rpm)`|Tree to `\.tar\.gz`|Wheel|1\.2 GB to `\.tar\.gz`, one)/;
 const DOCS = join(import.meta.dirname, "../../docs");
 const FIGURES = /(?<=<!-- Written by tools\/bench --publish\. -->\n)[^]*(?=<!-- End of the figures\. -->)/;
 
@@ -88,7 +91,19 @@ function publish() {
   const missing = Object.keys(GROUPS).filter((name) => !fs.existsSync(savedRows(name)));
   if (missing.length > 0) throw new Error(`measure these groups before publishing: ${missing.join(" ")}`);
   const rows = Object.keys(GROUPS).flatMap((name) => JSON.parse(fs.readFileSync(savedRows(name))));
-  const figures = `\n${describeRun(corpus)}\n\n${tableOf(rows, { withTargets: false })}\n\n`;
+  const [headline, others] = [true, false].map((wanted) => rows.filter(({ work }) => HEADLINE.test(work) === wanted));
+  const figures = `
+${tableOf(headline, { withTargets: false })}
+
+![Times of rules_pkg and rules_pkg_worker](performance.svg)
+
+${describeRun(corpus)}
+
+## More figures
+
+${tableOf(others, { withTargets: false })}
+
+`;
   const page = join(DOCS, "performance.md");
   fs.writeFileSync(page, fs.readFileSync(page, "utf8").replace(FIGURES, figures));
   fs.writeFileSync(join(DOCS, "performance.svg"), chartOf(rows));

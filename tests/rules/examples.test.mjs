@@ -3,7 +3,8 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
-import { bazelTest, checkout, syncWorkspace, workspacePath } from "../support/bazel.mjs";
+import { newDirectory } from "../support/archives.mjs";
+import { bazelTest, build, checkout, syncWorkspace, workspacePath } from "../support/bazel.mjs";
 
 syncWorkspace(join(checkout, "examples"));
 const result = bazelTest("//...");
@@ -22,4 +23,15 @@ test("the archive that tools/demo lists holds the program and its settings", () 
   const listing = execFileSync("tar", ["-tvzf", archive], { encoding: "utf8" });
   assert.match(listing, /^-rwxr-xr-x .* usr\/bin\/hello$/m);
   assert.match(listing, /^-rw-r--r-- .* etc\/hello\.conf$/m);
+});
+
+test("the guide's lines for CI make the worker fill its directory", () => {
+  const [guide, lines] = ["docs/guides/ci.md", "examples/ci.bazelrc"].map((path) =>
+    fs.readFileSync(join(checkout, path), "utf8"),
+  );
+  assert.ok(guide.includes(lines));
+  const home = newDirectory();
+  fs.appendFileSync(workspacePath("first/hello.txt"), `${Date.now()}`);
+  build("//first:hello", [...lines.replaceAll("~", home).match(/(?<=^build ).*/gm), "--worker_quit_after_build"]);
+  assert.equal(fs.readdirSync(join(home, ".cache/pkg-worker/items")).length, 1);
 });

@@ -6,7 +6,7 @@ Load everything from \`@rules_pkg_worker//rules:defs.bzl\`, but for the module e
 \`@rules_pkg_worker//rules:extensions.bzl\`.
 
 \`defs.bzl\` also exports the constants [\`REMOVE_BASE_DIRECTORY\`](layout.md) and [\`STAMP_ATTRS\`](stamping.md), and the parts
-of two rules for rule authors: [\`copy_to_directory_lib\`](migrate-bazel-lib.md) and [\`tar_lib\`](migrate-tar.bzl.md).`;
+of two rules for rule authors: [\`copy_to_directory_lib\`](directories.md) and [\`tar_lib\`](mtree.md).`;
 
 const GROUPS = {
   Rules: ["macro", "rule"],

@@ -131,7 +131,7 @@ TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | DE
         doc = "Whether to write an entry even if its path is already in the tar. If False the first one is kept.",
     ),
     "compression_level": attr.int(
-        doc = "The level of gzip, xz, zstd, lzma or lz4. A negative one is the codec's default. bzip2 always uses 9.",
+        doc = "The level of gzip, xz, zstd or lzma. A negative one is the codec's default. bzip2 always uses 9, and lz4 has no levels.",
         default = -1,
     ),
     "compressor": attr.label(

@@ -156,7 +156,8 @@ test("a layout from another version of rules_pkg is an error", () => {
   const other = createFiles({
     "MODULE.bazel": 'module(name = "rules_pkg", version = "9.0")',
     "BUILD.bazel": "",
-    "mappings.bzl": "PackageFilesInfo = provider()\npkg_files = rule(implementation = lambda _: [PackageFilesInfo(dest_src_map = {})])",
+    "mappings.bzl":
+      "PackageFilesInfo = provider()\npkg_files = rule(implementation = lambda _: [PackageFilesInfo(dest_src_map = {})])",
   });
   use({
     "MODULE.bazel": `${OURS}bazel_dep(name = "rules_pkg", version = "9.0")\nmultiple_version_override(module_name = "rules_pkg", versions = ["0.9.1", "9.0"])`,

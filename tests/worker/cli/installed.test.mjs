@@ -67,6 +67,9 @@ test("installed from npm pack, with the API and its types", () => {
   tool("npm", ["pack"], { cwd: clone });
   const cwd = install(join(clone, `rules-pkg-worker-${version}.tgz`), node20);
   assertWorks(cwd, process.execPath);
+  const readmeIn = (folder) => fs.readFileSync(join(folder, "README.md"), "utf8");
+  assert.equal(readmeIn(join(cwd, "node_modules/rules-pkg-worker")), readmeIn(join(checkout, "tools/npm")));
+  assert.equal(readmeIn(clone), readmeIn(checkout));
 
   const example = /^```js\n(.*?)^```$/ms.exec(fs.readFileSync(join(checkout, "docs/api.md"), "utf8"))[1];
   fs.writeFileSync(join(cwd, "example.mjs"), example);
