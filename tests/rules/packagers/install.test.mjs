@@ -174,3 +174,15 @@ fails(
   ${install(`destdir = "a", destdir_flag = ":where"`)}`,
   /set `destdir` or `destdir_flag`, not both/,
 );
+
+builds(
+  "in a genrule, a relative directory is one of the action's",
+  `${ONE_FILE}pkg_install(name = "install", srcs = [":f"])
+  genrule(
+    name = "t",
+    outs = ["listing"],
+    tools = [":install"],
+    cmd = "BUILD_WORKSPACE_DIRECTORY=. $(location :install) --destdir stage -q && find stage -type f >$@",
+  )`,
+  ({ output }) => assert.equal(fs.readFileSync(output(), "utf8"), "stage/a.txt\n"),
+);

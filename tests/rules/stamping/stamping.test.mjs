@@ -48,7 +48,11 @@ function assertFilled(name, { version, info }) {
 
     const directory = outputOf(target, "stamped");
     const changes = format === "deb" ? [`app-${version}.changes`] : [];
-    assert.deepEqual(fs.readdirSync(directory).toSorted(), [...changes, `app-${version}.${format}`]);
+    assert.deepEqual(fs.readdirSync(directory).toSorted(), [
+      ...changes,
+      `app-${version}.${format}`,
+      `app-${version}.${format}.sha256`,
+    ]);
     assert.deepEqual(fs.readFileSync(join(directory, `app-${version}.${format}`)), fs.readFileSync(outputOf(target)));
   }
 }

@@ -159,7 +159,7 @@ describe("the control member holds what the flags declare", () => {
     assert.equal(controlMember(deb, "conffiles"), "/etc/a\n/etc/absent\nremove-on-upgrade /etc/old\n");
     assert.deepEqual(warnings, ['conffiles: "/etc/absent" is not in the package']);
     installed(deb);
-    await assert.rejects(pack({ manifest, conffiles: ["/etc"] }), /"\/etc" is a directory/);
+    assert.equal(controlMember((await pack({ manifest, conffiles: ["/etc"] })).deb, "conffiles"), "/etc/a\n");
     await assert.rejects(pack({ manifest, conffiles: ["/etc/a\n/etc/b"] }), /must be one line/);
   });
 

@@ -232,9 +232,12 @@ test("list and diff give JSON", async () => {
     { path: "a", kind: "mode", first: "0755", second: "0600", text: "a: mode 0755 -> 0600" },
     { path: "d", kind: "entry", first: "dir", second: null, text: "d: only in 1.tar" },
   ];
-  assert.deepEqual([status, JSON.parse(stdout)], [1, { same: false, differences }]);
+  const none = { files: 0, bytes: 0 };
+  const totals = { added: none, removed: none, changed: none };
+  assert.deepEqual([status, JSON.parse(stdout)], [1, { same: false, totals, differences }]);
   assert.deepEqual(JSON.parse(printedBy(cwd, ["diff", "--json", "1.tar", "1.tar"]).join("")), {
     same: true,
+    totals,
     differences: [],
   });
 });

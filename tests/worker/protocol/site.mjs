@@ -7,6 +7,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
+import { THREAD_FLAGS } from "../../support/command-line.mjs";
 import { actionArgs, startWorker } from "../../support/worker.mjs";
 
 /** Only turns a hang into a failure. */
@@ -59,7 +60,7 @@ export class Site {
     this.write("gate", GATE);
     this.write("small.txt", "small\n");
     this.write("pooled.bin", randomBytes(POOLED_BYTES));
-    this.worker = startWorker({ cwd: this.root, flags: ["--threads=2"], ...options });
+    this.worker = startWorker({ cwd: this.root, flags: ["--threads=2", ...THREAD_FLAGS], ...options });
   }
 
   path(name) {

@@ -80,6 +80,7 @@ function withExclusions(spec: SpecText, given: AutoDependencies): AutoDependenci
     return findsNone ? ["^"] : [...patterns(`${kind}_exclude`), ...elf, ...script];
   };
   return {
+    ...given,
     requiresExclude: [...(given.requiresExclude ?? []), ...excluded("requires")],
     providesExclude: [...(given.providesExclude ?? []), ...excluded("provides")],
     requiresExcludeFrom: [...(given.requiresExcludeFrom ?? []), ...patterns("requires_exclude_from")],

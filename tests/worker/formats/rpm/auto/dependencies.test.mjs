@@ -4,7 +4,8 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import * as fc from "fast-check";
-import scanTask from "../../../../../worker/formats/rpm/auto/scan.task.ts";
+import { relationsOf as relationsOfFile } from "../../../../../worker/formats/rpm/auto/scan.ts";
+import inspectTask from "../../../../../worker/formats/shared/elf/inspect.task.ts";
 import { buildRpm, rpmbuild, saved } from "../../../../support/actions.mjs";
 import { newDirectory } from "../../../../support/archives.mjs";
 import { linesIn, query, run } from "../../../../support/rpm.mjs";
@@ -47,9 +48,14 @@ const relationsOf = (path) => linesIn(query(path, RELATIONS));
 const ours = (flags, files = FILES, options = {}) =>
   buildRpm({ auto_dependencies: true, binary_payload_compression: "w1.gzdio", ...flags }, entriesOf(files), options);
 
+/** As rules_pkg runs rpmbuild: it stages each source with its own mode, and `%attr` gives the one in the package. */
 function theirs(defines) {
-  const install = FILES.map(([dest, src, mode]) => `install -D -m ${mode} ${src} %{buildroot}/${dest}`);
-  return rpmbuild(["%install", ...install, "%files", ...FILES.map(([dest]) => `/${dest}`)].join("\n"), defines);
+  const stagedMode = (src, mode) => (src === "/usr/bin/gpg" ? "0755" : mode);
+  const install = FILES.map(
+    ([dest, src, mode]) => `install -D -m ${stagedMode(src, mode)} ${src} %{buildroot}/${dest}`,
+  );
+  const files = FILES.map(([dest, , mode]) => `%attr(${mode},root,root) /${dest}`);
+  return rpmbuild(["%install", ...install, "%files", ...files].join("\n"), defines);
 }
 
 test("ELF files and scripts add what rpmbuild adds", async () => {
@@ -90,11 +96,15 @@ test("the mode in the package counts, not the one on the disk", async () => {
   assert.deepEqual(query(path, "--requires").match(/^\/.*/gm), ["/bin/run"]);
 });
 
-const scan = (bytes) =>
-  scanTask.run({
-    root: "",
-    files: [{ content: { bytes, size: bytes.length }, name: "libx.so", isExecutable: true }],
-  })[0];
+test("a program that is packed without its executable bits keeps what it requires", async () => {
+  const { path } = await ours({}, [["usr/share/program", program, "0644"]]);
+  assert.match(query(path, "--requires"), /^libown.so.1\(\)\(64bit\)$/m);
+});
+
+function scan(bytes) {
+  const [inspection] = inspectTask.run({ root: "", contents: [{ bytes, size: bytes.length }] });
+  return inspection && relationsOfFile(inspection, "libx.so", true);
+}
 
 /** A 32-bit, big-endian library with only a dynamic section and its names. */
 function smallLibrary() {
@@ -124,4 +134,16 @@ test("a damaged ELF file never fails the package", async () => {
   await fc.assert(property, { seed: 17, numRuns: 300 * Number(process.env.FUZZ_SCALE ?? 1) });
   const { warnings } = await ours({}, [["cut", saved(whole.subarray(0, 30)), "0755"]]);
   assert.match(warnings.join(), /"cut" is a damaged ELF file/);
+});
+
+test("in a noarch package, %{_libdir} is that of the target's processor", async () => {
+  for (const [target_architecture, directory] of [
+    ["x86_64", "lib64"],
+    ["i686", "lib"],
+  ]) {
+    const { path } = await buildRpm({ architecture: "noarch", target_architecture }, [
+      { dest: "%{_libdir}/a", src: saved("") },
+    ]);
+    assert.equal(query(path, "[%{FILENAMES}]"), `/usr/${directory}/a`);
+  }
 });
