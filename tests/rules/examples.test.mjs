@@ -7,6 +7,8 @@ import { newDirectory } from "../support/archives.mjs";
 import { bazelTest, build, checkout, syncWorkspace, workspacePath } from "../support/bazel.mjs";
 
 syncWorkspace(join(checkout, "examples"));
+// tools/test-bazel names those that its Bazel has no rules for.
+for (const name of process.env.EXAMPLES_LEFT_OUT?.split(" ") ?? []) fs.rmSync(workspacePath(name), { recursive: true });
 const result = bazelTest("//...");
 
 test("every example builds and passes its tests", () => {
