@@ -32,6 +32,6 @@ test("defs.bzl exports all that the other public files do", () => {
   const offered = [...modules].filter(([path]) => !path.includes("/private/")).flatMap(([, module]) => namesIn(module));
   assert.deepEqual(
     offered.filter((name) => !exported.includes(name)),
-    [],
+    ["py_wheel"], // A second name of pkg_wheel, for those who switch.
   );
 });

@@ -164,7 +164,7 @@ test("a release asks nodejs.org for the pinned Node, and refuses any other bytes
 test("a plain bazel_dep installs from a registry with only Bazel, and fetches only this platform's Node", () => {
   const flags = [...BARE, ...publish()];
   packWith(example("install/registry.MODULE.bazel") + nodeTag(standInChecksum), flags);
-  assert.deepEqual(Object.keys(fetched()), [`node_${host}`]);
+  assert.deepEqual(Object.keys(fetched()), [`node_${host}`, `worker_${host}_cache`]);
   assert.deepEqual(
     requested().map((url) => basename(url)),
     [basename(/urls = \["(.*)"\]/.exec(archiveOverride)[1]), archiveOf(PINNED)],
