@@ -1,5 +1,5 @@
 #include <iostream>
 
-#include "native/greeting.h"
+#include "greeting.h"
 
 int main() { std::cout << Greeting("world") << "\n"; }

@@ -1,3 +1,3 @@
-#include "native/greeting.h"
+#include "greeting.h"
 
 std::string Greeting(const std::string& name) { return "Hello, " + name; }

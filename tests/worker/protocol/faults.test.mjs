@@ -136,5 +136,6 @@ scenario(
     const names = Array.from({ length: 16 }, (_, index) => `many${index}`);
     await Promise.all(names.map((name) => site.assertPacked(site.pack(name, sources), name, sources)));
   },
-  { command: ["prlimit", "--nofile=64", ...NODE] },
+  // Node needs a few descriptors for each thread.
+  { command: ["prlimit", "--nofile=64", ...NODE], flags: ["--threads=2"] },
 );
