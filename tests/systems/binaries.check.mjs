@@ -110,10 +110,11 @@ test("the dependencies are dpkg-shlibdeps's", () => {
     cwd,
     "mkdir -p debian && echo 'Source: app' > debian/control && g++ main.cc -o cxx && gcc main.c -o c && rustc main.rs -o rust",
   );
-  const lists = shell(cwd, "ls /var/lib/dpkg/info/{libselinux1,zlib1g,liblzma5,libacl1}:*.{symbols,shlibs}")
+  const lists = shell(cwd, "ls /var/lib/dpkg/info/{libc6,libselinux1,zlib1g,liblzma5,libacl1}:*.{symbols,shlibs}")
     .trim()
     .split("\n");
-  for (const program of ["c", "cxx", "rust", "/bin/ls", "/bin/tar", "/usr/bin/xz"]) {
+  // pldd uses glibc's private symbols, which tie it to one release.
+  for (const program of ["c", "cxx", "rust", "/bin/ls", "/bin/tar", "/usr/bin/xz", "/usr/bin/pldd"]) {
     const from = program.startsWith("/") ? lists.toReversed().flatMap((path) => ["--shlibs-from", path]) : [];
     printedBy(cwd, [
       "deb",

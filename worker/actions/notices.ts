@@ -1,16 +1,15 @@
 import * as v from "valibot";
 import { PackagingError } from "../common/errors.ts";
-import { type Component, Components, parseOwners, repositoryOf, sortComponents } from "../release/components.ts";
+import { type Component, parseOwners, repositoryOf, sortComponents } from "../release/components.ts";
 import { formatCopyright, formatNotices } from "../release/notices.ts";
 import { readLines } from "../runtime/lines.ts";
 import { defineAction, type Flags, off } from "./shared/action.ts";
+import { componentFlags, readComponents } from "./shared/components.ts";
 
 const noticeFlags = {
   output: v.string(),
   format: v.picklist(["text", "debian"]),
-  home: v.string(),
-  graph: v.string(),
-  owners: v.string(),
+  ...componentFlags,
   forbidden: v.optional(v.array(v.string()), []),
   require_license: off,
 };
@@ -29,7 +28,7 @@ function* problemsOf(component: Component, shippedBy: string, flags: Flags<typeo
 }
 
 export default defineAction(noticeFlags, (flags, request) => {
-  const graph = new Components(readLines(request, flags.graph), flags.home);
+  const graph = readComponents(request, flags);
   const shipped = new Map<Component, string>();
   for (const owner of new Set(parseOwners(readLines(request, flags.owners)).values())) {
     for (const component of [...graph.of(owner), ...graph.within(owner)]) {

@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import * as v from "valibot";
 import { formatPurl } from "../formats/shared/purl.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
-import { Components, parseOwners, sortComponents } from "../release/components.ts";
+import { parseOwners, sortComponents } from "../release/components.ts";
 import { describeFiles, type Ledger, Origins } from "../release/ledger.ts";
 import { hashOf, labelOf, releasedName, stampedNames } from "../release/names.ts";
 import { textsOf } from "../release/notices.ts";
@@ -12,6 +12,7 @@ import { formatSpdx } from "../release/sbom/spdx.ts";
 import { readLines } from "../runtime/lines.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction, type Flags } from "./shared/action.ts";
+import { componentFlags, readComponents } from "./shared/components.ts";
 
 const FORMATS = {
   spdx: { suffix: ".spdx.json", write: formatSpdx },
@@ -28,9 +29,7 @@ const sbomFlags = {
   stamped: v.optional(v.array(v.string()), []),
   /** A line for each action that packed them, or an archive on the way. */
   recipes: v.string(),
-  home: v.string(),
-  graph: v.string(),
-  owners: v.string(),
+  ...componentFlags,
 };
 
 interface Recipe {
@@ -59,7 +58,7 @@ function readRecipes(request: Request, lines: string) {
 }
 
 async function billOf(request: Request, flags: Flags<typeof sbomFlags>, scratchBeside: string): Promise<Bill> {
-  const graph = new Components(readLines(request, flags.graph), flags.home);
+  const graph = readComponents(request, flags);
   const owners = parseOwners(readLines(request, flags.owners));
   const { ledgers, planned, origins } = readRecipes(request, readLines(request, flags.recipes));
   const stamped = await stampedNames(request, flags.stamped);

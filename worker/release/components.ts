@@ -1,28 +1,7 @@
 // Tells which component a file belongs to, from the graph that rules/private/release/components.bzl records.
 import { PackagingError, quote } from "../common/errors.ts";
 import { formatPurl, parsePurl } from "../formats/shared/purl.ts";
-
-export interface LicenseKind {
-  readonly id: string;
-  readonly conditions: readonly string[];
-}
-
-export interface License {
-  readonly kinds: readonly LicenseKind[];
-  /** The path of its text. */
-  readonly text: string | null;
-  readonly copyright: string;
-}
-
-/** What one `license`, `package_info` or `package_metadata` target says. */
-interface Declaration {
-  readonly label: string;
-  readonly name: string;
-  readonly version: string;
-  readonly url: string;
-  readonly purl: string;
-  readonly licenses: readonly License[];
-}
+import type { Declaration } from "./declarations.ts";
 
 interface Target {
   readonly label: string;
@@ -39,6 +18,9 @@ interface Override {
   readonly covers: string;
   readonly declarations: readonly Declaration[];
 }
+
+/** A line names its declarations by their labels. */
+type Written<Record> = Omit<Record, "declarations"> & { readonly declarations: readonly string[] };
 
 export interface Component extends Omit<Declaration, "label"> {
   /** The package that declares it, or where its files are. */
@@ -99,10 +81,11 @@ export class Components {
   readonly #closures = new Map<string, Component[]>();
 
   /** `home` is a label in the user's own repository. */
-  constructor(lines: string, home: string) {
+  constructor(lines: string, known: ReadonlyMap<string, Declaration>, home: string) {
     this.#home = repositoryOf(home);
     for (const line of lines.split("\n").filter(Boolean)) {
-      const record = JSON.parse(line) as Target | Override;
+      const written = JSON.parse(line) as Written<Target> | Written<Override>;
+      const record = { ...written, declarations: written.declarations.flatMap((label) => known.get(label) ?? []) };
       if ("covers" in record) this.#overrides.push(record);
       else this.#add(record);
     }

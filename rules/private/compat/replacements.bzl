@@ -169,7 +169,7 @@ def _tar_rule(real):
         given = {name: getattr(ctx.attr, name) for name in ("args", "compress", "compressor", "mode", "tags")}
         return (theirs if obstacle("tar_rule", given) or has_fallback_tag(given) else tar_lib).implementation(ctx)
 
-    toolchains = [config_common.toolchain_type(theirs.toolchain_type, mandatory = False)]
+    toolchains = [config_common.toolchain_type(label, mandatory = False) for label in real.tar_release.toolchain_types]
     return rule(doc = "Our `tar_rule`, or the real one for what ours cannot do.", implementation = impl, attrs = theirs.attrs | tar_lib.attrs, toolchains = WORKER_TOOLCHAINS + toolchains)
 
 def _pkg_rpm(real):

@@ -63,7 +63,7 @@ def _requirement_flags(ctx):
             fail("set {} or {}, not both".format(inline, from_file))
     files = {extra: _only_file(target, "extra_requires_files") for target, extra in ctx.attr.extra_requires_files.items()}
     if len(files) < len(ctx.attr.extra_requires_files):
-        fail("extra_requires_files has two files for one extra")
+        fail("extra_requires_files has two files for one extra. Join them into one")
     return {
         "extra_files": [files[extra] for extra in sorted(files)],
         "extra_names": sorted(files),

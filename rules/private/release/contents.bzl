@@ -12,7 +12,7 @@ _SHARED_ATTRS = {
 
 def _launch(ctx, flags):
     if not ctx.files.target:
-        fail("target has no file")
+        fail("target has no file. Name a package, such as a pkg_tar")
     launcher = worker_launcher(ctx, "contents", flags | {
         "details": [name for name in _DETAILS if getattr(ctx.attr, name)],
         "golden_path": ctx.attr.golden_path or None,

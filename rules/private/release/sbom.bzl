@@ -37,7 +37,7 @@ def _pkg_sbom_impl(ctx):
     src = ctx.attr.src
     packages = [file for recipe in src[RecipesInfo].recipes for file in recipe.packages] if RecipesInfo in src else ctx.files.src
     if not packages:
-        fail("src has no file")
+        fail("src has no file. Name a package, such as a pkg_tar")
     recipes = src[GraphInfo].recipes.values() if GraphInfo in src else []
     items = [
         (recipe.packages, None, recipe.flags["data"]) if recipe.flags.get("data") else (recipe.packages, _declare_ledger(ctx, recipe, index), None)

@@ -46,7 +46,8 @@ test("a library that packs only its own releases asks nothing of its users", () 
   use({ "MODULE.bazel": library, "BUILD.bazel": PACKS });
   assert.deepEqual(listing(build("//:t").output("//:t")), ["a.txt"]);
   use({
-    "MODULE.bazel": local("library"),
+    // The tests' Bazel 8 overrides bazel_lib, and insists that it be in the graph.
+    "MODULE.bazel": `${local("library")}bazel_dep(name = "bazel_lib", version = "3.0.0")`,
     "library/MODULE.bazel": library,
     "library/BUILD.bazel": 'filegroup(name = "t")',
   });

@@ -136,7 +136,7 @@ test("components have their versions, purls and licences", () => {
 
 test("notices need the licence texts alone, and not the programs", () => {
   const [{ inputs }] = queryActions("mnemonic(PkgNotices, //release:text)");
-  assert.deepEqual(inputs.filter((path) => path.includes("release/")).sort(), [
+  assert.deepEqual(inputs.filter((path) => path.includes("release/") && !/\.package-\w+\.json$/.test(path)).sort(), [
     "release/lib/HOUSE",
     "release/lib/LICENSE",
   ]);

@@ -115,7 +115,7 @@ function controlOf(request: Request, info: DebInfo): DebControl {
   const { summary, description } = descriptionOf(info);
   const { maintainer, epoch, os, vendor } = info;
   if (!maintainer && !info.field?.some((line) => /^maintainer\s*[:=]/i.test(line)))
-    request.report.warn("the package names no maintainer");
+    request.report.warn('the package names no maintainer; give one, such as "Team <team@example.org>"');
   const control = {
     package: info.name!,
     version: `${epoch ? `${epoch}:` : ""}${versionOf(info)}`,

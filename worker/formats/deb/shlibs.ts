@@ -16,6 +16,7 @@ const GCC_RELEASES: Readonly<Record<string, string>> = {
     "4.1.1 4.1.1 4.1.1 4.1.1 4.1.1 4.1.1 4.1.1 4.1.1 4.1.1 4.2.1 4.3 4.4 4.4.0 4.4.2 4.5 4.6 4.6 4.7 4.8 4.8 4.9 5.2 6 7 7 8 9 9 10.2 11 12 13.1 13.2 14 15",
   "CXXABI_1.3": "4.1.1 4.1.1 4.3 4.4.0 4.5 4.6 4.7 4.8 4.9 5 6 7 9 11 13.1 14",
 };
+const OPERATOR_ORDER = [">=", ">>", "=", "<<", "<="];
 const RUNTIMES = {
   glibc: { name: "libc6", least: "2.2.5" },
   "libstdc++": { name: "libstdc++6", least: "4.1.1" },
@@ -24,10 +25,10 @@ const RUNTIMES = {
 
 /** What a package says of one of its libraries. */
 interface Provider {
-  /** Relations, in which `#MINVER#` stands for the least version. */
-  readonly template: string;
-  /** The first version of the package that has each symbol. */
-  readonly symbols?: Map<string, string>;
+  /** Relations, in which `#MINVER#` stands for the least version. The first always holds, and others for their symbols. */
+  readonly templates: string[];
+  /** The first version of the package that has each symbol, and the index of its template. */
+  readonly symbols: Map<string, readonly [version: string, template: number]>;
 }
 
 function releaseOf(version: string): string | undefined {
@@ -43,19 +44,23 @@ function keyOf(soname: string): string | undefined {
   return (/^(.+)\.so\.(.+)$/.exec(soname) ?? /^(.+?)-(\d.*)\.so$/.exec(soname))?.slice(1).join(" ");
 }
 
+const providerOf = (template: string): Provider => ({ templates: [template], symbols: new Map() });
+
 /** Reads either kind of list. An earlier word on a library stands. */
 function addList(providers: Map<string, Provider>, text: string): void {
-  let symbols: Map<string, string> | undefined;
+  let last: Provider | undefined;
   for (const line of text.split("\n")) {
     const [first = "", second = "", ...rest] = line.trim().split(/\s+/);
+    if (line.startsWith("|")) last?.templates.push(line.slice(1).trim());
     if (second === "" || /^[#|*]/.test(line) || first.endsWith(":")) continue;
     if (/^\s/.test(line)) {
-      symbols?.set(first, second);
+      last?.symbols.set(first, [second, Number(rest[0] ?? 0)]);
       continue;
     }
-    symbols = first.includes(".so") ? new Map() : undefined;
-    const key = symbols ? first : `${first} ${second}`;
-    if (!providers.has(key)) providers.set(key, { template: (symbols ? [second, ...rest] : rest).join(" "), symbols });
+    const listsSymbols = first.includes(".so");
+    const key = listsSymbols ? first : `${first} ${second}`;
+    last = providerOf((listsSymbols ? [second, ...rest] : rest).join(" "));
+    if (!providers.has(key)) providers.set(key, last);
   }
 }
 
@@ -76,7 +81,7 @@ async function readProviders(
     // No list can name a library that has no version in its name, as most of Bazel's have not.
     for (const name of deb.entries.map((entry) => posix.basename(entry.path)).filter((one) => one.includes(".so"))) {
       const isListed = providers.has(name) || providers.has(keyOf(name) ?? name);
-      if (!isListed) providers.set(name, { template: `${fields.get("Package")} (>= ${fields.get("Version")})` });
+      if (!isListed) providers.set(name, providerOf(`${fields.get("Package")} (>= ${fields.get("Version")})`));
     }
   }
   return providers;
@@ -88,6 +93,18 @@ function latest(versions: Iterable<string | undefined>, least: string): string {
   return found;
 }
 
+function fillTemplates({ templates, symbols }: Provider, used: readonly string[]): string {
+  const usual = [...symbols.values()].flatMap(([version, template]) => (template === 0 ? version : []));
+  const least = new Map([[0, [...new Set(usual)].sort(compareVersions)[0] ?? "0"]]);
+  for (const symbol of used) {
+    const [version, template = 0] = symbols.get(symbol) ?? [];
+    least.set(template, latest([version], least.get(template) ?? "0"));
+  }
+  return [...least]
+    .map(([index, version]) => templates[index]?.replaceAll("#MINVER#", version === "0" ? "" : `(>= ${version})`) ?? "")
+    .join(",");
+}
+
 function relationFor(
   soname: string,
   { linking, symbols: used = [] }: Inspection,
@@ -95,15 +112,7 @@ function relationFor(
 ): string | undefined {
   const provider = providers.get(soname) ?? providers.get(keyOf(soname) ?? soname);
   const runtime = runtimeOf(soname);
-  if (provider) {
-    const { template, symbols = new Map<string, string>() } = provider;
-    const [least = "0"] = [...new Set(symbols.values())].sort(compareVersions);
-    const version = latest(
-      used.map((symbol) => symbols.get(symbol)),
-      least,
-    );
-    return template.replaceAll("#MINVER#", version === "0" ? "" : `(>= ${version})`);
-  }
+  if (provider) return fillTemplates(provider, used);
   if (!runtime) return undefined;
   const versions = linking!.needed.filter(([name]) => name === soname).map(([, version]) => releaseOf(version));
   return `${RUNTIMES[runtime].name} (>= ${latest(versions, RUNTIMES[runtime].least)})`;
@@ -116,9 +125,11 @@ function simplified(relations: readonly string[]): string[] {
     const [, name = relation, version = ""] = /^([^\s|(]+)\s*\(>=\s*([^)\s]+)\)$/.exec(relation) ?? [];
     least.set(name, least.get(name) ? latest([version || undefined], least.get(name)!) : version);
   }
+  const rankOf = (relation: string): string =>
+    relation.replace(/\s*\(([<=>]+)/, (_, operator: string) => ` ${OPERATOR_ORDER.indexOf(operator)}`);
   return [...least]
-    .sort(([a], [b]) => (a < b ? -1 : 1))
-    .map(([name, version]) => (version ? `${name} (>= ${version})` : name));
+    .map(([name, version]) => (version ? `${name} (>= ${version})` : name))
+    .sort((a, b) => (rankOf(a) < rankOf(b) ? -1 : 1));
 }
 
 export async function libraryRelations(

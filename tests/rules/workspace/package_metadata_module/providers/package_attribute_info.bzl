@@ -1,0 +1,3 @@
+"""Stands in for the file of this name."""
+
+PackageAttributeInfo = provider(doc = "One attribute.", fields = ["files"])

@@ -1,0 +1,3 @@
+"""Stands in for the file of this name."""
+
+PackageMetadataInfo = provider(doc = "A package.", fields = ["files"])
