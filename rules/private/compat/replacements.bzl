@@ -2,7 +2,8 @@
 
 `real` is what repository.bzl found at one load path of the real module: a struct with its `symbols` there, the
 `attributes` and `words` in its source, the `provider_fields` of the provider that goes with them, its `module_name`,
-whether any module named it (`is_named`) and which (`named_by`), the `path`, its `version`, and its `tar_release`.
+whether any module named it (`is_named`) and which (`named_by`), the `path`, its `version`, its `tar_release`, and the target that
+holds that one's `toolchains`.
 """
 
 load("@bazel_skylib//lib:partial.bzl", "partial")
@@ -46,6 +47,7 @@ load("//rules/private/stamping:stamp.bzl", "has_own_stamp_flag")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":fallback.bzl", "FALLBACK_TAG", "PARAMETERS", "has_fallback_tag", "has_obstacles", "is_new_attribute", "obstacle", "unknown_parameters")
 load(":load_paths.bzl", "PEER_RULES")
+load(":real_toolchains.bzl", "with_toolchains")
 load(":unsupported.bzl", "COMMON_ATTRIBUTES", "unsupported")
 
 _OURS = {
@@ -165,12 +167,21 @@ def _tar_rule(real):
     if not theirs or not _must_be_rule("tar_rule", real):
         return tar_rule
 
-    def impl(ctx):
-        given = {name: getattr(ctx.attr, name) for name in ("args", "compress", "compressor", "mode", "tags")}
-        return (theirs if obstacle("tar_rule", given) or has_fallback_tag(given) else tar_lib).implementation(ctx)
+    def is_theirs(given):
+        return obstacle("tar_rule", given) or has_fallback_tag(given)
 
-    toolchains = [config_common.toolchain_type(label, mandatory = False) for label in real.tar_release.toolchain_types]
-    return rule(doc = "Our `tar_rule`, or the real one for what ours cannot do.", implementation = impl, attrs = theirs.attrs | tar_lib.attrs, toolchains = WORKER_TOOLCHAINS + toolchains)
+    # Bazel crashes if such a function names a label that is unset, as `compressor` may be.
+    def toolchains_if_needed(args, compress, mode, tags):
+        return real.toolchains if is_theirs({"args": args, "compress": compress, "mode": mode, "tags": tags}) else None
+
+    def impl(ctx):
+        holder = ctx.attr._real_toolchains
+        if holder and is_theirs({name: getattr(ctx.attr, name) for name in ("args", "compress", "compressor", "mode", "tags")}):
+            return theirs.implementation(with_toolchains(ctx, holder))
+        return tar_lib.implementation(ctx)
+
+    attrs = theirs.attrs | tar_lib.attrs | {"_real_toolchains": attr.label(default = toolchains_if_needed)}
+    return rule(doc = "Our `tar_rule`, or the real one for what ours cannot do.", implementation = impl, attrs = attrs, toolchains = WORKER_TOOLCHAINS)
 
 def _pkg_rpm(real):
     if not _must_be_rule("pkg_rpm", real):

@@ -3,6 +3,7 @@
 load(":load_paths.bzl", "ALIASES", "COSTLY_PATHS", "DEPENDENCIES", "LOAD_PATHS", "REAL_PROVIDERS", "UNNAMED_ALIASES")
 load(":mirror.bzl", "write_build_files")
 load(":real_module.bzl", "BUILD_FILE_NAMES", "label_of", "package_of", "read_module", "vocabulary_of")
+load(":real_toolchains.bzl", "HOLDER_PACKAGE", "write_holder")
 load(":source.bzl", "exported_names", "is_identifier", "literals_in")
 load(":tar_release.bzl", "read_tar_release")
 
@@ -61,6 +62,7 @@ def _replacing_file(attr, module, tar_release, path, replaced):
         "provider_fields": repr(fields),
         "symbols": "{" + ", ".join(['"{0}": _real_{0}'.format(name) for name in symbols]) + "}",
         "tar_release": repr(tar_release),
+        "toolchains": 'Label("//{}:holder")'.format(HOLDER_PACKAGE) if tar_release.toolchain_types else "None",
         "version": repr(_version_of(module)),
         "words": repr(vocabulary.words),
     }
@@ -91,6 +93,8 @@ def _compat_repository_impl(repository_ctx):
     for path, lines in written.items():
         repository_ctx.file(path, "\n".join(lines + [""]), executable = False)
     write_build_files(repository_ctx, module, packages)
+    if tar_release.toolchain_types:
+        write_holder(repository_ctx, tar_release.toolchain_types)
 
 _compat_repository = repository_rule(
     implementation = _compat_repository_impl,

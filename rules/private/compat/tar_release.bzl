@@ -35,12 +35,11 @@ def _compresses_when_optimizing(source):
     return False if is_untouched else None
 
 def _toolchain_types(repository_ctx, module, directory):
-    """A rule of ours that runs the real implementation needs these, under names that do not depend on who writes them."""
     paths = [path for path in (directory.get_child("tar.bzl"), directory.get_child("private", "tar.bzl")) if path.exists]
     sources = [parse(repository_ctx.read(path)) for path in paths]
     texts = [text for source in sources for text in literals_in(source, "\n".join(source.statements))]
     labels = [text for text in texts if text.startswith(("@", "//")) and text.endswith(("toolchain_type", "toolchain:type"))]
-    return depset([resolve_load(module, "", label).label for label in labels]).to_list()
+    return {label: resolve_load(module, "", label).label for label in labels}
 
 def read_tar_release(repository_ctx, name, module):
     """Finds the habits of the `tar` that a compat repository replaces.
@@ -52,11 +51,11 @@ def read_tar_release(repository_ctx, name, module):
 
     Returns:
       A struct: whether `tar` `compresses_when_optimizing`, or None if that is not clear; the `package_dir_entries` that match
-      its `mtree_mutate`; and the canonical labels of its `toolchain_types`.
+      its `mtree_mutate`; and its `toolchain_types`, from each label as it is written to the canonical one.
     """
     directory = _directory_of_tar(repository_ctx, module) if module else None
     if not directory:
-        return struct(compresses_when_optimizing = name == "tar.bzl", package_dir_entries = "owned", toolchain_types = [])
+        return struct(compresses_when_optimizing = name == "tar.bzl", package_dir_entries = "owned", toolchain_types = {})
     return struct(
         compresses_when_optimizing = _compresses_when_optimizing(parse(repository_ctx.read(directory.get_child("tar.bzl")))),
         package_dir_entries = _package_dir_entries(repository_ctx, directory.get_child("private")),

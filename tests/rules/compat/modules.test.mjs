@@ -178,6 +178,7 @@ starlark_doc_extract(name = "${name}", src = "${name}.bzl", deps = [":${name}_li
     "ours.bzl": 'load("@rules_pkg_worker//rules:defs.bzl", "pkg_tar")\ndef documented_two(name): pkg_tar(name = name)',
     "BUILD.bazel": `load("@bazel_skylib//:bzl_library.bzl", "bzl_library")\n${extracted("theirs", "@rules_pkg//pkg:bzl_srcs")}${extracted("ours", "@rules_pkg_worker//rules:defs")}`,
   });
-  const built = build(["//:theirs", "//:ours"]);
+  // The BUILD files of rules_pkg 0.9.1 need the native py_binary.
+  const built = build(bazelMajor < 8 ? ["//:theirs", "//:ours"] : ["//:ours"]);
   for (const label of built.labels) assert.match(fs.readFileSync(built.output(label), "latin1"), /documented_/);
 });
