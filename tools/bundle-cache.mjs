@@ -1,7 +1,9 @@
 // Writes V8's code cache of a bundle, for the Node that runs this: node tools/bundle-cache.mjs BUNDLE_FOLDER [FOLDER]
 //
 // The cache holds what one small action compiles. It has the same bytes on every machine, since it is part of an
-// action's key: the hash seed is fixed, and no clock decides which functions run.
+// action's key: the hash seed is fixed, no clock decides which functions run, and the optimizers are off. They run on
+// other threads, and mark each function that they have finished. V8 takes a cache only from its usual flags, so those
+// are back before it is written.
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { tmpdir } from "node:os";
@@ -16,7 +18,11 @@ const entries = [
 const files = {
   text: "Some text. ".repeat(100),
   flags: `--action=tar\n--target=//:a\n--manifest=lines:${entries.map((entry) => JSON.stringify(entry)).join("\t")}\n--output="out"\n--mode="0555"\n--compression="gzip"\n`,
-  "preload.cjs": `globalThis.codeCacheDirectory = ${JSON.stringify(cwd)}; performance.now = () => 0;`,
+  "preload.cjs": `globalThis.codeCacheDirectory = ${JSON.stringify(cwd)};
+    process.uptime = () => 0;
+    const { setFlagsFromString } = require("node:v8");
+    setFlagsFromString("--no-turbofan --no-maglev");
+    process.on("exit", () => setFlagsFromString("--turbofan --maglev"));`,
 };
 try {
   for (const [name, content] of Object.entries(files)) fs.writeFileSync(join(cwd, name), content);

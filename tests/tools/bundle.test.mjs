@@ -93,8 +93,10 @@ test("its code cache is used, is the same each time, and is passed over when it 
   const from = join(root, "elsewhere");
   fs.cpSync(bundle, from, { recursive: true });
   fs.rmSync(join(from, name));
-  execFileSync("taskset", ["1", process.execPath, join(checkout, "tools/bundle-cache.mjs"), from]);
-  assert.ok(fs.readFileSync(join(from, name)).equals(fs.readFileSync(join(bundle, name))));
+  for (const processors of ["1", "3", "1", "3", "1", "3"]) {
+    execFileSync("taskset", [processors, process.execPath, join(checkout, "tools/bundle-cache.mjs"), from]);
+    assert.ok(fs.readFileSync(join(from, name)).equals(fs.readFileSync(join(bundle, name))));
+  }
 
   const preload = `const vm = require("node:vm");
     vm.Script = class extends vm.Script { constructor(...args) { super(...args); console.log(this.cachedDataRejected); } };`;
