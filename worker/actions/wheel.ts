@@ -7,11 +7,11 @@ import { type Requirement, requirementsIn } from "../formats/wheel/requirements.
 import { versionFromGit } from "../formats/wheel/version.ts";
 import { EARLIEST_TIME } from "../formats/zip/records.ts";
 import { fileDestination } from "../packaging/destination.ts";
-import { onlyTo, pack } from "../packaging/pack.ts";
+import { pack } from "../packaging/pack.ts";
 import type { Stamps } from "../plan/stamps/stamps.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction, type Flags, off } from "./shared/action.ts";
-import { manifestLayout, modeFlag, packageFlags, stepsOf } from "./shared/layout.ts";
+import { destinationsOf, manifestLayout, modeFlag, packageFlags, stepsOf } from "./shared/layout.ts";
 import { loadStamps, textPairs } from "./shared/stamping.ts";
 
 /** Where the rule puts the files of plain targets, under their short paths. */
@@ -98,7 +98,7 @@ export default defineAction(wheelFlags, async (flags, request) => {
     steps: stepsOf(flags, mtime),
     fields,
     encoding: { compression: flags.compress ? "deflated" : "stored" },
-    destinations: onlyTo(fileDestination(request, flags.output)),
+    destinations: destinationsOf(request, flags, fileDestination(request, flags.output)),
   });
   if (flags.name_file !== undefined) request.outputs.create(flags.name_file).write(Buffer.from(name));
 });

@@ -135,6 +135,8 @@ export interface Target {
   readonly installs?: "package" | "layer";
   /** Where its system keeps a package's licence, if not among its documents. */
   readonly licensePath?: (packageName: string, fileName: string) => string;
+  /** Those that its system's loader searches unasked. */
+  readonly libraryDirectories?: RegExp;
   /** 0644 by default. */
   readonly libraryMode?: number;
   /** Whether its rule gives rpm's directory macros their meaning. */

@@ -113,6 +113,11 @@ export function readPart(root: string, content: Content, start: number, wanted: 
   return buffer.subarray(0, length);
 }
 
+/** All of a small content, with one character for each byte. */
+export function readLatin1(root: string, content: Content | undefined): string {
+  return content ? readPart(root, content, 0, content.size).toString("latin1") : "";
+}
+
 /** `content` block by block. Each block is overwritten by the next. */
 export function* readBlocks(root: string, content: Content, blockBytes: number = BLOCK_BYTES): Generator<Uint8Array> {
   if ("bytes" in content) {

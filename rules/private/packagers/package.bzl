@@ -150,7 +150,7 @@ def checksum_group(ctx, packages):
     )
     return depset([sums])
 
-_NOT_FOR_DEBUG = ["changes", "deps", "descriptors", "layers", "outputs", "stamped_directory", "stamped_file_name"]
+_NOT_FOR_DEBUG = ["changes", "deps", "descriptors", "layers", "name_file", "outputs", "stamped_directory", "stamped_file_name"]
 
 def recipe(action, flags, packages, inputs, tools = [], reads_disk = False):
     """An item of `RecipesInfo`. `packages` are without the debug package, and the rest is as for `run_worker`."""

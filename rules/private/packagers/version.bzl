@@ -6,7 +6,8 @@ It takes the steps of worker/formats/shared/version.ts, which gives the version 
 _DIGITS = "0123456789"
 _HEX = _DIGITS + "abcdef"
 _LETTERS = "abcdefghijklmnopqrstuvwxyz"
-_KEPT = _DIGITS + _LETTERS + _LETTERS.upper() + "+~"
+_WORD = _DIGITS + _LETTERS + _LETTERS.upper()
+_KEPT = _WORD + "+~"
 
 NORMALIZE_VERSION_ATTRS = {
     "normalize_version": attr.bool(
@@ -74,7 +75,7 @@ def _with_marks(core):
         mark = "~~"
     elif lower.startswith(("alpha", "beta", "milestone", "pre", "rc", "snapshot")) or _starts_numbered(lower, ["a", "b", "c", "m", "cr"]):
         mark = "~"
-    elif _starts_numbered(lower, ["post", "sp"]):
+    elif _starts_numbered(lower, ["post"]):
         mark = "+"
     else:
         return core
@@ -98,6 +99,11 @@ def _parts_of(text):
     for word in ("dirty", "broken"):
         if len(text) > len(word) + 1 and text.endswith(word) and text[-len(word) - 1] in "._+":
             text = text[:-len(word) - 1] + "-" + word
+    if text.endswith(".BUILD-SNAPSHOT"):
+        text = text.removesuffix(".BUILD-SNAPSHOT") + "-SNAPSHOT"
+    start, patch, number = text.rpartition("_p")
+    if patch and _is_made_of(number, _DIGITS):
+        text = start + "+p" + number
     parts = []
     for part in text.split("-"):
         count, _, commit = part.partition(".")
@@ -109,6 +115,23 @@ def _parts_of(text):
         if len(parts) > 2 and parts[-1] == part and _ends_in_year(parts[-3]) and _is_two_digits(parts[-2], "01") and _is_two_digits(day, "0123"):
             parts = parts[:-3] + [".".join(parts[-3:])]
     return parts
+
+def words_of(text):
+    """The runs of letters and digits in a text."""
+    return [word for word in "".join([one if one in _WORD else "." for one in text.elems()]).split(".") if word]
+
+def _take_since_tag(parts):
+    for at in range(len(parts) - 1, 1, -1):
+        rest = "-".join(parts[at:])
+        mark = rest.lstrip(_WORD)
+        count, commit = parts[at - 1], rest[:len(rest) - len(mark)]
+        is_bare = len(commit) >= 7 and _is_made_of(commit, _HEX) and not commit.isdigit()
+        if len(count) <= 7 and _is_made_of(count, _DIGITS) and (is_bare or _is_commit(commit, 4)):
+            for _ in parts[at - 1:]:
+                parts.pop()
+            return "+git{}.{}{}".format(count, commit, mark and "+" + (".".join(words_of(mark)) or "dirty"))
+    dirty = "+" + parts.pop() if len(parts) > 1 and parts[-1] in ("dirty", "broken", "modified") else ""
+    return ("+git." + parts.pop() if len(parts) > 1 and _is_commit(parts[-1], 7) else "") + dirty
 
 def _tag_version(parts):
     if len(parts) == 1 and _is_hash(parts[0]):
@@ -165,13 +188,7 @@ def normalized_version(given, format):
         return text
     parts = _parts_of(text[len(epoch):])
     revision = _take_revision(parts, format)
-    dirty = "+" + parts.pop() if len(parts) > 1 and parts[-1] in ("dirty", "broken", "modified") else ""
-    commits = ""
-    if len(parts) > 2 and _is_made_of(parts[-2], _DIGITS) and _is_commit(parts[-1], 4):
-        commits = "+git" + ".".join(parts[-2:])
-        parts = parts[:-2]
-    elif len(parts) > 1 and _is_commit(parts[-1], 7):
-        commits = "+git." + parts.pop()
+    since_tag = _take_since_tag(parts)
     revision_in_tag = "" if revision else _take_revision(parts, format)
     tag = _cleaned(_tag_version(parts), _KEPT + ("^" if format == "rpm" else ""))
-    return epoch + tag + revision_in_tag + commits + dirty + revision
+    return epoch + tag + revision_in_tag + since_tag + revision

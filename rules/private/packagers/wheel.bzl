@@ -5,7 +5,8 @@ load("//rules/private/stamping:stamp.bzl", "STAMP_ATTRS", "stamping")
 load("//rules/private/stamping:variables.bzl", "as_written", "fill_defaults", "has_status_keys", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
 load(":package.bzl", "LAYOUT_ATTRS", "PACKAGE_ATTRS", "package_providers", "run_packager")
-load(":wheel_version.bzl", "canonical_version", "version_from_git", "words_of")
+load(":version.bzl", "words_of")
+load(":wheel_version.bzl", "canonical_version", "version_from_git")
 
 _SCHEMES = ["data", "headers", "platlib", "purelib", "scripts"]
 _CONTENT_TYPES = {"md": "text/markdown", "rst": "text/x-rst"}
@@ -121,6 +122,7 @@ def _pkg_wheel_impl(ctx):
         },
         packages = [wheel],
         outputs = [name_file],
+        debug_name = wheel.basename.removesuffix(".whl") + "-debug.zip",
         stamps = stamps,
         manifest = write_manifest(ctx, ctx.attr.deps + ctx.attr.srcs, strip_prefix = "/", remap_paths = {"": ".deps/"}, entries = _declared_entries(ctx)),
     )
@@ -131,7 +133,7 @@ def _text(doc, **kwargs):
     return attr.string(doc = doc, **kwargs)
 
 pkg_wheel = rule(
-    doc = "Writes a Python wheel, with the attributes of rules_python's `py_wheel`. Output groups: `manifest`, `name_file`, `sha256`, `stamped`.",
+    doc = "Writes a Python wheel, with the attributes of rules_python's `py_wheel`. Output groups: `debug`, `manifest`, `name_file`, `sha256`, `stamped`.",
     implementation = _pkg_wheel_impl,
     attrs = {name: value for name, value in PACKAGE_ATTRS.items() if not name.endswith("_file_name")} | LAYOUT_ATTRS | STAMP_ATTRS | {
         "abi": _text("The ABI tag, such as `abi3`.", default = "none"),

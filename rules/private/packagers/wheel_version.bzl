@@ -1,6 +1,6 @@
 """PEP 440 for the name of a wheel's file. It takes the steps of worker/formats/wheel/version.ts, which explains them."""
 
-load(":version.bzl", "normalized_version")
+load(":version.bzl", "normalized_version", "words_of")
 
 _DIGITS = "0123456789"
 _SEPARATORS = ("-", "_", ".")
@@ -24,10 +24,6 @@ def _take_part(text, spellings):
             digits, rest = _take_digits(_skip_separator(rest[len(word):]))
             return canonical + _number(digits), rest
     return "", text
-
-def words_of(text):
-    """The runs of letters and digits in a text."""
-    return [word for word in "".join([one if one.isalnum() else "." for one in text.elems()]).split(".") if word]
 
 def canonical_version(text):
     """The one spelling of a version.
@@ -57,7 +53,8 @@ def _tag_version(tag):
     if known:
         return known, ""
     if not canonical_version(release + ".dev0"):
-        return "0", tag.removeprefix("0")
+        number = tag[:len(tag) - len(tag.lstrip(_DIGITS + ".!"))].rstrip(".")
+        return (number, tag[len(number):]) if canonical_version(number) else ("0", tag)
     return (release + ".dev" + word, "") if word.isdigit() else (release + ".dev0", word)
 
 def version_from_git(given):

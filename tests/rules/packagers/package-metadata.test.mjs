@@ -65,7 +65,9 @@ const VERSIONS = [
   ..."abc1234 1234abc-dirty 1234567 20240102 1700000000 feature/x release-1.2__3 1^2 v v1-2-3-gabcd 1-2-3-gabcd v1.2-0".split(
     " ",
   ),
-  ..."@s/my-app@1.2-rc1 app_v1.2-rc1 go1.21rc2 python3.11-1.0 r12".split(" "),
+  ..."@s/my-app@1.2-rc1 app_v1.2-rc1 go1.21rc2 python3.11-1.0 r12 1-5-gabcd-wip.2 1-5-abc1234 1.0.BUILD-SNAPSHOT 1.0_p2 1.0.SP1".split(
+    " ",
+  ),
 ];
 
 builds(

@@ -44,6 +44,14 @@ test("wheel verifies every hash in RECORD, of large and stripped files too", () 
   assert.match(member("any", "RECORD"), /^"native\/large,1.txt",sha256=[\w-]{43},3388895$/m);
 });
 
+test("what was stripped from a wheel is in its output group debug", () => {
+  const debug = build("//wheel:linux_x86_64", [...flags, "--output_groups=debug"]).output(
+    "//wheel:linux_x86_64",
+    "debug",
+  );
+  assert.match(run("unzip", ["-Z1", debug]), /^\.build-id\/\w\w\/\w+\.debug$/m);
+});
+
 test("the name and the metadata follow the specifications, and a line break adds no field", () => {
   assert.equal(basename(output("full")), "greeter_tool-1.0rc1-py3-none-any.whl");
   const script =
@@ -109,6 +117,14 @@ test("the rule, the worker and Python agree on versions", () => {
     ".dev1-2-gabcd",
     "-dirty",
     "r-4",
+    ".CR1",
+    ".Final",
+    "w",
+    "_p2",
+    ".BUILD-SNAPSHOT",
+    "-5-gabc123*",
+    "-5-abc1234-wip.2",
+    "-20240101120000-abcdef123456",
   ];
   const texts = cores.flatMap((core) => ends.map((end) => core + end));
   writeFile(

@@ -51,10 +51,15 @@ test("a directory that root reads stays root's, whoever owns what is in it", asy
   }
 });
 
-test("every directory of base-files is the system's, and no program's own is", () => {
-  const listed = linesIn(execFileSync("dpkg-query", ["-L", "base-files"], { encoding: "utf8" }));
+test("every directory of the base packages is the system's, and no program's own is", () => {
+  const packages = words(
+    "apt base-files base-passwd bash coreutils debianutils dpkg init-system-helpers libc-bin login ncurses-base",
+  );
+  const listed = linesIn(execFileSync("dpkg-query", ["-L", ...packages], { encoding: "utf8" }));
   const shared = listed.filter(
-    (path) => fs.statSync(path, { throwIfNoEntry: false })?.isDirectory() && !/base-files|^\/\.$/.test(path),
+    (path) =>
+      fs.statSync(path, { throwIfNoEntry: false })?.isDirectory() &&
+      !/share\/(?:doc|bug|lintian\/profiles|perl5)\/|^\/\.$/.test(path),
   );
   assert.ok(shared.length > 30);
   assert.deepEqual(

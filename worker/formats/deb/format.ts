@@ -1,4 +1,5 @@
 import type { Format } from "../format.ts";
+import { LIBRARY_DIRECTORIES, mayBringLibrary } from "../shared/libraries.ts";
 import { DEB_CODECS } from "./codecs.ts";
 import type { DebFields } from "./package.ts";
 
@@ -7,10 +8,11 @@ export const deb: Format<DebFields> = {
   stores: { ownerNames: true, ownerIds: true, hardLinks: true, parents: true },
   installs: "package",
   licensePath: (name) => `usr/share/doc/${name}/copyright`,
+  libraryDirectories: LIBRARY_DIRECTORIES.debian,
   identify: ({ control }) => ({
     name: control.package,
     architecture: control.architecture || "all",
-    hasRelations: [control.depends, control.preDepends].some((items) => items?.some(Boolean)),
+    hasRelations: mayBringLibrary([control.depends, control.preDepends, control.recommends]),
   }),
   label: async (...args) => (await import("./reader.ts")).labelOf(...args),
   schema: async () => (await import("./schema.ts")).fieldsSchema,

@@ -2,14 +2,13 @@
 import { type Content, contentFrom, type Entry, isConfiguration, madeFile } from "../../common/entry.ts";
 import { quote, UsageError } from "../../common/errors.ts";
 import { gzipped } from "../../pipeline/stream.ts";
-import { readPart } from "../../runtime/content.ts";
+import { readLatin1 } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import { chosen, DEBUG, type Destination, type Encoding, type Part, type Written } from "../format.ts";
 import { warnOfUnmadeOwner } from "../shared/accounts.ts";
 import { asDebugFiles } from "../shared/debug-files.ts";
 import { withDebianDirectories } from "../shared/directory-macros.ts";
 import type { Signature } from "../shared/info.ts";
-import { mayBePublicLibrary } from "../shared/libraries.ts";
 import { formatChangelog } from "./changelog.ts";
 import { DEB_CODECS } from "./codecs.ts";
 import type { DebControl, DebMemberName } from "./types.ts";
@@ -17,7 +16,6 @@ import { type Deb, writeDeb } from "./writer.ts";
 
 export const SHLIBS_DEPENDS = "${shlibs:Depends}";
 const RELATION_KEYS = ["depends", "preDepends", "recommends", "suggests"] as const;
-const LDCONFIG_TRIGGER = "activate-noawait ldconfig";
 
 export interface DebFields {
   readonly control: DebControl;
@@ -38,10 +36,6 @@ export interface DebFields {
 
 type Members = { -readonly [Name in DebMemberName]?: Content | undefined };
 type Contents = Pick<Deb, "control" | "conffiles" | "members"> & { readonly entries: readonly Entry[] };
-
-function textOf(request: Request, content: Content | undefined): string {
-  return content ? readPart(request.disk.root, content, 0, content.size).toString("latin1") : "";
-}
 
 /** By their names in the package's directory of documents. */
 async function changelogsOf(request: Request, { changelog }: Part, fields: DebFields): Promise<Record<string, string>> {
@@ -87,22 +81,6 @@ async function withLibraryRelations(
   return { ...control, ...Object.fromEntries(keys.map((key) => [key, control[key]!.flatMap(fill)])) };
 }
 
-async function addLibraryMembers(
-  request: Request,
-  entries: readonly Entry[],
-  control: DebControl,
-  members: Members,
-): Promise<void> {
-  const files = entries.filter(mayBePublicLibrary);
-  if (files.length === 0) return;
-  const shlibs = await (await import("./shlibs.ts")).shlibsOf(request, files, control.package, control.version);
-  if (shlibs === undefined) return;
-  members.shlibs ??= contentFrom(shlibs);
-  const triggers = textOf(request, members.triggers).trimEnd();
-  if (/^\s*activate\S*\s+ldconfig\s*$/m.test(triggers)) return;
-  members.triggers = contentFrom(Buffer.from(`${triggers && `${triggers}\n`}${LDCONFIG_TRIGGER}\n`, "latin1"));
-}
-
 async function addScripts(request: Request, part: Part, members: Members): Promise<void> {
   if (!part.units?.length && !part.accounts?.length) return;
   const { additionsFor, withAdditions } = await import("./scripts.ts");
@@ -111,7 +89,9 @@ async function addScripts(request: Request, part: Part, members: Members): Promi
     // As bytes, since the user's script may be in any encoding.
     const lines = additions[name].map((line) => Buffer.from(line).toString("latin1"));
     if (lines.length > 0)
-      members[name] = contentFrom(Buffer.from(withAdditions(name, textOf(request, members[name]), lines), "latin1"));
+      members[name] = contentFrom(
+        Buffer.from(withAdditions(name, readLatin1(request.disk.root, members[name]), lines), "latin1"),
+      );
   }
 }
 
@@ -131,10 +111,9 @@ async function mainContents(request: Request, part: Part, fields: DebFields, scr
   const mayMakeOwners =
     members.preinst ||
     control.preDepends?.some(Boolean) ||
-    /chown|chgrp|statoverride/.test(textOf(request, members.postinst));
+    /chown|chgrp|statoverride/.test(readLatin1(request.disk.root, members.postinst));
   if (!mayMakeOwners) warnOfUnmadeOwner(request, part.entries, part.accounts);
   if (part.accounts?.length) control = { ...control, preDepends: [...(control.preDepends ?? []), "passwd"] };
-  await addLibraryMembers(request, part.entries, control, members);
   await addScripts(request, part, members);
   const entries = await withChangelogs(request, part, fields);
   const listed = (fields.conffiles ?? []).map((path) =>

@@ -40,7 +40,7 @@ function releaseOf(version: string): string | undefined {
 }
 
 /** As a line of `shlibs` names a library: `libfoo 1` for libfoo.so.1 or libfoo-1.so. */
-function keyOf(soname: string): string | undefined {
+export function keyOf(soname: string): string | undefined {
   return (/^(.+)\.so\.(.+)$/.exec(soname) ?? /^(.+?)-(\d.*)\.so$/.exec(soname))?.slice(1).join(" ");
 }
 
@@ -156,17 +156,4 @@ export async function libraryRelations(
     }
   }
   return simplified(relations).filter((relation) => relation !== "" && relation.split(" ", 1)[0] !== ownName);
-}
-
-/** The `shlibs` member for the libraries that others can link with. Undefined if the package has no library. */
-export async function shlibsOf(
-  request: Request,
-  files: readonly Entry[],
-  name: string,
-  version: string,
-): Promise<string | undefined> {
-  const libraries = [...(await inspectAll(request, files)).values()].filter(({ linking }) => linking?.isLibrary);
-  const keys = new Set(libraries.flatMap(({ linking }) => keyOf(linking!.soname ?? "") ?? []));
-  const lines = [...keys].sort().map((key) => `${key} ${name} (>= ${version.replace(/-[^-]*$/, "")})\n`);
-  return libraries.length > 0 ? lines.join("") : undefined;
 }

@@ -5,11 +5,13 @@ import { readBlocks } from "../../runtime/content.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
 import { formatFields } from "../shared/deb822.ts";
+import { mayBePublicLibrary } from "../shared/libraries.ts";
+import { readTar } from "../tar/reader.ts";
 import { writeTar } from "../tar/writer.ts";
 import { AR_MAGIC, writeMember } from "./ar.ts";
 import { formatConffiles } from "./conffiles.ts";
 import { type ControlFields, INSTALLED_SIZE, checkControl } from "./control.ts";
-import { type DebPayload, prepareData } from "./data.ts";
+import { type DataMember, type DebPayload, prepareData } from "./data.ts";
 import { checkMd5sums, checkScript, checkTriggers } from "./members.ts";
 import { installedSize } from "./payload.ts";
 import type { DebControl, DebMemberName } from "./types.ts";
@@ -60,6 +62,7 @@ export async function writeDeb(request: Request, output: Output, deb: Deb): Prom
 
   const contents = {
     ...deb.members,
+    ...(await membersForLibraries(request, deb, data, fields, output.path)),
     control: contentFrom(formatFields(fields)),
     conffiles: contentFrom(encodeName(formatConffiles(deb.conffiles ?? [], data.entries, warn))),
     md5sums: deb.members?.md5sums ?? contentFrom(data.md5sums),
@@ -80,6 +83,20 @@ export async function writeDeb(request: Request, output: Output, deb: Deb): Prom
     await writeMember(output, data.name, mtime, (sink) => request.disk.copy(data.content, sink));
   });
   return fields;
+}
+
+async function membersForLibraries(
+  request: Request,
+  { payload, members = {} }: Deb,
+  data: DataMember,
+  fields: ControlFields,
+  scratchBeside: string,
+): Promise<Deb["members"]> {
+  if (!data.entries.some(mayBePublicLibrary)) return {};
+  // A tar that was taken as it is has not been unpacked.
+  const { entries } = "tar" in payload ? await readTar(request, data.content, { scratchBeside }) : data;
+  const { libraryMembers } = await import("./library-members.ts");
+  return libraryMembers(request, entries.filter(mayBePublicLibrary), fields, members);
 }
 
 function checkMembers(request: Request, members: NonNullable<Deb["members"]>): void {

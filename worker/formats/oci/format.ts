@@ -1,4 +1,5 @@
 import { chosen, type Format } from "../format.ts";
+import { LIBRARY_DIRECTORIES } from "../shared/libraries.ts";
 import { tar, type TarFields } from "../tar/format.ts";
 import { CODEC_NAMES } from "../../codecs/index.ts";
 import { writeLayer } from "./layer.ts";
@@ -7,6 +8,7 @@ import { writeLayer } from "./layer.ts";
 export const layer: Format<Pick<TarFields, "compressor">> = {
   ...tar,
   installs: "layer",
+  libraryDirectories: LIBRARY_DIRECTORIES.either,
   async write(request, destination, { entries }, { compressor }, encoding) {
     const compression = { codec: chosen(encoding, CODEC_NAMES) ?? "none", level: encoding.level };
     const fields = new Map<string, string>();

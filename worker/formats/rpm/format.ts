@@ -1,4 +1,5 @@
 import type { Format } from "../format.ts";
+import { LIBRARY_DIRECTORIES, mayBringLibrary } from "../shared/libraries.ts";
 import { RPM_CODECS } from "./compression.ts";
 import type { RpmFields } from "./package.ts";
 
@@ -7,12 +8,13 @@ export const rpm: Format<RpmFields> = {
   stores: { ownerNames: true, ownerIds: false, hardLinks: true, parents: false },
   installs: "package",
   licensePath: (name, file) => `usr/share/licenses/${name}/${file}`,
+  libraryDirectories: LIBRARY_DIRECTORIES.fedora,
   libraryMode: 0o755,
   hasOwnMacros: true,
-  identify: ({ metadata: { name, architecture = "noarch", requires, autoDependencies } }) => ({
+  identify: ({ metadata: { name, architecture = "noarch", requires, recommends, autoDependencies } }) => ({
     name,
     architecture,
-    hasRelations: Boolean(requires?.length || autoDependencies),
+    hasRelations: Boolean(autoDependencies) || mayBringLibrary([requires, recommends]),
   }),
   label: async (request, path) => (await import("./reader.ts")).labelOf(request, path),
   schema: async () => (await import("./schema.ts")).fieldsSchema,

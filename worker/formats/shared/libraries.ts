@@ -2,13 +2,22 @@
 import type { Entry } from "../../common/entry.ts";
 import { parentOf, undotted } from "../../common/paths.ts";
 
-const DIRECTORY = /^(?:usr\/lib(?:32|64)?|lib(?:32|64)|(?:usr\/)?lib\/[a-z\d_]+-linux-[a-z\d]+)$/;
+/** The directories that a system's loader searches unasked. Debian's knows no `lib64`, and Fedora's no triplet. */
+export const LIBRARY_DIRECTORIES = {
+  debian: /^(?:usr\/)?lib(?:32|\/[a-z\d_]+-linux-[a-z\d]+)?$/,
+  fedora: /^(?:usr\/)?lib(?:64)?$/,
+  either: /^(?:usr\/)?lib(?:32|64|\/[a-z\d_]+-linux-[a-z\d]+)?$/,
+};
+/** What every system has, under the names of both kinds of package. A path or a user brings no library either. */
+const RUNTIME_RELATION =
+  /^(?:g?libc6?|libstdc\+\+6?|libgcc(?:1|-s1)?|(?:ba|da)?sh|adduser|passwd|systemd|\/.*)(?:[\s(:]|$)/;
 const GLIBC =
   /^(?:lib(?:c|m|dl|pthread|rt|util|resolv|anl|mvec|BrokenLocale|thread_db)\.so\.\d|libnsl\.so\.1$|ld(?:64|-linux[\w-]*)?\.so\.\d)/;
 
-/** Whether the loader searches it unasked. A plain `lib` is more often a tarball's own. */
-export function isLibraryDirectory(path: string): boolean {
-  return DIRECTORY.test(path);
+/** Whether any of these relations may install a library of the user's. */
+export function mayBringLibrary(relations: readonly (readonly string[] | undefined)[]): boolean {
+  const items = relations.flatMap((list) => list ?? []).flatMap((item) => item.split(/[,|]/));
+  return items.some((item) => item.trim() !== "" && !RUNTIME_RELATION.test(item.trim()));
 }
 
 export function runtimeOf(soname: string): "glibc" | "libstdc++" | "libgcc" | undefined {
@@ -43,5 +52,5 @@ export function compareNumbers(a: string, b: string): number {
 
 export function mayBePublicLibrary({ type, path }: Entry): boolean {
   const directory = path.includes(".so") ? parentOf(undotted(path)) : undefined;
-  return type === "file" && directory !== undefined && (isLibraryDirectory(directory) || directory === "lib");
+  return type === "file" && directory !== undefined && LIBRARY_DIRECTORIES.either.test(directory);
 }

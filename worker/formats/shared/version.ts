@@ -15,10 +15,17 @@ const NAME_ENDS = [/^[vV]?(?=\d)/, /^[A-Za-z_.]+(?=\d+\.\d)/];
 const MARKS = [
   [/^dev/i, "~~"],
   [/^(?:alpha|beta|milestone|pre|rc|snapshot|(?:[abcm]|cr)\d)/i, "~"],
-  [/^(?:post|sp)\d/i, "+"],
+  [/^post\d/i, "+"],
 ] as const;
 /** After a hyphen, these do not come before the release. */
 const NOT_EARLIER = /^(?:final|ga|release|(?:post|sp)\d+)$/i;
+
+/** To semver these are pre-releases. Most who write them mean a later one. */
+const EITHER_WAY = /\d-(?:hotfix|patch|fix|[pr](?=\d))[\d.]*(?:$|[-+])/i;
+/** A commit as `git describe` names it, or with its "g" cut off. A mark for a changed tree may follow. */
+const COMMIT = /^(g[\da-f]{4,}|(?=\d*[a-f])[\da-f]{7,})([^A-Za-z\d].*)?$/s;
+/** A longer number is a time, as in Go's pseudo-versions. */
+const COUNT = /^\d{1,7}$/;
 
 function isHash(text: string): boolean {
   if (!/^\d+$/.test(text)) return /^[\da-f]{6,}$/.test(text);
@@ -49,6 +56,8 @@ function withMarks(core: string): string {
 function partsOf(text: string): string[] {
   return text
     .replace(/(?<=.)[._+](dirty|broken)$/s, "-$1")
+    .replace(/\.BUILD-SNAPSHOT$/, "-SNAPSHOT")
+    .replace(/_p(?=\d+$)/, "+p")
     .replace(/-(\d+)\.(g[\da-f]{4,})(?=$|-)/g, "-$1-$2")
     .replace(/(?<!\d)(20\d\d)-([01]\d)-([0-3]\d)(?!\d)/g, "$1.$2.$3")
     .split("-");
@@ -72,22 +81,39 @@ export function normalizeVersion(given: string, format: VersionDialect, warn?: W
   const version = text === "" ? epoch : epoch + normalizeText(text, format);
   if (/[\s"'`$={}(),;]/.test(given.trim())) {
     warn?.(`the version ${quote(given.trim())} follows no known scheme, and is taken for ${version}`);
+  } else if (EITHER_WAY.test(text)) {
+    warn?.(
+      `the version ${quote(text)} is taken for the pre-release ${version}; if it follows its release, write "+" for "-"`,
+    );
   }
   return version;
 }
 
+/** Takes what `git describe` has added to a tag off the end of `parts`. */
+function takeSinceTag(parts: string[]): string {
+  const at = parts.findLastIndex((part, index) => index > 1 && COUNT.test(parts[index - 1]!) && COMMIT.test(part));
+  // To rpm, "+" is as good as ".". The word keeps five commits after 1.2 from sorting after 1.2.1.
+  if (at >= 0) {
+    const [count, ...rest] = parts.splice(at - 1);
+    const [, commit, mark] = COMMIT.exec(rest.join("-"))!;
+    return `+git${count}.${commit}${mark ? `+${mark.match(/[A-Za-z\d]+/g)?.join(".") ?? "dirty"}` : ""}`;
+  }
+  const dirty = takeLast(parts, /^(?:dirty|broken|modified)$/);
+  const commit = takeLast(parts, /^g[\da-f]{7,}$/);
+  return (commit && `+git.${commit}`) + (dirty && `+${dirty}`);
+}
+
+function takeLast(parts: string[], pattern: RegExp): string {
+  return parts.length > 1 && pattern.test(parts.at(-1)!) ? parts.pop()! : "";
+}
+
 function normalizeText(text: string, format: VersionDialect): string {
   const parts = partsOf(text);
-  const takeLast = (pattern: RegExp): string => (parts.length > 1 && pattern.test(parts.at(-1)!) ? parts.pop()! : "");
   // No Debian version starts with "v", and `npm version prerelease` tags v1.2.1-0.
   const isSemverTag = (): boolean => parts.length === 2 && /^v\d/i.test(parts[0]!) && /^\d+$/.test(parts[1]!);
-  const takeRevision = (): string => (format === "deb" && !isSemverTag() ? takeLast(REVISION) : "");
+  const takeRevision = (): string => (format === "deb" && !isSemverTag() ? takeLast(parts, REVISION) : "");
   const revision = takeRevision();
-  const dirty = takeLast(/^(?:dirty|broken|modified)$/);
-  const isDescribed = parts.length > 2 && /^\d+$/.test(parts.at(-2)!) && /^g[\da-f]{4,}$/.test(parts.at(-1)!);
-  // To rpm, "+" is as good as ".". The word keeps five commits after 1.2 from sorting after 1.2.1.
-  const commits = isDescribed ? parts.splice(-2).join(".") : takeLast(/^g[\da-f]{7,}$/).replace("g", ".g");
-  const sinceTag = (commits && `+git${commits}`) + (dirty && `+${dirty}`);
+  const sinceTag = takeSinceTag(parts);
   const revisionInTag = revision ? "" : takeRevision();
   const tag = tagVersion(parts).replace(format === "deb" ? /[^A-Za-z0-9+~]+/g : /[^A-Za-z0-9+~^]+/g, ".");
   return tag + (revisionInTag && `-${revisionInTag}`) + sinceTag + (revision && `-${revision}`);

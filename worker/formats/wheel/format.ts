@@ -1,4 +1,4 @@
-import type { Format } from "../format.ts";
+import { DEBUG, type Format } from "../format.ts";
 import { zip } from "../zip/format.ts";
 import type { WheelFields } from "./metadata.ts";
 
@@ -6,6 +6,9 @@ export const wheel: Format<WheelFields> = {
   compressions: ["deflated", "stored"],
   stores: { ownerNames: false, ownerIds: false, hardLinks: false, parents: false },
   label: async (...args) => (await import("./label.ts")).labelOf(...args),
-  write: async (...args) => (await import("./writer.ts")).writeWheel(...args),
+  async write(request, destination, part, fields, encoding) {
+    if (part.role === DEBUG) return zip.write(request, destination, part, {}, encoding);
+    return (await import("./writer.ts")).writeWheel(request, destination, part, fields, encoding);
+  },
   read: (...args) => zip.read(...args),
 };

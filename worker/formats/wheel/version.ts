@@ -34,7 +34,10 @@ function tagVersion(tag: string): [version: string, rest: string] {
   const word = marked.replace(/^~/, "").replaceAll("~", ".");
   const known = /^\d/.test(word) ? undefined : canonicalVersion(word ? `${release}.${word}` : release);
   if (known) return [known, ""];
-  if (!canonicalVersion(`${release}.dev0`)) return ["0", tag.replace(/^0/, "")];
+  if (!canonicalVersion(`${release}.dev0`)) {
+    const [start = ""] = /^[\d.!]*\d/.exec(tag) ?? [];
+    return canonicalVersion(start) ? [start, tag.slice(start.length)] : ["0", tag];
+  }
   return /^\d+$/.test(word) ? [`${release}.dev${word}`, ""] : [`${release}.dev0`, word];
 }
 

@@ -3,7 +3,7 @@ import { storedName } from "../../common/user-paths.ts";
 import { type Entry, ROOTS_OWN, USUAL_TIME } from "../../common/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { cleanPath, parentOf, undotted } from "../../common/paths.ts";
-import { isSystemDirectory, standardModeOf } from "../../formats/shared/system-directories.ts";
+import { isSystemDirectory, mustBeDirectory, standardModeOf } from "../../formats/shared/system-directories.ts";
 import { DIRECTORY_MODE } from "../../plan/layout/listing.ts";
 import type { Request } from "../../runtime/request.ts";
 import { mainStep, type StepContext } from "./step.ts";
@@ -36,7 +36,7 @@ function asSystems(entry: Entry, path: string, isLayer: boolean): Entry {
 
 /** Such as `usr/bin`, where `usr/bin/` was meant. */
 function checkNoFileIsSystems(entries: readonly Entry[], { request, options }: StepContext): void {
-  const file = entries.find(({ type, path }) => type === "file" && isSystemDirectory(undotted(path)));
+  const file = entries.find(({ type, path }) => type === "file" && mustBeDirectory(undotted(path)));
   if (!file) return;
   const problem =
     `${file.origin}: ${quote(file.path)} is a file here but one of the system's directories, so it cannot be installed. ` +

@@ -4,6 +4,7 @@ import * as fc from "fast-check";
 import { versionProblem } from "../../../../worker/formats/deb/version.ts";
 import { describePackage } from "../../../../worker/formats/rpm/metadata.ts";
 import { normalizeVersion } from "../../../../worker/formats/shared/version.ts";
+import { versionFromGit } from "../../../../worker/formats/wheel/version.ts";
 import { linesIn, run } from "../../../support/rpm.mjs";
 
 const runs = (count) => ({ seed: 17, numRuns: count * Number(process.env.FUZZ_SCALE ?? 1) });
@@ -30,6 +31,11 @@ test("the usual forms get their usual spelling", () => {
     ["1.0a2", "1.0~a2"],
     ["1.1.1a", "1.1.1a"],
     ["v1.2.0-5-gabc1234.dirty", "1.2.0+git5.gabc1234+dirty"],
+    ["v1.2.0-5-gabc1234-wip", "1.2.0+git5.gabc1234+wip"],
+    ["v1.2.0-5-gabc1234*", "1.2.0+git5.gabc1234+dirty"],
+    ["v1.2.0-5-abc1234", "1.2.0+git5.abc1234"],
+    ["v1.2.4-0.20240101120000-abcdef123456", "1.2.4~0.20240101120000.abcdef123456"],
+    ["v0.0.0-20240101120000-abcdef123456", "0.0.0~20240101120000.abcdef123456"],
     ["nightly.2024-12-31", "2024.12.31"],
     ["go1.21-1", "1.21-1", "1.21~1"],
     ["v1.2.0-rc1-2ubuntu1", "1.2.0~rc1-2ubuntu1", "1.2.0~rc1.2ubuntu1"],
@@ -37,6 +43,23 @@ test("the usual forms get their usual spelling", () => {
     assert.deepEqual([normalizeVersion(given, "deb"), normalizeVersion(given, "rpm")], [deb, rpm]);
   }
   assert.equal(normalizeVersion("2:1.2-3", "deb"), "2:1.2-3");
+});
+
+test("a guess is a warning", () => {
+  const warnedOf = (text) => {
+    let isWarned = false;
+    normalizeVersion(text, "deb", () => (isWarned = true));
+    return isWarned;
+  };
+  const guesses = ['"1.2"', "1.2 beta", "2.0.0-p648", "v1.2-hotfix1", "1.2-r1"];
+  assert.deepEqual([...guesses, "1.2-pre1", "1.2-rc1", "1.2+p1"].filter(warnedOf), guesses);
+});
+
+test("a wheel's version keeps the number of a tag that PEP 440 does not know", () => {
+  assert.deepEqual(
+    ["1.1.1w", "1.0.0.Final", "main"].map((text) => versionFromGit(text)),
+    ["1.1.1+w", "1.0.0+final", "0+main"],
+  );
 });
 
 test("any text becomes a version that both formats take", async () => {
@@ -75,6 +98,7 @@ test("dpkg and rpm sort a history in its order, after any bare hash", async () =
     ...[
       "1.0.dev3 1.0a2.dev1 1.0a2 1.0a10 1.0b1 1.0rc1 1.0 1.0.post1.dev2 1.0.post1 1.0.1.dev5+gabc1234.d20240101 1.0.1",
       "2.0.0.Alpha1 2.0.0.Beta1 2.0.0.M1 2.0.0.RC1 2.0.0-SNAPSHOT 2.0.0 2.0.0-Final 2.0.0-SP1 2.0.1",
+      "3.0.0.CR1 3.0.0.BUILD-SNAPSHOT 3.0.0.Final 3.0.0.SP1 3.0.1.Final 3.1 3.1_p1 3.1.1",
       "v1.2.0 v1.2.0.dirty v1.2.0-5-gabc1234.dirty v1.2.0-6.gabc1234 v1.2.1",
       "nightly.2024-12-31 nightly-2025-01-01 nightly_2025-01-02",
     ].flatMap((texts) => texts.split(" ").flatMap((text, index, all) => (index > 0 ? [[all[index - 1], text]] : []))),

@@ -27,7 +27,7 @@ const root = createFiles({
   mac: Buffer.from("cffaedfe0c000001", "hex"),
   "tree/text": "text",
 });
-const BAZEL_PATH = "-Wl,-rpath,'$ORIGIN/../_solib_k8/_Ulib' -Wl,-rpath,/opt/vendor";
+const BAZEL_PATH = "-Wl,-rpath,'$ORIGIN/../_solib_k8/_U_S_Sapp_Clibraries' -Wl,-rpath,/opt/vendor";
 shell(
   root,
   `gcc -g main.c -o plain && gcc main.c -o bare && gcc -c -g main.c -o object.o && cp plain tree/ && cat plain main.c > appended
@@ -86,6 +86,36 @@ test("in the system's directories nothing of the build's search path is left, an
   assert.match(
     debField((await buildDeb({ ...user, shlibs_from: [path] }, lines)).path, "Depends"),
     /^app \(>= 2.0-3\), libc6/,
+  );
+});
+
+test("a search path is left out only where the format's own system looks", async () => {
+  const hasPath = (bytes) => bytes.includes("$ORIGIN/");
+  const builders = {
+    deb: (lines) => buildDeb({ architecture: "amd64" }, lines),
+    rpm: (lines) => buildRpm({}, lines),
+    tar: (lines) => packs(root, lines),
+  };
+  const searched = { deb: [], rpm: [], tar: [] };
+  for (const libdir of ["lib", "lib64", "usr/lib64", "usr/lib/x86_64-linux-gnu"]) {
+    for (const [format, build] of Object.entries(builders)) {
+      const { path } = await build(binary("usr/bin", libdir, root));
+      if (!hasPath(filesOf(path)["usr/bin/app"].bytes)) searched[format].push(libdir);
+    }
+  }
+  assert.deepEqual(searched, {
+    deb: ["lib", "usr/lib/x86_64-linux-gnu"],
+    rpm: ["lib", "lib64", "usr/lib64"],
+    tar: ["usr/lib64", "usr/lib/x86_64-linux-gnu"],
+  });
+});
+
+test("a library in a finished payload gets its members too", async () => {
+  const data = (await packs(root, [file("usr/lib/libinner.so.1.2", "libinner.so.1.2")], { compression: "gzip" })).path;
+  const { path } = await buildDeb({ architecture: "amd64", manifest: undefined, data });
+  assert.deepEqual(
+    ["shlibs", "triggers"].map((name) => controlMember(path, name)),
+    ["libinner 1 app (>= 1)\n", "activate-noawait ldconfig\n"],
   );
 });
 
@@ -171,6 +201,10 @@ test("each likely mistake is one warning", async () => {
   assert.match((await pack(root, [file("app")])).output, /"app" needs the library libouter.so of this build/);
   assert.equal((await pack(root, [file("app"), file("libouter.so")])).output, "");
   assert.equal(await warningsOf({ architecture: "amd64", depends: ["outer"] }, [file("app", at("app"))]), "");
+  assert.match(
+    await warningsOf({ architecture: "amd64", depends: ["libc6 (>= 2.34), libstdc++6"] }, [file("app", at("app"))]),
+    /needs the library libouter.so/,
+  );
   assert.match((await pack(root, [withAttributes("a", "mac", { strip: "all" })])).output, /it is a Mach-O file/);
   assert.match(
     await warningsOf({ architecture: "amd64", debug_output: at("d.deb") }, [file("a", at("bare"))]),

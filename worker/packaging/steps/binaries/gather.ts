@@ -2,9 +2,10 @@
 import { posix } from "node:path";
 import type { Entry } from "../../../common/entry.ts";
 import { parentOf, undotted } from "../../../common/paths.ts";
+import type { Target } from "../../../formats/format.ts";
 import { type Inspection, librariesNeededBy } from "../../../formats/shared/elf/inspect.ts";
 import type { SearchPath } from "../../../formats/shared/elf/runpath.ts";
-import { isBuildPath, isLibraryDirectory } from "../../../formats/shared/libraries.ts";
+import { isBuildPath, LIBRARY_DIRECTORIES } from "../../../formats/shared/libraries.ts";
 
 type Inspections = ReadonlyMap<Entry, Inspection>;
 
@@ -25,15 +26,28 @@ function candidatesFor(program: Entry, libraries: readonly Entry[]): Entry[] {
   return own.filter(({ path }) => parentOf(path) === nearest);
 }
 
+/** An archive may be unpacked anywhere, so its `lib` or `lib64` is its own. Only `usr/` says that it is meant for the root. */
+function isSearchedUnasked(directory: string, { libraryDirectories }: Target): boolean {
+  return (
+    libraryDirectories?.test(directory) ?? (directory.startsWith("usr/") && LIBRARY_DIRECTORIES.either.test(directory))
+  );
+}
+
 /** What the user linked it with stays, and all that leads into the build goes. */
 function searchPathOf(file: Entry, { linking }: Inspection, directory: string | undefined): string {
   const own = (linking?.runpath ?? "").split(":").filter((path) => path !== "" && !isBuildPath(path));
-  if (directory === undefined || isLibraryDirectory(undotted(directory))) return own.join(":");
+  if (directory === undefined) return own.join(":");
   const way = posix.relative(`/${parentOf(file.path)}`, `/${directory}`);
   return [...new Set([way === "" ? "$ORIGIN" : `$ORIGIN/${way}`, ...own])].join(":");
 }
 
-function gatherFor(program: Entry, candidates: readonly Entry[], inspections: Inspections, found: Gathered): void {
+function gatherFor(
+  program: Entry,
+  candidates: readonly Entry[],
+  inspections: Inspections,
+  format: Target,
+  found: Gathered,
+): void {
   const byName = new Map<string | undefined, Entry>([
     ...candidates.map((library) => [inspections.get(library)?.linking?.soname, library] as const),
     ...candidates.map((library) => [posix.basename(library.path), library] as const),
@@ -50,11 +64,13 @@ function gatherFor(program: Entry, candidates: readonly Entry[], inspections: In
       if (inspections.has(library)) loaded.add(library);
     }
   }
+  const libdir = undotted(parentOf(candidates[0]?.path ?? ""));
+  const directory = isSearchedUnasked(libdir, format) ? undefined : libdir;
   let isInherited = false;
   for (const file of [...loaded].toReversed()) {
     const inspection = inspections.get(file)!;
     const needs = needsOf(file);
-    const text = searchPathOf(file, inspection, needs.length > 0 ? parentOf(candidates[0]!.path) : undefined);
+    const text = searchPathOf(file, inspection, needs.length > 0 ? directory : undefined);
     if (file === program || text === "" || Buffer.byteLength(text) <= inspection.runpathRoom!) {
       found.searchPaths.set(file, { text, isInherited: file === program && isInherited });
       continue;
@@ -66,12 +82,12 @@ function gatherFor(program: Entry, candidates: readonly Entry[], inspections: In
   }
 }
 
-export function gatherLibraries(entries: readonly Entry[], inspections: Inspections): Gathered {
+export function gatherLibraries(entries: readonly Entry[], inspections: Inspections, format: Target): Gathered {
   const libraries = entries.filter(({ type, attributes }) => type === "file" && attributes["library"] !== undefined);
   const found: Gathered = { unused: new Set(libraries), aliases: new Map(), searchPaths: new Map() };
   for (const [entry, { linking }] of inspections) {
     if (linking && entry.attributes["binary"] !== undefined) {
-      gatherFor(entry, candidatesFor(entry, libraries), inspections, found);
+      gatherFor(entry, candidatesFor(entry, libraries), inspections, format, found);
     }
   }
   return found;

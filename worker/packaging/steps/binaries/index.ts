@@ -106,7 +106,7 @@ export default (async (parts, context) => {
     entry.content && isMeant(entry) ? { ...entry, content: baseOf(request, entry.content) } : entry,
   );
   const inspections = await inspectAll(request, entries.filter(isMeant), "runpathRoom");
-  const { unused, aliases, searchPaths } = gatherLibraries(entries, inspections);
+  const { unused, aliases, searchPaths } = gatherLibraries(entries, inspections, format);
   for (const entry of unused) inspections.delete(entry);
   warnOfOtherKinds(request, inspections);
 
