@@ -57,8 +57,9 @@ LOAD_PATHS = {
     },
 }
 
-# The files in which a symbol that can fall back is a rule, and not a macro.
-PEER_RULES = {"pkg_rpm": ["pkg/rpm_pfg.bzl"], "pkg_tar2rpm": ["def.bzl"], "tar_rule": ["lib/tar.bzl", "tar/tar.bzl"]}
+# The files in which a symbol that can fall back is a rule, and not a macro, where that matters.
+# Bazel 8 lets a macro inherit from a rule, and a rule extend one. It also took this method from structs.
+PEER_RULES = {} if hasattr(struct(), "to_json") else {"def.bzl": "pkg_tar2rpm", "lib/tar.bzl": "tar_rule", "pkg/rpm_pfg.bzl": "pkg_rpm", "tar/tar.bzl": "tar_rule"}
 
 # The real files that load rules_python, which nothing else here needs. They are left alone until the user names the module.
 COSTLY_PATHS = ["pkg/install.bzl", "pkg/verify_archive.bzl"]

@@ -1,6 +1,7 @@
 """Writes the BUILD files of a compat repository, which give every target of the real module. stand_ins.bzl says how."""
 
 load(":real_module.bzl", "package_of", "resolve_load")
+load(":real_parts.bzl", "libraries_of_real_parts")
 load(":source.bzl", "called_name", "is_identifier", "unmask", "words_in")
 load(":stand_ins.bzl", "needs_stand_in")
 
@@ -11,7 +12,7 @@ _STAND_INS = """\
 load("{skylib}", "bzl_library")
 load("{stand_ins}", _stand_ins = "stand_ins")
 
-stand_ins = _stand_ins({repository}, bzl_library, [{defs}])
+stand_ins = _stand_ins({repository}, bzl_library, {libraries})
 """
 _LOAD_STAND_INS = 'load("//{}:stand_ins.bzl", _stand_ins = "stand_ins")'.format(_COPIES)
 _PACKAGE = 'package(default_visibility = ["//visibility:public"])'
@@ -63,7 +64,7 @@ def write_build_files(repository_ctx, module, packages):
         skylib = Label("@bazel_skylib//:bzl_library.bzl"),
         stand_ins = Label(":stand_ins.bzl"),
         repository = repr(module.repository if module else None),
-        defs = repr(str(Label("//rules:defs"))),
+        libraries = repr([str(Label("//rules:defs"))] + libraries_of_real_parts(repository_ctx)),
     )])
     for path in module.sources if module else []:
         if path.endswith(".bzl") and package_of(module, path) != None:

@@ -2,8 +2,8 @@
 
 `real` is what repository.bzl found at one load path of the real module: a struct with its `symbols` there, the
 `attributes` and `words` in its source, the `provider_fields` of the provider that goes with them, its `module_name`,
-whether any module named it (`is_named`) and which (`named_by`), the `path`, its `version`, its `tar_release`, and the target that
-holds that one's `toolchains`.
+whether any module named it (`is_named`) and which (`named_by`), the `path`, its `version`, its `tar_release`, and
+`theirs` for `either_rule`.
 """
 
 load("@bazel_skylib//lib:partial.bzl", "partial")
@@ -44,10 +44,9 @@ load("//rules/private/packagers:old_releases.bzl", "LAST_LAYOUT_CHANGE", "is_old
 load("//rules/private/packagers:rpm.bzl", "PKG_RPM_ATTRS", "PKG_SUB_RPM_ATTRS", "pkg_rpm_impl", "pkg_sub_rpm_impl")
 load("//rules/private/packagers:tar2rpm.bzl", "PKG_TAR2RPM_ATTRS", "pkg_tar2rpm_impl")
 load("//rules/private/stamping:stamp.bzl", "has_own_stamp_flag")
-load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
+load(":either_rule.bzl", "either_rule")
 load(":fallback.bzl", "FALLBACK_TAG", "PARAMETERS", "has_fallback_tag", "has_obstacles", "is_new_attribute", "obstacle", "unknown_parameters")
 load(":load_paths.bzl", "PEER_RULES")
-load(":real_toolchains.bzl", "with_toolchains")
 load(":unsupported.bzl", "COMMON_ATTRIBUTES", "unsupported")
 
 _OURS = {
@@ -94,9 +93,6 @@ _OURS = {
 
 # These are parts for other people's rules, and must fit the real module's other parts. They run nothing on the worker.
 _REAL_IF_NAMED = ["add_ctx_variables", "expand_locations", "expand_variables", "tar_lib"]
-
-# Bazel 8 lets a macro inherit from a rule, and a rule extend one. It also took this method from structs.
-_RULES_CAN_BE_EXTENDED = not hasattr(struct(), "to_json")
 
 def _is_own_choice(real):
     """Whether the module whose BUILD file is being loaded has named the real one. Another's choice must not change its packages."""
@@ -160,48 +156,28 @@ def _pkg_sub_rpm(real):
     return rule(doc = "`pkg_sub_rpm`, for our `pkg_rpm` and the real one.", implementation = impl, attrs = PKG_SUB_RPM_ATTRS)
 
 def _must_be_rule(symbol, real):
-    return _RULES_CAN_BE_EXTENDED and real.path in PEER_RULES.get(symbol, [])
+    """Not where the real one is a macro, or is there but cannot be reached in its parts."""
+    return PEER_RULES.get(real.path) == symbol and (real.theirs != None or symbol not in real.symbols)
 
 def _tar_rule(real):
-    theirs = real.symbols.get("tar_lib")
-    if not theirs or not _must_be_rule("tar_rule", real):
+    if not _must_be_rule("tar_rule", real) or not real.theirs:
         return tar_rule
-
-    def is_theirs(given):
-        return obstacle("tar_rule", given) or has_fallback_tag(given)
-
-    # Bazel crashes if such a function names a label that is unset, as `compressor` may be.
-    def toolchains_if_needed(args, compress, mode, tags):
-        return real.toolchains if is_theirs({"args": args, "compress": compress, "mode": mode, "tags": tags}) else None
-
-    def impl(ctx):
-        holder = ctx.attr._real_toolchains
-        if holder and is_theirs({name: getattr(ctx.attr, name) for name in ("args", "compress", "compressor", "mode", "tags")}):
-            return theirs.implementation(with_toolchains(ctx, holder))
-        return tar_lib.implementation(ctx)
-
-    attrs = theirs.attrs | tar_lib.attrs | {"_real_toolchains": attr.label(default = toolchains_if_needed)}
-    return rule(doc = "Our `tar_rule`, or the real one for what ours cannot do.", implementation = impl, attrs = attrs, toolchains = WORKER_TOOLCHAINS)
+    return either_rule("tar_rule", tar_lib.implementation, tar_lib.attrs, real.theirs)
 
 def _pkg_rpm(real):
     if not _must_be_rule("pkg_rpm", real):
         return pkg_rpm
     attrs = PKG_RPM_ATTRS | {"auto_dependencies": attr.bool(doc = "As on our `pkg_rpm`, but on, as with rpmbuild.", default = True)}
-    return rule(doc = "Our `pkg_rpm`, with rpmbuild's defaults.", implementation = pkg_rpm_impl, attrs = attrs, toolchains = WORKER_TOOLCHAINS)
+    return either_rule("pkg_rpm", pkg_rpm_impl, attrs, real.theirs)
 
 def _pkg_tar2rpm(real):
     if not _must_be_rule("pkg_tar2rpm", real):
         return pkg_tar2rpm
-
-    def impl(ctx):
-        if obstacle("pkg_tar2rpm", {"tar2rpm": ctx.attr.tar2rpm}) or has_fallback_tag({"tags": ctx.attr.tags}):
-            fail("this target needs the real pkg_tar2rpm: load it from the real rpmpack")
-        return pkg_tar2rpm_impl(ctx)
-
-    # The converter is a string, so that rpmpack's own is not built.
-    attrs = {name: value for name, value in PKG_TAR2RPM_ATTRS.items() if name != "out"} | {"tar2rpm": attr.string(doc = "rpmpack's converter.")}
-
-    return rule(doc = "Our `pkg_tar2rpm`.", implementation = impl, attrs = attrs, outputs = {"out": "%{name}.rpm"}, toolchains = WORKER_TOOLCHAINS)
+    attrs = PKG_TAR2RPM_ATTRS | {
+        "out": attr.string(doc = "The package, `<name>.rpm` by default."),
+        "tar2rpm": attr.label(doc = "A converter of your own, for the real rule.", allow_files = True, executable = True, cfg = "exec"),
+    }
+    return either_rule("pkg_tar2rpm", pkg_tar2rpm_impl, attrs, real.theirs, outputs = lambda name, out: {"out": out or name + ".rpm"})
 
 _ADAPTERS = {
     "STAMP_ATTRS": lambda real: real.symbols.get("STAMP_ATTRS", STAMP_ATTRS),
@@ -238,7 +214,7 @@ def needs_choice(symbol, ours, real):
     if type(ours) != "rule" or has_obstacles(symbol):
         return True
     if symbol not in real.symbols:
-        return not _RULES_CAN_BE_EXTENDED
+        return not PEER_RULES
     return any([is_new_attribute(name) for name in real.attributes])
 
 def _real_can_take(symbol, real, kwargs):
@@ -246,17 +222,18 @@ def _real_can_take(symbol, real, kwargs):
     return symbol in real.symbols and (real.is_named or all([name in real.words or name in COMMON_ATTRIBUTES for name in kwargs]))
 
 def _compresses_when_optimizing(real, kwargs):
-    usual = real.module_name == "tar.bzl"
-    found = real.tar_release.compresses_when_optimizing if _is_own_choice(real) else usual
-    if found == None:
+    if not _is_own_choice(real):
+        return real.module_name == "tar.bzl"
+    guess = real.tar_release.compresses_when_optimizing
+    if not real.tar_release.is_clear:
         # buildifier: disable=print
         print("//{}:{}: warning: it is not clear from the source of {} whether its `tar` compresses under -c opt. This one {}. Set `compress` to be sure".format(
             native.package_name(),
             kwargs.get("name", ""),
             real.module_name,
-            "uses gzip there" if usual else "does not",
+            "uses gzip there" if guess else "does not",
         ))
-    return usual if found == None else found
+    return guess
 
 def _with_peer_defaults(symbol, real, kwargs):
     if symbol == "pkg_rpm":

@@ -1,9 +1,9 @@
 """The compat repositories: the real module, whole, with our rules at the load paths of its own."""
 
-load(":load_paths.bzl", "ALIASES", "COSTLY_PATHS", "DEPENDENCIES", "LOAD_PATHS", "REAL_PROVIDERS", "UNNAMED_ALIASES")
+load(":load_paths.bzl", "ALIASES", "COSTLY_PATHS", "DEPENDENCIES", "LOAD_PATHS", "PEER_RULES", "REAL_PROVIDERS", "UNNAMED_ALIASES")
 load(":mirror.bzl", "write_build_files")
 load(":real_module.bzl", "BUILD_FILE_NAMES", "label_of", "package_of", "read_module", "vocabulary_of")
-load(":real_toolchains.bzl", "HOLDER_PACKAGE", "write_holder")
+load(":real_parts.bzl", "write_real_parts")
 load(":source.bzl", "exported_names", "is_identifier", "literals_in")
 load(":tar_release.bzl", "read_tar_release")
 
@@ -34,7 +34,8 @@ def _version_of(module):
     source = module and module.sources.get("version.bzl")
     return (literals_in(source, source.definitions.get("version", "")) + [""])[0] if source else ""
 
-def _replacing_file(attr, module, tar_release, path, replaced):
+def _replacing_file(repository_ctx, module, tar_release, path, replaced):
+    attr = repository_ctx.attr
     symbols = _exports(module, path)
     others = [name for name in symbols if name not in replaced]
     if path in COSTLY_PATHS and not attr.named_by and not others:
@@ -52,6 +53,10 @@ def _replacing_file(attr, module, tar_release, path, replaced):
                 loads.append(_load_line(label_of(module, provider_path), [provider_name]))
                 symbols = symbols + [provider_name]
 
+    parts = path in PEER_RULES and write_real_parts(repository_ctx, module, path, PEER_RULES[path], tar_release.toolchain_types)
+    if parts:
+        loads.append('load("{}", _theirs = "theirs")'.format(parts))
+
     vocabulary = vocabulary_of(module, path) if _exports(module, path) else struct(attributes = [], words = [])
     real = {
         "attributes": repr(vocabulary.attributes),
@@ -62,7 +67,7 @@ def _replacing_file(attr, module, tar_release, path, replaced):
         "provider_fields": repr(fields),
         "symbols": "{" + ", ".join(['"{0}": _real_{0}'.format(name) for name in symbols]) + "}",
         "tar_release": repr(tar_release),
-        "toolchains": 'Label("//{}:holder")'.format(HOLDER_PACKAGE) if tar_release.toolchain_types else "None",
+        "theirs": "_theirs" if parts else "None",
         "version": repr(_version_of(module)),
         "words": repr(vocabulary.words),
     }
@@ -77,7 +82,7 @@ def _compat_repository_impl(repository_ctx):
     attr = repository_ctx.attr
     module = read_module(repository_ctx, Label(attr.real)) if attr.real else None
     tar_release = read_tar_release(repository_ctx, attr.module_name, module)
-    written = {path: _replacing_file(attr, module, tar_release, path, names) for path, names in LOAD_PATHS[attr.module_name].items()}
+    written = {path: _replacing_file(repository_ctx, module, tar_release, path, names) for path, names in LOAD_PATHS[attr.module_name].items()}
     packages = {path.rpartition("/")[0]: {} for path in written} | ALIASES.get(attr.module_name, {})
     if not attr.named_by:
         for package, aliases in UNNAMED_ALIASES.get(attr.module_name, {}).items():
@@ -93,8 +98,6 @@ def _compat_repository_impl(repository_ctx):
     for path, lines in written.items():
         repository_ctx.file(path, "\n".join(lines + [""]), executable = False)
     write_build_files(repository_ctx, module, packages)
-    if tar_release.toolchain_types:
-        write_holder(repository_ctx, tar_release.toolchain_types)
 
 _compat_repository = repository_rule(
     implementation = _compat_repository_impl,

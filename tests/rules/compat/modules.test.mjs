@@ -178,7 +178,13 @@ starlark_doc_extract(name = "${name}", src = "${name}.bzl", deps = [":${name}_li
     "ours.bzl": 'load("@rules_pkg_worker//rules:defs.bzl", "pkg_tar")\ndef documented_two(name): pkg_tar(name = name)',
     "BUILD.bazel": `load("@bazel_skylib//:bzl_library.bzl", "bzl_library")\n${extracted("theirs", "@rules_pkg//pkg:bzl_srcs")}${extracted("ours", "@rules_pkg_worker//rules:defs")}`,
   });
-  // The BUILD files of rules_pkg 0.9.1 need the native py_binary.
-  const built = build(bazelMajor < 8 ? ["//:theirs", "//:ours"] : ["//:ours"]);
+  // rules_pkg's BUILD files load rules_python, which only Debian's Bazel comes with. Some need the native py_binary too.
+  const python = createFiles({
+    "MODULE.bazel": 'module(name = "rules_python")',
+    "python/BUILD.bazel": "",
+    "python/defs.bzl": "def py_library(name, **_): native.filegroup(name = name)\npy_binary = py_library",
+  });
+  const built =
+    bazelMajor < 8 ? build(["//:theirs", "//:ours"]) : build(["//:ours"], [`--override_module=rules_python=${python}`]);
   for (const label of built.labels) assert.match(fs.readFileSync(built.output(label), "latin1"), /documented_/);
 });

@@ -57,7 +57,7 @@ before(() => {
   writeFile("modules/rules_pkg/whole/odd.bzl", ODD_SOURCE);
   const groups = REACHED.map((label, index) => `filegroup(name = "t${index}", srcs = ["${label}"])\n`);
   writeFile("reached/BUILD.bazel", groups.join(""));
-  built = build(["//...", ...(bazelMajor < 8 ? [] : ["-//fallback:own_converter"])], ["-c", "opt"]);
+  built = build("//...", ["-c", "opt"]);
 });
 
 test("a target of the real module is reachable, however it is declared", () => {
@@ -131,8 +131,7 @@ const FALLEN_BACK = {
   novel_files: "a\n",
   novel_tar: "real pkg_tar is new",
   on_request: "real pkg_tar ",
-  // Where rules can be extended, pkg_tar2rpm is one, and so cannot hand a target on.
-  ...(bazelMajor < 8 && { own_converter: "real pkg_tar2rpm" }),
+  own_converter: "real pkg_tar2rpm",
   shell_macro: "real pkg_rpm on rpmbuild",
   spec_file: "real pkg_rpm on rpmbuild",
   spec_template: "real pkg_rpm on rpmbuild",
@@ -178,6 +177,25 @@ test("the query on the migration page lists the targets that fell back", () => {
   );
 });
 
+const RPMPACK_AS_RULE = `def _impl(ctx):
+    ctx.actions.run(executable = ctx.executable.tar2rpm, arguments = [ctx.outputs.out.path], outputs = [ctx.outputs.out])
+pkg_tar2rpm = rule(implementation = _impl, outputs = {"out": "%{name}.rpm"}, attrs = {
+    "data": attr.label(allow_single_file = True), "pkg_name": attr.string(), "version": attr.string(),
+    "tar2rpm": attr.label(allow_files = True, executable = True, cfg = "exec")})`;
+const HANDED_ON = `load("@rpmpack//:def.bzl", "pkg_tar2rpm")
+load("@rules_pkg//pkg:mappings.bzl", "pkg_files")
+load("@rules_pkg//pkg:rpm_pfg.bzl", "pkg_rpm", "pkg_sub_rpm")
+load("@rules_pkg//pkg:tar.bzl", "pkg_tar")
+pkg_files(name = "files", srcs = ["//:a.txt"])
+pkg_sub_rpm(name = "sub", description = "A part.", summary = "sub-package")
+pkg_rpm(name = "debuginfo", srcs = [":files"], debuginfo = select({"//conditions:default": True}), subrpms = [":sub"])
+pkg_rpm(name = "template", spec_template = "//:a.txt")
+pkg_rpm(name = "tagged", tags = ["rules_pkg_worker_fallback"])
+pkg_rpm(name = "our_rpm", srcs = [":files"], description = "d", license = "MIT", release = "1", summary = "s", version = "1")
+pkg_tar(name = "tar")
+pkg_tar2rpm(name = "own_converter", data = ":tar", pkg_name = "a", version = "1", tar2rpm = "convert.sh")
+pkg_tar2rpm(name = "usual_converter", data = ":tar", pkg_name = "a", version = "1", tar2rpm = "@rpmpack//cmd/tar2rpm", out = "named.rpm")`;
+
 test("what a peer exports as a rule can be inherited from and extended, where Bazel can do that", () => {
   const rules = {
     "@tar.bzl//tar:tar.bzl": ["tar_rule"],
@@ -187,6 +205,7 @@ test("what a peer exports as a rule can be inherited from and extended, where Ba
     "@rules_pkg//pkg:rpm_pfg.bzl": ["pkg_rpm", "pkg_sub_rpm"],
     "@rpmpack//:def.bzl": ["pkg_tar2rpm"],
   };
+  writeFile("modules/rpmpack/def.bzl", RPMPACK_AS_RULE);
   const loads = Object.entries(rules).map(([path, names]) => `load("${path}", ${names.map((name) => `"${name}"`)})\n`);
   const derive = (name) => `${name}_macro = macro(implementation = _call, inherit_attrs = ${name})\n`;
   const derived =
@@ -198,7 +217,18 @@ test("what a peer exports as a rule can be inherited from and extended, where Ba
     "extended/BUILD.bazel",
     `load(":defs.bzl", "child")\ngenrule(name = "spec", outs = ["spec.txt"], cmd = "echo a type=file >$@")\nchild(name = "ours", mtree = "spec")\nchild(name = "real", mtree = "spec", compress = "lzop")`,
   );
-  const result = build("//extended:all", ["-c", "opt"]);
+  writeFile("handed_on/BUILD.bazel", HANDED_ON);
+  writeFile("handed_on/convert.sh", '#!/bin/sh\necho "own converter" >"$1"\n', { mode: 0o755 });
+  const result = build(["//extended:all", "//handed_on:all"], ["-c", "opt"]);
+  const read = (name) => fs.readFileSync(result.output(`//handed_on:${name}`), "latin1").trimEnd();
+  assert.deepEqual(["debuginfo", "template", "tagged", "own_converter"].map(read), [
+    "real pkg_rpm on rpmbuild a.txt sub-package",
+    "real pkg_rpm on rpmbuild",
+    "real pkg_rpm on rpmbuild",
+    "own converter",
+  ]);
+  for (const name of ["our_rpm", "usual_converter"]) assert.ok(read(name).startsWith("\xed\xab\xee\xdb"));
+  assert.match(result.output("//handed_on:usual_converter"), /named\.rpm$/);
   assert.deepEqual(listing(result.output("//extended:ours")), ["a"]);
   assert.match(fs.readFileSync(result.output("//extended:real"), "utf8"), /^real tar on bsdtar lzop/);
 });
