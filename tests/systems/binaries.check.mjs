@@ -91,6 +91,9 @@ for (const { build, runner = "", symbol = "main", isForeign } of PROGRAMS) {
         [sections.some((name) => /debug_(?:info|line)/.test(name)), sections.includes(".symtab")],
         [false, level === "debug"],
       );
+      const read = `find ${root.path("usr/lib/debug")} -name '*.debug' | xargs readelf -lSW 2>&1 > /dev/null`;
+      // Like objcopy's debug files, ours have no bytes for the interpreter's name.
+      assert.doesNotMatch(shell(cwd, read), /^(?!.*program interpreter name).+/m);
       const settings = `-iex 'set sysroot ${root.path("")}' -iex 'set debug-file-directory ${root.path("usr/lib/debug")}'`;
       assert.match(
         shell(cwd, `gdb-multiarch -batch ${settings} -ex 'info line ${symbol}' ${installed}`),

@@ -31,6 +31,7 @@ const BAZEL_PATH = "-Wl,-rpath,'$ORIGIN/../_solib_k8/_U_S_Sapp_Clibraries' -Wl,-
 shell(
   root,
   `gcc -g main.c -o plain && gcc main.c -o bare && gcc -c -g main.c -o object.o && cp plain tree/ && cat plain main.c > appended
+  gcc -g -O1 main.c -o tree/padded && truncate -s +1 tree/padded
   gcc -g -shared -fPIC inner.c -Wl,-soname,libinner.so.1 -o libinner.so.1.2 && gcc -shared -fPIC inner.c -o libunused.so
   gcc -g -shared -fPIC outer.c libinner.so.1.2 -o libouter.so && ln -s libinner.so.1.2 libinner.so.1
   gcc -g app.c -L. -louter -Wl,-rpath-link,. ${BAZEL_PATH} -o app
@@ -135,6 +136,7 @@ test("stripping reaches every format, trees and archives, and leaves alone what 
     for (const kept of ["object.o", "appended", "tree/text"])
       assert.ok(files[`opt/${kept}`].bytes.equals(fs.readFileSync(at(kept))));
     assert.ok(files["opt/plain"].bytes.equals(files["opt/tree/plain"].bytes));
+    assert.ok(!files["opt/tree/padded"].bytes.includes("main.c"));
     fs.writeFileSync(at("result"), files["opt/plain"].bytes, { mode: 0o755 });
     assert.deepEqual(
       [shell(root, "./result"), sectionsOf(at("result")).filter((section) => /\.debug|symtab/.test(section))],

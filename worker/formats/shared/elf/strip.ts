@@ -53,8 +53,9 @@ export function reasonToLeave(file: ElfFile): string | undefined {
   const spans = [...sections.filter(hasBytes), table, { start: file.size, size: 0 }].sort((a, b) => a.start - b.start);
   for (const { start, size } of spans) {
     const gap = start - end;
-    // Some programs find a payload at their own end, and a signature there covers every byte.
-    if (gap > MAX_GAP_BYTES || (gap > 0 && (start === file.size || file.read(end, gap).some(Boolean)))) {
+    // Some programs find a payload at their own end, and a signature there covers every byte. Zeros are only
+    // padding, such as the one byte that patchelf adds.
+    if (gap > MAX_GAP_BYTES || (gap > 0 && file.read(end, gap).some(Boolean))) {
       return "data has been appended to it";
     }
     end = Math.max(end, start + size);
@@ -193,10 +194,16 @@ export function debugFile(file: ElfFile): Pieces {
     .sort((a, b) => Number(isLoaded(b)) - Number(isLoaded(a)) || a.start - b.start)) {
     starts.set(section, pieces.add([section.start, section.size], section.align));
   }
+  const table = file.segments.find(({ type }) => type === SEGMENT.headers);
   file.segments.forEach(({ type, start, size, address, align, bytes }, index) => {
     const note = type === SEGMENT.note ? [...starts].find(([section]) => section.start === start) : undefined;
     const empty = { start: align > 1 && Number.isSafeInteger(address) ? address % align : 0, size: 0 };
-    const place = note ? { start: note[1], size } : type === SEGMENT.headers ? { start: segmentsAt, size } : empty;
+    let place = note ? { start: note[1], size } : type === SEGMENT.headers ? { start: segmentsAt, size } : empty;
+    // readelf, and so lintian, wants the table of segments to lie in a loaded one.
+    if (type === SEGMENT.load && table && table.start >= start && table.start < start + size) {
+      const before = table.start - start;
+      place = { start: Math.max(0, segmentsAt - before), size: before + table.size };
+    }
     segments.set(file.changed(SEGMENT_ROW, bytes, place), index * bytes.length);
   });
   const rows = file.sections.map((section) => {
