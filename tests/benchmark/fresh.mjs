@@ -81,14 +81,24 @@ export async function extract(context) {
   return rows;
 }
 
-/** With debug information for most of its size, as a large program has. */
+/** Its templates give 1.4 MB of debug information. It exports nothing, so it can be linked any number of times. */
+const UNIT = `#include <map>
+#include <regex>
+#include <sstream>
+[[gnu::used]] static int count(const std::string& text) {
+  std::map<char, std::stringstream> seen;
+  for (char letter : std::regex_replace(text, std::regex("a+"), "b")) seen[letter] << letter;
+  return seen.size();
+}
+`;
+
 export async function strip(context) {
-  const { scratch, corpus } = context;
-  writeFile(join(scratch, "main.c"), "int main(void) { return 0; }\n");
+  const { scratch } = context;
+  writeFile(join(scratch, "unit.cc"), UNIT);
+  writeFile(join(scratch, "main.cc"), "int main() {}\n");
   const control = "Version: 1\\nArchitecture: amd64\\nMaintainer: B <b@example.org>\\nDescription: A program\\n";
   run(
-    shell(`head -c 80000000 ${corpus.binary} >code && head -c 120000000 ${corpus.binary} >dwarf
-      ld -r -b binary -z noexecstack code -o code.o && cc main.c code.o -o plain && objcopy --add-section .debug_info=dwarf plain program
+    shell(`g++ -g -O2 -c unit.cc && g++ -g main.cc ${"unit.o ".repeat(150)} -o program
       for name in app app-dbgsym; do mkdir -p $name/DEBIAN $name/usr/bin && printf "Package: $name\\n${control}" >$name/DEBIAN/control; done`),
     { cwd: scratch },
   );
@@ -96,6 +106,7 @@ export async function strip(context) {
   const peer = `objcopy --only-keep-debug program app-dbgsym/usr/bin/app && objcopy --strip-all --add-gnu-debuglink=app-dbgsym/usr/bin/app program app/usr/bin/app
     dpkg-deb --root-owner-group -Zgzip -z6 --build app $OUT & dpkg-deb --root-owner-group -Zgzip -z6 --build app-dbgsym $OUT.debug.deb && wait $!`;
   const times = await race(context, scratch, "deb", { ours, peer });
+  const megabytes = Math.round(fs.statSync(join(scratch, "program")).size / 1e6);
   const peak = run(
     [
       "python3",
@@ -107,7 +118,7 @@ export async function strip(context) {
   );
   return [
     faster(
-      "Fresh process: a program of 200 MB to a deb and its dbgsym",
+      `Fresh process: a C++ program of ${megabytes} MB to a deb and its dbgsym`,
       times.ours,
       "objcopy with dpkg-deb",
       times.peer,
