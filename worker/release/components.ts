@@ -100,6 +100,10 @@ export class Components {
       spellings.set(place, labels);
       this.#nearby.set(place, declarations);
     }
+    // Among the user's own targets, one that declares nothing differs too.
+    for (const { label, declarations } of this.#targets.values()) {
+      if (declarations.length === 0 && this.#placeOfThirdParty(label) === undefined) mixed.add(packageOf(label));
+    }
     // Where the targets of a package differ, none of them speaks for its other files.
     for (const place of mixed) this.#nearby.delete(place);
   }
@@ -125,6 +129,10 @@ export class Components {
     return this.#nearby.get(`${repositoryOf(label)}//`);
   }
 
+  #placeOfThirdParty(label: string): string | undefined {
+    return repositoryOf(label) === this.#home ? VENDORED.exec(label)?.[1] : repositoryOf(label);
+  }
+
   #intern(key: string, create: () => Component): Component {
     if (!this.#known.has(key)) this.#known.set(key, create());
     return this.#known.get(key)!;
@@ -138,7 +146,7 @@ export class Components {
         this.#intern(group.map((one) => one.label).join(" "), () => componentFrom(group)),
       );
     }
-    const place = repositoryOf(label) === this.#home ? VENDORED.exec(label)?.[1] : repositoryOf(label);
+    const place = this.#placeOfThirdParty(label);
     if (place === undefined) return [];
     const name = nameOfPlace(place);
     const purl = formatPurl("generic", name, "");

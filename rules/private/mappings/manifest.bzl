@@ -27,11 +27,13 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
 
     Returns:
       A struct: `file`; `lines`, the same as a flag of `run_worker`; `inputs`, a depset of the Files that it names;
-      `has_keys`, true if the worker has keys to fill; `marks_links`, a flag; `asks_for_source_modes`; and `reads_disk`, which is also true if it leaves a file's mode open.
+      `has_keys`, true if the worker has keys to fill; `marks_links`, a flag; `needs_scripts`, the label of a
+      `pkg_service` or `pkg_user` in it, or None; `asks_for_source_modes`; and `reads_disk`, which is also true if it leaves a file's mode open.
     """
     placement = plain_placement(ctx.label.package, strip_prefix, remap_paths)
     records = [(_ready_lines, [_HEADER])]
     modes = []
+    needs_scripts = None
     has_keys = any([has_status_keys(entry.dest + (entry.target or "")) for entry in entries])
     direct = [entry.src for entry in entries if entry.src]
     transitive = []
@@ -47,7 +49,11 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
             for group in groups:
                 _add_record(records, (_mapped_lines, group, for_run), only_sources)
             has_keys = has_keys or any([_has_keys(group) for group in groups])
-            modes += [mode for group in groups for mapping, _ in group.pkg_files for mode in _modes_of(attributes_of(mapping))]
+            for mapping, origin in [pair for group in groups for pair in group.pkg_files]:
+                attributes = attributes_of(mapping)
+                modes += _modes_of(attributes)
+                if "service" in attributes or "account" in attributes:
+                    needs_scripts = origin
             continue
         leaves_modes_open = True
         program = program_of(info)
@@ -75,6 +81,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
         inputs = depset(direct, transitive = transitive),
         has_keys = has_keys,
         marks_links = hasattr(file, "is_symlink") or None,
+        needs_scripts = needs_scripts,
         asks_for_source_modes = asks_for_source_modes,
         reads_disk = asks_for_source_modes or leaves_modes_open or None in modes,
     )

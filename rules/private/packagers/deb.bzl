@@ -3,7 +3,7 @@
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "declare_package", "package_default_info", "package_providers", "run_packager")
+load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "check_payload", "declare_package", "package_default_info", "package_providers", "run_packager")
 load(":platform.bzl", "target_platform")
 load(":version.bzl", "NORMALIZE_VERSION_ATTRS", "normalized_version", "split_revision")
 
@@ -84,6 +84,7 @@ _OTHER_ATTRS = {
 _NEEDS_SRCS = ["deduplicate", "include_runfiles", "manifest_transformer", "mtime", "package_dir", "preserve_symlinks", "srcs", "strip_prefix"]
 
 def _check(ctx):
+    check_payload(ctx.attr.data)
     for name in _WITH_FILE_FORM:
         inline = getattr(ctx.attr, name)
         has_inline = inline != "all" if name == "architecture" else bool(inline)

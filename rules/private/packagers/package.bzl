@@ -1,7 +1,7 @@
 """What all packagers share: attributes, the output's name, the action, and output groups."""
 
 load("//rules:providers.bzl", "PackageVariablesInfo")
-load("//rules/private/mappings:content.bzl", "CONTENT_ASPECTS")
+load("//rules/private/mappings:content.bzl", "CONTENT_ASPECTS", "label_text")
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS", "stamping")
 load("//rules/private/stamping:variables.bzl", "name_for_analysis", "substitute", "substitute_file_name")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "run_worker")
@@ -11,6 +11,11 @@ load(":version.bzl", "normalized_version")
 RecipesInfo = provider(
     doc = "How a target's packages are made, so that `pkg_sbom` can ask what went into them.",
     fields = {"recipes": "A list of the results of `recipe`."},
+)
+
+_NeedsScriptsInfo = provider(
+    doc = "Marks a tar with a layout that only a package's scripts can put to work.",
+    fields = {"layout": "The layout's label."},
 )
 
 PACKAGE_VARIABLES_ATTRS = {
@@ -160,6 +165,20 @@ def package_providers(written, **groups):
     """The providers that go with the `DefaultInfo` of a packager, from a list of results of `run_packager` and further output groups."""
     merged = {name: depset(transitive = [one.groups[name] for one in written if name in one.groups]) for other in written for name in other.groups}
     return [OutputGroupInfo(**(merged | groups)), RecipesInfo(recipes = [one.recipe for one in written])]
+
+def tar_providers(manifest, deps):
+    """What `check_payload` needs to know of a tar with this manifest, into which `deps` are merged."""
+    if manifest.needs_scripts:
+        return [_NeedsScriptsInfo(layout = manifest.needs_scripts)]
+    return [dep[_NeedsScriptsInfo] for dep in deps if _NeedsScriptsInfo in dep][:1]
+
+def check_payload(data):
+    """Fails if the target that is a package's `data` holds a unit or a user, which would get no scripts."""
+    if data and _NeedsScriptsInfo in data:
+        fail("data: {} holds {}, but a finished tar cannot carry its scripts; put the layouts in the `srcs` of pkg_deb or pkg_rpm".format(
+            label_text(data.label),
+            label_text(data[_NeedsScriptsInfo].layout),
+        ))
 
 def _reads_disk(flags, manifest):
     if any([flags.get(name) for name in ("preserve_mode", "preserve_mtime", "preserve_symlinks")]):

@@ -4,7 +4,7 @@ load("//rules/private/mappings:manifest.bzl", "manifest_entry", "write_manifest"
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":old_releases.bzl", "NAMED_RELEASE_ATTRS", "warn_of_older_layout")
-load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "VERSION_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "run_packager", "version_flags")
+load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "VERSION_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "run_packager", "tar_providers", "version_flags")
 
 _PORTABLE_MTIME = 946684800
 
@@ -123,7 +123,7 @@ def _pkg_tar_impl(ctx):
         tools = tar.tools,
         debug_name = debug_archive_name(package),
     )
-    return [package_default_info(ctx, package)] + package_providers([written])
+    return [package_default_info(ctx, package)] + package_providers([written]) + tar_providers(tar.manifest, ctx.attr.deps)
 
 # All of pkg_tar's attributes but `out`.
 TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | DEDUPLICATE_ATTRS | {

@@ -3,7 +3,7 @@
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "package_providers", "run_packager")
+load(":package.bzl", "check_payload", "package_providers", "run_packager")
 
 _TEXT_ATTRS = {
     "arch": attr.string(doc = "The architecture. `noarch` if unset."),
@@ -33,6 +33,7 @@ def pkg_tar2rpm_impl(ctx):
     Returns:
       A list of providers.
     """
+    check_payload(ctx.attr.data)
     package = ctx.outputs.out
     flags = {name: mark_status_keys(getattr(ctx.attr, name)) for name in _TEXT_ATTRS}
     flags["name"] = flags.pop("pkg_name")

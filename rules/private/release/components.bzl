@@ -42,7 +42,9 @@ def _graph_impl(target, ctx):
     is_tool = "-exec" in ctx.bin_dir.path
     edges = {"data": [], "parts": []}
     below = []
-    for name in dir(attrs):
+
+    # Notices tell of their `srcs`, and hold none of them.
+    for name in [] if ctx.rule.kind == "pkg_notices" else dir(attrs):
         if name.startswith("_") or name in _TOOL_ATTRS or name in _METADATA_ATTRS:
             continue
         labels = edges["data" if name == "data" and RecipesInfo not in target else "parts"]

@@ -101,6 +101,15 @@ test("so do those of an rpm, of layers and of an mtree", () => {
   assert.deepEqual(originsIn("mtree"), OF_PROGRAM);
 });
 
+test("a declaration does not spread to the user's other files, nor to the notices that tell of it", () => {
+  assert.deepEqual(originsIn("mixed"), { "own_part.txt": "linked" });
+});
+
+test("a user in a deb's finished payload is refused, since nothing would make it", () => {
+  const { stderr } = buildFails(["//release:without_scripts"]);
+  assert.match(stderr, /data: \/\/release:around_user holds \/\/release:svc, but a finished tar cannot carry/);
+});
+
 test("an SBOM's paths and checksums are those of the unpacked package", () => {
   const root = extract(output("outer"));
   const paths = fs.readdirSync(root, { recursive: true }).filter((path) => fs.lstatSync(join(root, path)).isFile());

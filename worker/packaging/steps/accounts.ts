@@ -1,6 +1,9 @@
 // For pkg_user: tells the format which accounts to make, and gives their files the numbers that were chosen.
+import { ROOTS_OWN } from "../../common/entry.ts";
+import { undotted } from "../../common/paths.ts";
 import { MAIN } from "../../formats/format.ts";
 import { accountsIn } from "../../formats/shared/accounts.ts";
+import { isSystemDirectory } from "../../formats/shared/system-directories.ts";
 import type { Step } from "./step.ts";
 
 export default ((parts, { request, format }) =>
@@ -15,7 +18,10 @@ export default ((parts, { request, format }) =>
     const gids = new Map(accounts.filter(({ group }) => group === undefined).map(({ name, id }) => [name, id]));
     const entries = part.entries.map((entry) => {
       const [uid, gid] = [uids.get(entry.user), gids.get(entry.group)];
-      return (uid ?? gid) === undefined ? entry : { ...entry, uid: uid ?? entry.uid, gid: gid ?? entry.gid };
+      if ((uid ?? gid) === undefined) return entry;
+      // In a plain tar a parent takes after its first entry, but /var must not go to a service.
+      if (entry.implied && isSystemDirectory(undotted(entry.path))) return { ...entry, ...ROOTS_OWN };
+      return { ...entry, uid: uid ?? entry.uid, gid: gid ?? entry.gid };
     });
     return { ...part, entries };
   })) satisfies Step;

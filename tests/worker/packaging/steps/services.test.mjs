@@ -62,6 +62,14 @@ test("a layer gets the links and the numbers", async () => {
   );
 });
 
+test("a plain tar gets the numbers too, and its system directories stay root's", async () => {
+  const owned = entriesOf((await pack(createFiles(), [USER, STATE])).path).filter(({ uid }) => uid);
+  assert.deepEqual(
+    owned.map(({ name }) => name),
+    ["var/lib/svc"],
+  );
+});
+
 test("an owner that nothing makes is a warning", async () => {
   for (const build of [buildDeb, buildRpm]) {
     assert.match((await build({}, [STATE])).warnings.join(), /nothing in the package makes that owner/);
