@@ -24,7 +24,7 @@ export interface EncodedChunk {
   readonly check: number;
 }
 
-/** Turns encoded chunks into one stream. It must not change a chunk: the cache may hold it. */
+/** Turns encoded chunks into one stream. It must not change a chunk, which the cache may hold, nor keep one. */
 export interface Joiner {
   add(chunk: EncodedChunk): void | Promise<void>;
   finish(): void | Promise<void>;

@@ -7,8 +7,9 @@ import digestTask, { type Digests } from "../runtime/digest.task.ts";
 import { hashHex } from "../runtime/hash.ts";
 import type { Request } from "../runtime/request.ts";
 import { HALF_KEY } from "../runtime/store/residency.ts";
+import type { Space } from "../runtime/store/shelf.ts";
 import type { Cut } from "./cut.ts";
-import { type Encoded, versionOf } from "./encoder.ts";
+import type { Encoded } from "./encoder.ts";
 
 const HASH_LENGTH = 64;
 /** An upper estimate of an entry's share of a chunk's facts, beyond its name. */
@@ -23,8 +24,7 @@ const SHAPES = new WeakMap<Entry, { prefix: string; entries: readonly Entry[]; s
 export interface CachedChunk<Facts> extends Encoded<Facts> {
   /** The hashes that a thread computed from the very bytes it encoded. */
   readonly hashes: string;
-  /** The memory that it takes beside the cache's own, having been read from disk. */
-  readonly loadedBytes: number;
+  readonly key: string;
 }
 
 /**
@@ -38,6 +38,7 @@ export class ChunkCache<Facts> {
   readonly #prefix: string;
   readonly #sliceBytes: number;
   readonly #slicesOf = new Map<Content, Promise<readonly string[]>>();
+  #borrowed: Buffer = Buffer.alloc(0);
 
   constructor(request: Request, cache: Cache, encoding: unknown, sliceBytes: number) {
     this.#request = request;
@@ -91,13 +92,21 @@ export class ChunkCache<Facts> {
     return this.#cache.chunks.versionsOf(shape);
   }
 
-  load(shape: string, hashes: string): CachedChunk<Facts> | undefined {
-    const key = shape + versionOf(hashes);
-    const isInMemory = this.#cache.chunks.isInMemory(key);
-    const { bytes, note } = this.#cache.chunks.get(key) ?? {};
-    return (
-      bytes && { ...(note as Omit<Encoded<Facts>, "bytes">), bytes, hashes, loadedBytes: isInMemory ? 0 : bytes.length }
-    );
+  isInMemory(key: string): boolean {
+    return this.#cache.chunks.isInMemory(key);
+  }
+
+  load(key: string, hashes: string, space?: Space): CachedChunk<Facts> | undefined {
+    const { bytes, note } = this.#cache.chunks.get(key, space) ?? {};
+    return bytes && { ...(note as Omit<Encoded<Facts>, "bytes">), bytes, hashes, key };
+  }
+
+  /** As `load`, but what is read from the disk lasts only until the next call. Fresh memory would cost more than reading. */
+  borrow(key: string, hashes: string): CachedChunk<Facts> | undefined {
+    return this.load(key, hashes, (length) => {
+      if (this.#borrowed.length < length) this.#borrowed = Buffer.allocUnsafeSlow(2 * length);
+      return this.#borrowed.subarray(0, length);
+    });
   }
 
   /** The hashes that the chunk's content will have, if they can be told without reading it. */
@@ -113,9 +122,9 @@ export class ChunkCache<Facts> {
     return hashes;
   }
 
-  store(shape: string, headers: string, cut: Cut, hashes: string, { bytes, facts, programs }: Encoded<Facts>): void {
+  store(key: string, headers: string, cut: Cut, { bytes, facts, programs }: Encoded<Facts>): void {
     const noteBytes = headers.length + cut.entries.length * FACT_BYTES_PER_ENTRY;
-    this.#cache.chunks.put(shape + versionOf(hashes), { bytes, note: { facts, programs } }, noteBytes);
+    this.#cache.chunks.put(key, { bytes, note: { facts, programs } }, noteBytes);
   }
 
   /** Where Bazel's digest proved to be a file's SHA-256, the next request need not even measure the file. */

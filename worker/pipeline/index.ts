@@ -3,15 +3,15 @@ import { type Content, type Entry, sizeOf } from "../common/entry.ts";
 import type { Request } from "../runtime/request.ts";
 import { ChunkCache } from "./cache.ts";
 import { type Cut, cutIntoChunks, sliceBytesFor, weightOf } from "./cut.ts";
-import type { ChunkEncoder, ChunkInput, Encoded } from "./encoder.ts";
+import { type ChunkEncoder, type ChunkInput, type Encoded, versionOf } from "./encoder.ts";
 import { sourcesOf } from "./sources.ts";
 
 /** Chunks encoded ahead of the writer, for each thread. It bounds memory, and how long another request can wait. */
 const CHUNKS_AHEAD = 3;
 /** Large chunks get a shorter lead, down to one more than there are threads. */
 const BYTES_AHEAD = 8 * 2 ** 20;
-/** Chunks that are read from the disk ahead of the writer, while it waits for one that is being encoded. */
-const LOADED_BYTES_AHEAD = 16 * 2 ** 20;
+/** How far to look past chunks that wait on the disk, for one that must be encoded. */
+const SHELVED_AHEAD = 256;
 /** Up to this, starting a thread is a large part of the whole job. */
 const LIGHT_SLOWNESS = 0.5;
 
@@ -36,6 +36,7 @@ export interface ChunkOptions<Header> {
   headerOf(entry: Entry, first: boolean): Header;
 }
 
+/** Its `bytes` are valid until the caller asks for the next chunk. */
 export interface EncodedCut<Facts> extends Encoded<Facts> {
   /** Whole entries, or the one file that this is a slice of. */
   readonly entries: readonly Entry[];
@@ -44,18 +45,27 @@ export interface EncodedCut<Facts> extends Encoded<Facts> {
   readonly last: boolean;
   /** The SHA-256 of each content as it was encoded, joined. Empty unless the cache or the caller needs it. */
   readonly hashes: string;
+  /** Its key in the cache, if there is one. Chunks with one key were made from the same bytes. */
+  readonly key: string | undefined;
   /** It came from the cache without a look at the disk. */
   readonly unread: boolean;
   /** What was encoded, if asked for and not from the cache. Valid until the caller asks for the next chunk. */
   readonly raw: Uint8Array | undefined;
 }
 
+type Finished<Facts> = Encoded<Facts> & {
+  readonly hashes: string;
+  readonly key?: string | undefined;
+  readonly raw?: Uint8Array | undefined;
+};
+
 interface Queued<Facts> {
   readonly cut: Cut;
-  readonly encoded: Promise<Encoded<Facts> & { readonly hashes: string; readonly raw?: Uint8Array | undefined }>;
+  /** Absent for one that waits on the disk. */
+  readonly encoded?: Finished<Facts> | Promise<Finished<Facts>>;
+  readonly shelved?: { readonly key: string; readonly hashes: string };
   /** It takes a thread, and memory that the cache does not hold already. */
   readonly isWork: boolean;
-  readonly loadedBytes?: number;
   readonly room?: Uint8Array | undefined;
 }
 
@@ -103,19 +113,22 @@ export async function* encodeChunks<Header, Settings, Facts>(
     return { entries: [{ ...entry, content: timed.get(content) }], slice };
   }
 
-  async function start(cut: Cut): Promise<Queued<Facts>> {
+  /** Once a chunk was not there in its turn, the others are checked early, so that their encoding is not done one by one. */
+  let doubtsShelf = false;
+
+  async function start(cut: Cut, mayFind = true): Promise<Queued<Facts>> {
     const first = !cut.slice?.start;
     const listHeaders = (): Header[] => cut.entries.map((entry) => headerOf(entry, first));
     let text: string | undefined;
     const headerText = (): string => (text ??= JSON.stringify(listHeaders()));
     const shape = cache ? (cache.knownShape(cut) ?? cache.shapeOf(cut, headerText())) : "";
     const versions = cache?.versionsOf(shape);
-    const predicted = versions?.length ? await cache?.predictHashes(cut) : undefined;
-    const known = predicted === undefined ? undefined : cache!.load(shape, predicted);
-    if (known) {
-      request.report.countLookup("chunks", true);
-      if (known.loadedBytes > 0) cache!.rememberSizes(cut, known.hashes);
-      return { cut, encoded: Promise.resolve(known), isWork: false, loadedBytes: known.loadedBytes };
+    const hashes = mayFind && versions?.length ? await cache?.predictHashes(cut) : undefined;
+    const version = hashes === undefined ? "" : versionOf(hashes);
+    if (versions?.includes(version)) {
+      const key = shape + version;
+      if (cache!.isInMemory(key)) return { cut, encoded: cache!.load(key, hashes!)!, isWork: false };
+      if (!doubtsShelf || cache!.borrow(key, hashes!)) return { cut, shelved: { key, hashes: hashes! }, isWork: false };
     }
     const place = isLight ? await request.tasks.placeLight(jobBytes) : usesPool ? "pool" : "inline";
     const asText = place !== "inline";
@@ -131,14 +144,15 @@ export async function* encodeChunks<Header, Settings, Facts>(
       slice: cut.slice && { ...cut.slice, last: isLast(cut) },
       cached: versions ?? (hashed === "all" || (hashed && cut.slice) ? [] : undefined),
     };
-    async function encode(own: typeof input): Queued<Facts>["encoded"] {
+    async function encode(own: typeof input): Promise<Finished<Facts>> {
       const result = await request.tasks.runAt(place, encoder, own);
-      const found = result.bytes ? result : cache!.load(shape, result.hashes);
+      const key = cache && shape + versionOf(result.hashes);
+      const found = result.bytes ? { ...result, key } : cache!.load(key!, result.hashes);
       // It was damaged, or has been dropped meanwhile.
       if (!found) return encode({ ...own, cached: [] });
       if (cache) request.report.countLookup("chunks", !result.bytes);
       cache?.rememberSizes(cut, result.hashes);
-      if (result.bytes) cache?.store(shape, headerText(), cut, result.hashes, result);
+      if (result.bytes) cache?.store(key!, headerText(), cut, result);
       return found;
     }
     const encoded = encode(input);
@@ -147,28 +161,41 @@ export async function* encodeChunks<Header, Settings, Facts>(
     return { cut, encoded, isWork: true, room: input.room };
   }
 
+  /** The same chunk with its bytes at hand or on their way. */
+  function fetched(queued: Queued<Facts>): Queued<Facts> | Promise<Queued<Facts>> {
+    const { cut, shelved } = queued;
+    if (!shelved) return queued;
+    const encoded = cache!.borrow(shelved.key, shelved.hashes);
+    doubtsShelf ||= !encoded;
+    if (!encoded) return start(cut, false);
+    cache!.rememberSizes(cut, shelved.hashes);
+    return { cut, encoded, isWork: false };
+  }
+
   const queue: Queued<Facts>[] = [];
   const cuts = cutIntoChunks(entries, chunkBytes, shortRuns);
   let working = 0;
-  let loaded = 0;
+  let onShelf = 0;
   let doneBytes = 0;
   let sliceHashes: string[] = [];
   let hasUnreadSlice = false;
   for (let next = cuts.next(); !next.done || queue.length > 0;) {
     await request.clock.checkpoint();
-    if (!next.done && working < lead && loaded < (working > 0 ? LOADED_BYTES_AHEAD : 1)) {
+    if (!next.done && working < lead && onShelf < SHELVED_AHEAD) {
       const queued = await start(next.value);
       queue.push(queued);
       if (queued.isWork) working++;
-      loaded += queued.loadedBytes ?? 0;
+      if (queued.shelved) onShelf++;
       next = cuts.next();
       continue;
     }
-    const { cut, encoded, isWork, room, loadedBytes = 0 } = queue.shift()!;
-    loaded -= loadedBytes;
-    const { bytes, facts, hashes, raw, programs } = await encoded;
+    const oldest = queue.shift()!;
+    const { cut, encoded, isWork, room } = await fetched(oldest);
+    const { bytes, facts, hashes, key, raw, programs } = await encoded!;
     for (const [index, sighting] of programs ?? []) request.programs.set(cut.entries[index]!, sighting);
-    if (isWork) working--;
+    if (oldest.isWork) working--;
+    if (oldest.shelved) onShelf--;
+    if (!isWork) request.report.countLookup("chunks", true);
     const [first, last] = [!cut.slice?.start, isLast(cut)];
     if (cut.slice) {
       if (first) [sliceHashes, hasUnreadSlice] = [[], false];
@@ -176,7 +203,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
       hasUnreadSlice ||= !isWork;
       if (last && hasUnreadSlice) await cache!.checkSlices(cut.entries[0]!.content!, sliceHashes);
     }
-    yield { entries: cut.entries, first, last, bytes, facts, hashes, raw, unread: !isWork };
+    yield { entries: cut.entries, first, last, bytes, facts, hashes, key, raw, unread: !isWork };
     if (room) rooms!.giveBack(room);
     if (request.onProgress) {
       doneBytes += cut.slice?.length ?? cut.entries.reduce((sum, entry) => sum + weightOf(entry), 0);

@@ -25,8 +25,9 @@ export interface StreamOptions {
   readonly compressor?: ExternalCommand | undefined;
   /** Also hash each entry's content. */
   readonly digest?: DigestName | undefined;
-  /** Told of each chunk once the joiner has it. `raw` is lent until it settles, and a chunk from the cache has none. */
-  readonly onChunk?: ((chunk: EncodedChunk, raw: Uint8Array | undefined) => void | Promise<void>) | undefined;
+  /** Told of each chunk once the joiner has it. All bytes are lent until it settles. A chunk from the cache has no `raw`. */
+  readonly onChunk?:
+    ((chunk: EncodedChunk, raw: Uint8Array | undefined, key?: string) => void | Promise<void>) | undefined;
 }
 
 export interface StreamLayout<Header> {
@@ -91,19 +92,19 @@ export async function writeStream<Header>(
     ? (await import("../codecs/external.ts")).createExternalJoiner(compressor, gathering)
     : encoder.createJoiner(gathering, options.label ?? {}, request.tasks.threads);
 
-  async function add(chunk: EncodedChunk, raw: Uint8Array | undefined): Promise<void> {
+  async function add(chunk: EncodedChunk, raw: Uint8Array | undefined, key?: string): Promise<void> {
     await joiner.add(chunk);
-    if (onChunk) await onChunk(chunk, raw);
+    if (onChunk) await onChunk(chunk, raw, key);
   }
 
   return withJoiner(request, joiner, async () => {
     const digests = digest && new EntryDigests(request, digest, sliceBytesFor(encoder.chunkBytes));
     let rawSize = 0;
     for await (const chunk of chunks) {
-      const { bytes, facts, raw } = chunk;
+      const { bytes, facts, raw, key } = chunk;
       digests?.add(chunk, facts.digests);
       rawSize += facts.rawSize;
-      await add({ bytes, rawSize: facts.rawSize, check: facts.check }, isPlain ? bytes : raw);
+      await add({ bytes, rawSize: facts.rawSize, check: facts.check }, isPlain ? bytes : raw, key);
       // Such a chunk is in no cache, and its joiner is done with it.
       if (isPlain && bytes.buffer instanceof ArrayBuffer) freeNow(bytes);
     }

@@ -10,13 +10,14 @@ export class Rooms {
     this.#kept = kept;
   }
 
-  take(): Uint8Array {
+  take(leastBytes = 0): Uint8Array {
+    if (leastBytes > ROOM_BYTES) return new Uint8Array(new SharedArrayBuffer(leastBytes));
     return this.#free.pop() ?? new Uint8Array(new SharedArrayBuffer(ROOM_BYTES));
   }
 
   /** Only once no thread can touch it. One that is never given back is just collected. */
   giveBack(room: Uint8Array): void {
-    if (this.#free.length < this.#kept) this.#free.push(room);
+    if (this.#free.length < this.#kept && room.length === ROOM_BYTES) this.#free.push(room);
   }
 
   clear(): void {

@@ -1,6 +1,7 @@
 // Decodes raw deflate with wasm/inflate. Streams take turns at the thread's one instance, and each keeps its own state.
 import type { ByteReader } from "../bytes/byte-reader.ts";
 import { corrupt, cutShort, PIECE_BYTES } from "../bytes/decoding.ts";
+import { DEFLATE_END } from "./deflate.ts";
 import { INFLATE_WASM } from "./inflate-wasm.ts";
 import { Kernel } from "./kernel.ts";
 
@@ -89,21 +90,29 @@ export class Inflation {
   }
 }
 
-/** Decodes a small stream in one call, and lends the result until the next. Undefined if it is not small, or is damaged. */
-export function inflateWhole(encoded: Uint8Array): { bytes: Buffer; crc: number } | undefined {
+/** Decodes `encoded` and `ending` as one stream of at most `limit` bytes, and lends the result until the next call. */
+function inflateAtOnce(encoded: Uint8Array, ending: readonly number[], limit: number): Buffer | undefined {
   const { exports, freeAddress } = (kernel ??= new Kernel(INFLATE_WASM, "deflate decoder"));
   const output = freeAddress + WINDOW_BYTES;
-  const input = output + MAX_PIECE_BYTES;
-  const inputEnd = input + encoded.length;
+  const input = output + limit + MARGIN;
+  const inputEnd = input + encoded.length + ending.length;
   const memory = kernel.memoryOf(inputEnd + 2 * MARGIN);
   exports.startStream(output);
   memory.set(encoded, input);
+  memory.set(ending, input + encoded.length);
   memory.fill(0, inputEnd, inputEnd + 2 * MARGIN);
   exports.setBitPosition(8 * input);
-  if (exports.inflate(inputEnd + 1, output + PIECE_BYTES) !== ENDED || exports.bitPosition() > 8 * inputEnd)
-    return undefined;
-  return {
-    bytes: memory.subarray(output, exports.outputEnd()),
-    crc: exports.crc32(0, output, exports.outputEnd()) >>> 0,
-  };
+  const isWhole = exports.inflate(inputEnd + 1, output + limit) === ENDED && exports.bitPosition() <= 8 * inputEnd;
+  return isWhole ? memory.subarray(output, exports.outputEnd()) : undefined;
+}
+
+/** Lends what a small stream holds. Undefined if it is not small, or is damaged. */
+export function inflateWhole(encoded: Uint8Array): { bytes: Buffer; crc: number } | undefined {
+  const bytes = inflateAtOnce(encoded, [], PIECE_BYTES);
+  return bytes && { bytes, crc: kernel!.exports.crc32(0, bytes.byteOffset, bytes.byteOffset + bytes.length) >>> 0 };
+}
+
+/** Lends what a chunk of ours was made from. */
+export function inflateBlocks(chunk: Uint8Array, rawSize: number): Buffer | undefined {
+  return inflateAtOnce(chunk, [...DEFLATE_END], rawSize + 1);
 }

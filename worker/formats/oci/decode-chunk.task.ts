@@ -1,20 +1,24 @@
 import zlib from "node:zlib";
-import type { CodecName, EncodedChunk } from "../../codecs/codec.ts";
+import type { CodecName } from "../../codecs/codec.ts";
+import { inflateBlocks } from "../../codecs/gzip/inflate.ts";
 import { defineTask } from "../../runtime/task.ts";
 
 export interface ChunkToDecode {
   readonly codec: CodecName;
-  readonly chunk: EncodedChunk;
+  /** Shared memory that starts with the chunk, and gets what that was made from. */
+  readonly room: Uint8Array;
+  readonly size: number;
+  readonly rawSize: number;
 }
 
-/** What a chunk of a layer was made from. It is a zstd frame, or deflate blocks that refer to nothing before them. */
-export default defineTask("formats/oci/decode-chunk", ({ codec, chunk: { bytes, rawSize } }: ChunkToDecode) => {
-  // The output then fills one buffer, which moves between threads without a copy.
-  const chunkSize = Math.max(rawSize, zlib.constants.Z_MIN_CHUNK);
+/** A chunk of a layer is a zstd frame, or deflate blocks that refer to nothing before them. */
+export default defineTask("formats/oci/decode-chunk", ({ codec, room, size, rawSize }: ChunkToDecode) => {
+  const bytes = room.subarray(0, size);
   const raw =
     codec === "zstd"
-      ? zlib.zstdDecompressSync(bytes, { chunkSize })
-      : zlib.inflateRawSync(bytes, { chunkSize, finishFlush: zlib.constants.Z_SYNC_FLUSH });
-  if (raw.length !== rawSize) throw new Error(`a ${codec} chunk of ${rawSize} bytes decodes to ${raw.length}`);
-  return { bytes: raw };
+      ? zlib.zstdDecompressSync(bytes, { chunkSize: Math.max(rawSize, zlib.constants.Z_MIN_CHUNK) })
+      : inflateBlocks(bytes, rawSize);
+  if (raw?.length !== rawSize) throw new Error(`a ${codec} chunk does not decode to its ${rawSize} bytes`);
+  room.set(raw);
+  return rawSize;
 });

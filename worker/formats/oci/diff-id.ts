@@ -1,7 +1,7 @@
 import type { Hash } from "node:crypto";
 import type { CodecName, EncodedChunk } from "../../codecs/codec.ts";
 import { cacheKind } from "../../runtime/cache-kind.ts";
-import { createHash } from "../../runtime/hash.ts";
+import { createHash, hashHex } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
 import decodeChunkTask from "./decode-chunk.task.ts";
 
@@ -11,21 +11,21 @@ const STATES = cacheKind<Hash>("diff-id");
 
 interface Waiting {
   readonly key: string;
-  readonly decoded: Promise<{ readonly bytes: Uint8Array }>;
+  readonly decoded: Promise<number>;
+  readonly room: Uint8Array;
 }
 
 /**
  * The SHA-256 of a compressed layer's tar, from its chunks as they are written.
  *
- * A chunk from the cache comes without its raw bytes. So the hash's state after each chunk is kept, under the digest of
+ * A chunk from the cache comes without its raw bytes. So the hash's state after each chunk is kept, under the keys of
  * the chunks up to there, and only a cached chunk that follows a changed one is decoded.
  */
 export class DiffId {
   readonly #request: Request;
   readonly #codec: CodecName;
   readonly #waiting: Waiting[] = [];
-  /** Not the output's own hash, which lags while small writes are gathered. */
-  readonly #chunks = createHash("sha256");
+  #key = "";
   #state: Hash = createHash("sha256");
 
   constructor(request: Request, codec: CodecName) {
@@ -33,9 +33,10 @@ export class DiffId {
     this.#codec = codec;
   }
 
-  async add(chunk: EncodedChunk, raw: Uint8Array | undefined): Promise<void> {
+  async add(chunk: EncodedChunk, raw: Uint8Array | undefined, chunkKey: string | undefined): Promise<void> {
     const { memory, report, tasks } = this.#request;
-    const key = this.#chunks.update(chunk.bytes).copy().digest("hex");
+    const key = memory.cache ? hashHex("sha256", this.#key + (chunkKey ?? hashHex("sha256", chunk.bytes))) : "";
+    this.#key = key;
     const known = memory.cache?.get(STATES, key);
     if (!raw) report.countLookup("diff ids", known !== undefined);
     if (known) {
@@ -45,11 +46,14 @@ export class DiffId {
       await this.#catchUp(0);
       this.#update(raw, key);
     } else {
-      const decoded = tasks.run(decodeChunkTask, { codec: this.#codec, chunk }, chunk.rawSize);
+      const room = tasks.rooms.take(Math.max(chunk.bytes.length, chunk.rawSize));
+      room.set(chunk.bytes);
+      const input = { codec: this.#codec, room, size: chunk.bytes.length, rawSize: chunk.rawSize };
+      const decoded = tasks.run(decodeChunkTask, input, chunk.rawSize);
       // Its failure is told when its turn comes.
       decoded.catch(() => {});
-      this.#waiting.push({ key, decoded });
-      await this.#catchUp(tasks.threads);
+      this.#waiting.push({ key, decoded, room });
+      await this.#catchUp(2 * tasks.threads);
     }
   }
 
@@ -60,8 +64,9 @@ export class DiffId {
 
   async #catchUp(lead: number): Promise<void> {
     while (this.#waiting.length > lead) {
-      const { key, decoded } = this.#waiting.shift()!;
-      this.#update((await decoded).bytes, key);
+      const { key, decoded, room } = this.#waiting.shift()!;
+      this.#update(room.subarray(0, await decoded), key);
+      this.#request.tasks.rooms.giveBack(room);
     }
   }
 

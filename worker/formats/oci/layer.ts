@@ -40,9 +40,9 @@ export async function writeLayer(
   // A user's program is fed the tar itself.
   const fed = compressor && createHash("sha256");
   const diffId = compressor || compression.codec === "none" ? undefined : new DiffId(request, compression.codec);
-  const onChunk: TarOptions["onChunk"] = (chunk, raw) => {
+  const onChunk: TarOptions["onChunk"] = (chunk, raw, key) => {
     fed?.update(chunk.bytes);
-    return diffId?.add(chunk, raw);
+    return diffId?.add(chunk, raw, key);
   };
   await writeTar(request, { write }, entries, { ...options, onChunk });
 

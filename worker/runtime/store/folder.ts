@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import { attempt, causeOf } from "../../common/errors.ts";
 import { hashHex } from "../hash.ts";
 import { now, Residency, type Use } from "./residency.ts";
-import { decodeItem, DiskBudget, encodeItem, type Item, type Shelf } from "./shelf.ts";
+import { decodeItem, DiskBudget, encodeItem, type Item, type Shelf, type Space } from "./shelf.ts";
 
 const ITEM_NAME = /^[\da-f]{64}$/;
 const PARTIAL_NAME = /^[\da-f]{64}\.partial$/;
@@ -17,6 +17,17 @@ const SCAN_MS = 1000;
 const SCAN_SHARE = 20;
 
 const onDisk = (size: number): number => Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES;
+
+/** A short read shows in the checksum. */
+function readWhole(path: string, space: Space): Buffer {
+  const file = fs.openSync(path, "r");
+  try {
+    const bytes = space(fs.fstatSync(file).size);
+    return bytes.subarray(0, fs.readSync(file, bytes));
+  } finally {
+    fs.closeSync(file);
+  }
+}
 
 export class Folder implements Shelf {
   readonly isShared = true;
@@ -43,10 +54,10 @@ export class Folder implements Shelf {
     return this.#residency.versionsOf(group);
   }
 
-  get(key: string): Item | undefined {
+  get(key: string, space: Space = Buffer.allocUnsafeSlow): Item | undefined {
     this.#refresh();
     if (!this.#residency.has(key)) return undefined;
-    const item = attempt(() => decodeItem(key, fs.readFileSync(this.#pathOf(key))));
+    const item = attempt(() => decodeItem(key, readWhole(this.#pathOf(key), space)));
     if (item) this.touch(key);
     else this.#residency.remove(key);
     return item;

@@ -1,6 +1,6 @@
 // Encoded chunks: in memory as far as they fit, and on a shelf beyond that.
 import { Residency } from "./residency.ts";
-import type { Item, Shelf } from "./shelf.ts";
+import type { Item, Shelf, Space } from "./shelf.ts";
 
 /** What the bookkeeping costs for each item. */
 const OVERHEAD_BYTES = 512;
@@ -36,9 +36,9 @@ export class Store {
   }
 
   /** What is read from the shelf stays there alone: the system keeps those pages in memory while it has room. */
-  get(key: string): Item | undefined {
+  get(key: string, space?: Space): Item | undefined {
     const held = this.#held.get(key);
-    if (!held) return this.#shelf?.get(key);
+    if (!held) return this.#shelf?.get(key, space);
     this.#residency.touch(key);
     this.#shelf?.touch(key);
     return held;

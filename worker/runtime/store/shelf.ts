@@ -9,6 +9,9 @@ export interface Item {
   readonly note: unknown;
 }
 
+/** Gives a buffer of that length to read an item into. */
+export type Space = (length: number) => Buffer;
+
 /** None of its methods throws: what goes wrong is a miss. */
 export interface Shelf {
   /** Whether other processes read it, so that all must go there and not only what memory cannot hold. */
@@ -16,7 +19,7 @@ export interface Shelf {
   /** Whether it would keep what it is given. */
   isUsable(): boolean;
   versionsOf(group: string): readonly string[];
-  get(key: string): Item | undefined;
+  get(key: string, space?: Space): Item | undefined;
   put(key: string, item: Item): void;
   touch(key: string): void;
   /** Frees all its space and takes no more. Tells whether it held any. */

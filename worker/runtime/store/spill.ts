@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { attempt } from "../../common/errors.ts";
 import { temporaryName } from "../replace.ts";
 import { Residency } from "./residency.ts";
-import { decodeItem, DiskBudget, encodeItem, type Item, type Shelf } from "./shelf.ts";
+import { decodeItem, DiskBudget, encodeItem, type Item, type Shelf, type Space } from "./shelf.ts";
 
 const BLOCK_BYTES = 16 * 1024;
 /** tmpfs and ramfs. */
@@ -56,10 +56,10 @@ export class Spill implements Shelf {
     return this.#residency.versionsOf(group);
   }
 
-  get(key: string): Item | undefined {
+  get(key: string, space: Space = Buffer.allocUnsafeSlow): Item | undefined {
     const place = this.#places.get(key);
     if (!place) return undefined;
-    const stored = Buffer.allocUnsafeSlow(place.length);
+    const stored = space(place.length);
     const item = attempt(() => {
       forEachRun(place.blocks, (start, end, position) =>
         readSync(this.#open!.file, stored.subarray(start, end), { position }),
