@@ -1,4 +1,5 @@
 // Where a chunk's content lies, and how a thread gets it into one buffer.
+import { type ComposedContent, lengthOf } from "../common/entry.ts";
 import { FileReader, readPart } from "../runtime/content.ts";
 import type { Cut } from "./cut.ts";
 
@@ -16,6 +17,24 @@ export interface Sources {
 
 const EMPTY: Source = [0];
 
+/** Most slices of a stripped file are plain ranges of its original, which a thread can read by itself. */
+function rangeOf(
+  { base, pieces, size }: ComposedContent,
+  { start, length }: NonNullable<Cut["slice"]>,
+): Source | undefined {
+  let position = 0;
+  for (const piece of pieces) {
+    const end = position + lengthOf(piece);
+    if (start < end) {
+      if (start + length > end || typeof piece === "number" || piece instanceof Uint8Array || !("path" in base)) break;
+      const offset = (base.offset ?? 0) + piece[0] - position;
+      return base.modifiedMs === undefined ? [size, base.path, offset] : [size, base.path, offset, base.modifiedMs];
+    }
+    position = end;
+  }
+  return undefined;
+}
+
 export function sourcesOf(root: string, { entries, slice }: Cut): { sources: Source[]; inMemory: Uint8Array[] } {
   const inMemory: Uint8Array[] = [];
   let archive = { path: "", index: 0 };
@@ -28,6 +47,8 @@ export function sourcesOf(root: string, { entries, slice }: Cut): { sources: Sou
       archive = { path, index };
       return modifiedMs === undefined ? [size, path, offset ?? null] : [size, path, offset ?? null, modifiedMs];
     }
+    const range = slice && "pieces" in content ? rangeOf(content, slice) : undefined;
+    if (range) return range;
     const start = slice?.start ?? 0;
     // A copy, or the whole underlying buffer would be sent to the thread.
     const bytes = readPart(root, content, start, slice?.length ?? content.size);
