@@ -1,5 +1,6 @@
-import { closeSync, mkdirSync, openSync, readSync, readdirSync, rmdirSync, rmSync, statSync, writeSync } from "node:fs";
+import { closeSync, openSync, readSync, readdirSync, rmdirSync, rmSync, statSync, writeSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { makeDirectories } from "../common/directories.ts";
 import type { FileContent } from "../common/entry.ts";
 import { attempt, PackagingError, failure } from "../common/errors.ts";
 import type { Sink } from "../common/sink.ts";
@@ -119,7 +120,7 @@ export class Output implements Sink, Pending {
 export function createOutputDirectory(root: string, path: string): Pending {
   const directory = resolveIn(root, path);
   try {
-    mkdirSync(directory, { recursive: true });
+    makeDirectories(directory);
     if (readdirSync(directory).length > 0) throw new PackagingError("it is not empty");
   } catch (error) {
     throw failure(`cannot write the directory ${path}`, error);
@@ -135,7 +136,7 @@ export function createOutputDirectory(root: string, path: string): Pending {
 export function createParents(root: string, path: string): Pending {
   const directory = resolve(dirname(resolveIn(root, path)));
   // If it cannot be made, writing the file says why.
-  const firstMade = attempt(() => mkdirSync(directory, { recursive: true }));
+  const firstMade = attempt(() => makeDirectories(directory));
   return {
     keep(): void {},
     discard(): void {

@@ -83,6 +83,10 @@ test("YAML that nfpm reads is read, and any other gets its cause", () => {
   );
   assert.match(configured("description: one\ntwo\nvendor: x\n").stderr, /line 5: .*without an indent/);
   assert.match(configured("depends:\n\u00a0\u00a0- a\n").stderr, /line 5: it has a no-break space/);
+  assert.match(
+    configured("contents:\n- src: a\ndst: /a\n").stderr,
+    /the key dst is not supported there; check its indent/,
+  );
   assert.match(configured("nfpms:\n  - id: x\n").stderr, /is a goreleaser file/);
 });
 
@@ -98,6 +102,10 @@ test("lists and status files are read as people write them", async () => {
 
 test("a pre-release that dpkg sorts after its release is a warning", async () => {
   assert.match((await buildDeb({ version: "1.2.0-rc.1" })).warnings.join(), /sorts 1.2.0-rc.1 after 1.2.0/);
+  for (const version of ["1.0rc1", "1.0.dev3-1", "1.0a2"])
+    assert.match((await buildDeb({ version })).warnings.join(), /after 1.0;/);
+  for (const version of ["3.3a-1", "1.0~rc1", "1.0-1+b2", "1.0precise1", "1.0+git5.g1a2"])
+    assert.deepEqual((await buildDeb({ version })).warnings, []);
   assert.match((await buildDeb({ version: '"1.2"', normalize_version: true })).warnings.join(), /is taken for 1.2$/);
 });
 

@@ -5,7 +5,7 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as fc from "fast-check";
 import { createFiles, newDirectory } from "../../support/archives.mjs";
-import { printedBy } from "../../support/command-line.mjs";
+import { pkgWorker, printedBy } from "../../support/command-line.mjs";
 import { PACKAGERS } from "../../support/layout.mjs";
 import { run } from "../../support/rpm.mjs";
 import { BUNDLE, startWorker } from "../../support/worker.mjs";
@@ -95,6 +95,15 @@ test("a directory that cannot be used gives one warning, and the right package",
     );
     assert.deepEqual((await packBothWays(worker, project, "zip", project.inputs())).warnings, []);
   }));
+
+test("where no directory can be made, a cache is a warning and an output an error", () => {
+  const cwd = createFiles({ a: "a".repeat(50_000) });
+  const attempt = (...args) => pkgWorker(cwd, args, { timeout: 20_000, killSignal: "SIGKILL" });
+  const cached = attempt("tar", "--cache-dir", "/proc/new/cache", "a.tar.gz", "a");
+  assert.deepEqual([cached.status, /the cache in .* is not used/.test(cached.stderr)], [0, true]);
+  assert.match(attempt("tar", "/proc/new/a.tar", "a").stderr, /cannot write/);
+  assert.match(attempt("extract", "a.tar.gz", "/proc/new").stderr, /cannot write the directory/);
+});
 
 test("on a disk that is nearly full or read-only, the cache takes no room and fails no build", () => {
   const cwd = createFiles({ "small/": "", a: "a".repeat(50_000) });

@@ -17,12 +17,15 @@ export const INSTALLED_SIZE = "Installed-Size";
 const BUILT_USING = "Built-Using";
 /** dpkg keeps files such as `<name>:<architecture>.conffiles`. */
 const MAX_NAME_LENGTH = 230;
+/** As semver, Python and Maven write one. A lone letter, as in 3.3a, marks a later release. */
+const PRE_RELEASE =
+  /^([\d.:]*\d|[^~-]+(?=-))[-.]?(alpha|beta|canary|dev|nightly|pre|preview|rc|snapshot|(?<=\d)[ab](?=\d+(?:$|[-.+])))(?![a-z])/i;
 const PRIORITIES = /^(?:required|important|standard|optional|extra)(?=.)/i;
 
 /** Checks every value, so that none can break the file or add a field. Unset fields keep their place, empty. */
 export function checkControl(control: DebControl, warn: Warn): ControlFields {
   const ownVersion = version(control.version);
-  const [, release, word] = /^([^~-]+)-(alpha|beta|dev|pre|rc|snapshot)(?![a-z])/i.exec(ownVersion) ?? [];
+  const [, release, word] = PRE_RELEASE.exec(ownVersion) ?? [];
   if (word) {
     warn(
       `Version: dpkg sorts ${ownVersion} after ${release}; for a pre-release write ~${word}, or normalize the version`,

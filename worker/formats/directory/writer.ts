@@ -1,5 +1,6 @@
 // Writes a layout's items into a directory on disk, and never outside it.
-import { existsSync, mkdirSync, readdirSync, realpathSync, rmdirSync, unlinkSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, rmdirSync, unlinkSync } from "node:fs";
+import { makeDirectories } from "../../common/directories.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { cleanPath, parentOf } from "../../common/paths.ts";
 import { decodeName, forDisk } from "../../common/text.ts";
@@ -74,7 +75,7 @@ export async function mergeIntoDirectory(
   const top = { real: exists ? realpathSync.native(location) : location, shown: path };
   const outline = await outlineOf(request, top, await keptApart(request, items), exists && !wipe ? "used" : "empty");
   try {
-    mkdirSync(location, { recursive: true });
+    makeDirectories(location);
     if (wipe) removeContent(location);
   } catch (error) {
     throw failure(`cannot write the directory ${path}`, error);

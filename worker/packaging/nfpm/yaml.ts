@@ -3,6 +3,7 @@ import { type ErrorCode, isNode, LineCounter, parseDocument } from "yaml";
 import { failure, PackagingError } from "../../common/errors.ts";
 
 const MAX_PROBLEMS_SHOWN = 20;
+const KEYS_OF_ANY_SECTION = new Set<unknown>();
 
 /** A key without a value is the same as no key. */
 function withoutNulls(value: unknown): unknown {
@@ -14,6 +15,7 @@ function withoutNulls(value: unknown): unknown {
 
 /** A mapping whose keys are all optional. Every other key is named, where valibot's own would stop at the first. */
 export function section<const Entries extends v.ObjectEntries>(entries: Entries) {
+  for (const key of Object.keys(entries)) KEYS_OF_ANY_SECTION.add(key);
   const known = v.partial(v.object(entries));
   const isMapping = (input: unknown) => typeof input === "object" && !Array.isArray(input);
   return v.pipe(
@@ -24,7 +26,10 @@ export function section<const Entries extends v.ObjectEntries>(entries: Entries)
 
 function describe(issue: v.BaseIssue<unknown>, keys: readonly unknown[]): string {
   const where = keys.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
-  if (issue.expected === "never") return `the key ${where.replace(/^\./, "")} is not supported`;
+  if (issue.expected === "never") {
+    const hint = KEYS_OF_ANY_SECTION.has(keys.at(-1)) ? " there; check its indent" : "";
+    return `the key ${where.replace(/^\./, "")} is not supported${hint}`;
+  }
   const kind = { string: "text", array: "a list" }[issue.type];
   return `${where.replace(/^\./, "") || "the file"}: ${kind ? `expected ${kind}` : issue.message}`;
 }

@@ -1,6 +1,7 @@
 // Unpacks a package of any format into a directory, and never outside it.
-import { mkdirSync, realpathSync, rmdirSync, rmSync } from "node:fs";
+import { realpathSync, rmdirSync, rmSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
+import { makeDirectories } from "../../common/directories.ts";
 import type { Entry } from "../../common/entry.ts";
 import { attempt, errorCode, failure } from "../../common/errors.ts";
 import type { Request } from "../../runtime/request.ts";
@@ -74,7 +75,7 @@ export async function extractArchive(
   let firstMade: string | undefined;
   let real: string;
   try {
-    firstMade = mkdirSync(path, { recursive: true });
+    firstMade = makeDirectories(path);
     real = realpathSync.native(path);
   } catch (error) {
     throw failure(`cannot write the directory ${directory}`, errorCode(error) === "EEXIST" ? "it is a file" : error);

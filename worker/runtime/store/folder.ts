@@ -2,6 +2,7 @@
 // empty one stands for an item that was dropped. There are no locks, since a file appears whole and is checked when read.
 import * as fs from "node:fs";
 import { join, resolve } from "node:path";
+import { makeDirectories } from "../../common/directories.ts";
 import { attempt, causeOf } from "../../common/errors.ts";
 import { hashHex } from "../hash.ts";
 import { now, Residency, type Use } from "./residency.ts";
@@ -137,7 +138,7 @@ export class Folder implements Shelf {
 
   /** Another user could put bytes of their own into our packages, and read what we pack. */
   #openDirectory(): fs.Stats {
-    fs.mkdirSync(this.#directory, { recursive: true, mode: 0o700 });
+    makeDirectories(this.#directory, 0o700);
     const stats = fs.statSync(this.#directory);
     if (process.getuid && stats.uid !== process.getuid()) throw new Error("it belongs to another user");
     if (process.getuid && stats.mode & 0o077) fs.chmodSync(this.#directory, stats.mode & 0o700);
