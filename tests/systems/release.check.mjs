@@ -17,7 +17,7 @@ test("spdx-tools finds no fault", () => {
 from spdx_tools.spdx.parser.parse_anything import parse_file
 from spdx_tools.spdx.validation.document_validator import validate_full_spdx_document
 for path in sys.argv[1:]: print([one.validation_message for one in validate_full_spdx_document(parse_file(path))])`;
-  assert.equal(python(script, sboms("spdx")), "[]\n".repeat(7));
+  assert.equal(python(script, sboms("spdx")), "[]\n".repeat(8));
 });
 
 test("CycloneDX's schema finds none", () => {
@@ -25,7 +25,7 @@ test("CycloneDX's schema finds none", () => {
 from cyclonedx.schema import SchemaVersion
 from cyclonedx.validation.json import JsonStrictValidator
 for path in sys.argv[1:]: print(JsonStrictValidator(SchemaVersion.V1_5).validate_str(open(path).read()))`;
-  assert.equal(python(script, sboms("cyclonedx")), "None\n".repeat(7));
+  assert.equal(python(script, sboms("cyclonedx")), "None\n".repeat(8));
 });
 
 test("createrepo_c indexes the release", () => {
