@@ -91,7 +91,7 @@ export class Inflation {
 }
 
 /** Decodes `encoded` and `ending` as one stream of at most `limit` bytes, and lends the result until the next call. */
-function inflateAtOnce(encoded: Uint8Array, ending: readonly number[], limit: number): Buffer | undefined {
+function inflateAtOnce(encoded: Uint8Array, ending: ArrayLike<number>, limit: number): Buffer | undefined {
   const { exports, freeAddress } = (kernel ??= new Kernel(INFLATE_WASM, "deflate decoder"));
   const output = freeAddress + WINDOW_BYTES;
   const input = output + limit + MARGIN;
@@ -114,5 +114,5 @@ export function inflateWhole(encoded: Uint8Array): { bytes: Buffer; crc: number 
 
 /** Lends what a chunk of ours was made from. */
 export function inflateBlocks(chunk: Uint8Array, rawSize: number): Buffer | undefined {
-  return inflateAtOnce(chunk, [...DEFLATE_END], rawSize + 1);
+  return inflateAtOnce(chunk, DEFLATE_END, rawSize + 1);
 }

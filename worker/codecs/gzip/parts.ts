@@ -3,15 +3,14 @@
 import { inflateRawSync, type Zlib } from "node:zlib";
 import type { FileContent } from "../../common/entry.ts";
 import { attempt } from "../../common/errors.ts";
+import { DEFLATE_END } from "./deflate.ts";
 
 /** An empty stored block, which ends each chunk. The same bytes can also occur by chance. */
 const PART_END = Buffer.of(0, 0, 0xff, 0xff);
-/** An empty last block, which follows the chunks. */
-const LAST_BLOCK = Buffer.of(3, 0);
 const FIXED_HEADER_BYTES = 10;
 const HAS_NAME = 8;
 const UNKNOWN_OS = 255;
-const TRAILER_BYTES = LAST_BLOCK.length + 8;
+const TRAILER_BYTES = DEFLATE_END.length + 8;
 /** Far more than a chunk holds. */
 export const MOST_PART_BYTES = 16 * 2 ** 20;
 
@@ -33,7 +32,7 @@ export function frameOf({ size }: FileContent, read: (start: number, size: numbe
   const end = size - TRAILER_BYTES;
   if (start === 0 || end - PART_END.length < start) return undefined;
   const tail = read(end - PART_END.length, PART_END.length + TRAILER_BYTES);
-  if (!tail.subarray(0, -8).equals(Buffer.concat([PART_END, LAST_BLOCK]))) return undefined;
+  if (!tail.subarray(0, -8).equals(Buffer.concat([PART_END, DEFLATE_END]))) return undefined;
   return { start, end, crc: tail.readUInt32LE(tail.length - 8), rawSize: tail.readUInt32LE(tail.length - 4) };
 }
 
@@ -45,7 +44,7 @@ export function partLength(bytes: Buffer): number {
 
 /** Undefined unless `part` is whole blocks that refer to nothing before them. */
 export function inflatePart(part: Buffer): Buffer | undefined {
-  const stream = Buffer.concat([part, LAST_BLOCK]);
+  const stream = Buffer.concat([part, DEFLATE_END]);
   const options = { info: true, chunkSize: 2 ** 21, maxOutputLength: MOST_PART_BYTES };
   const result = attempt(() => inflateRawSync(stream, options) as unknown as { buffer: Buffer; engine: Zlib });
   return result?.engine.bytesWritten === stream.length ? result.buffer : undefined;
