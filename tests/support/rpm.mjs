@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { dirname, join } from "node:path";
-import { contentFrom } from "../../worker/common/entry.ts";
+import { contentFrom } from "../../worker/model/entry.ts";
 import { writeRpm } from "../../worker/formats/rpm/writer.ts";
 import { newDirectory } from "./archives.mjs";
 import { withRequest } from "./request.mjs";

@@ -1,7 +1,7 @@
 // Makes entries for the zip writer, and reads zips with other people's tools.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { contentFrom } from "../../worker/common/entry.ts";
+import { contentFrom } from "../../worker/model/entry.ts";
 import { writeZip } from "../../worker/formats/zip/writer.ts";
 import { summariesOf } from "./archives.mjs";
 import { withRequest } from "./request.mjs";

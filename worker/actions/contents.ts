@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import * as v from "valibot";
 import { PackagingError, quote, UsageError } from "../common/errors.ts";
-import { inspectAll } from "../formats/shared/elf/inspect.ts";
-import { compareNumbers, newestGlibcOf } from "../formats/shared/libraries.ts";
+import { inspectAll } from "../elf/inspect.ts";
+import { compareNumbers, newestGlibcOf } from "../linux/libraries.ts";
 import { temporaryPlace } from "../packaging/reading/archive.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
 import { describeFiles } from "../release/ledger.ts";

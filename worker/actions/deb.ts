@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import * as v from "valibot";
-import { type Content, USUAL_TIME, contentFrom } from "../common/entry.ts";
+import { type Content, USUAL_TIME, contentFrom } from "../model/entry.ts";
 import { UsageError, quote } from "../common/errors.ts";
 import {
   changesNameOf,
@@ -13,8 +13,8 @@ import { DEB_CODECS } from "../formats/deb/codecs.ts";
 import { deb } from "../formats/deb/format.ts";
 import type { DebControl } from "../formats/deb/types.ts";
 import { DEB_SCRIPTS, DEB_TEXTS, type Deb } from "../formats/deb/writer.ts";
-import { parseFields } from "../formats/shared/deb822.ts";
-import { normalizeVersion } from "../formats/shared/version.ts";
+import { parseFields } from "../model/deb822.ts";
+import { normalizeVersion } from "../model/version.ts";
 import { fileDestination } from "../packaging/destination.ts";
 import { type Job, pack } from "../packaging/pack.ts";
 import type { Stamps } from "../plan/stamps/stamps.ts";

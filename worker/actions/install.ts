@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { isAbsolute, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import * as v from "valibot";
-import type { Entry } from "../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 import { PackagingError, UsageError, causeOf, quote } from "../common/errors.ts";
 import { isWithin } from "../common/host-paths.ts";
 import { linesOf } from "../common/text.ts";

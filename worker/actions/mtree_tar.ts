@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { CODEC_NAMES } from "../codecs/index.ts";
-import type { Entry } from "../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 import { parseBsdtarArgs } from "../formats/mtree/bsdtar-args.ts";
 import { compileExclusions } from "../formats/mtree/exclude.ts";
 import { readMtree } from "../formats/mtree/reader.ts";

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import * as v from "valibot";
-import { type Content, contentFrom } from "../common/entry.ts";
+import { type Content, contentFrom } from "../model/entry.ts";
 import { PackagingError, quote } from "../common/errors.ts";
 import { changesNameOf, renameInChanges } from "../formats/deb/changes.ts";
 import { formatChecksums, SUMS_NAME } from "../release/checksums.ts";

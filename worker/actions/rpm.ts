@@ -1,4 +1,4 @@
-import { USUAL_TIME } from "../common/entry.ts";
+import { USUAL_TIME } from "../model/entry.ts";
 import { cleanPath } from "../common/paths.ts";
 import { rpm } from "../formats/rpm/format.ts";
 import { parseUnsigned } from "../formats/rpm/metadata.ts";

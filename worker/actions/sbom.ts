@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import * as v from "valibot";
-import { formatPurl } from "../formats/shared/purl.ts";
+import { formatPurl } from "../model/purl.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
 import { parseOwners, sortComponents } from "../release/components.ts";
 import { describeFiles, type Ledger, Origins } from "../release/ledger.ts";

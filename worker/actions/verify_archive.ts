@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import * as v from "valibot";
-import type { Entry } from "../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 import { PackagingError, quote } from "../common/errors.ts";
 import { trimSlashes } from "../common/paths.ts";
 import { compilePythonRegex } from "../common/python-regex.ts";

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import type { Entry } from "../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 import { cleanPath } from "../common/paths.ts";
 import { wheel } from "../formats/wheel/format.ts";
 import { checkedVersion, stemOf, type WheelFields, wheelName } from "../formats/wheel/metadata.ts";

@@ -1,6 +1,6 @@
 // What the types promise, checked again for callers in plain JavaScript.
 import * as v from "valibot";
-import { contentFrom } from "../common/entry.ts";
+import { contentFrom } from "../model/entry.ts";
 import { PackagingError } from "../common/errors.ts";
 import { bytesSchema, describeIssue, switchSchema as flag, timeSchema, withoutSlip } from "../common/schema.ts";
 import { modeSlip } from "../common/slips.ts";

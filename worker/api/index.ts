@@ -1,5 +1,5 @@
 // The npm package's API. docs/api.md describes it.
-import { USUAL_TIME } from "../common/entry.ts";
+import { USUAL_TIME } from "../model/entry.ts";
 import { storedName } from "../common/user-paths.ts";
 import { userDestination, withDebug } from "../packaging/destination.ts";
 import { diskLayout } from "../packaging/disk-sources.ts";

@@ -1,4 +1,4 @@
-import type { Entry } from "../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 import { quote } from "../common/errors.ts";
 import { decodeName } from "../common/text.ts";
 import type { Archive, Member } from "../packaging/reading/archive.ts";

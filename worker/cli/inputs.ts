@@ -9,7 +9,7 @@ import { checkOutputName, codecOfName } from "../packaging/output-name.ts";
 import { withDebug } from "../packaging/destination.ts";
 import { pack } from "../packaging/pack.ts";
 import type { StepOptions } from "../packaging/steps/step.ts";
-import { type Attributes, USUAL_TIME } from "../common/entry.ts";
+import { type Attributes, USUAL_TIME } from "../model/entry.ts";
 import { quote, UsageError } from "../common/errors.ts";
 import type { Values } from "../common/options.ts";
 import { type Declaration, type Declared, declare } from "../plan/layout/manifest.ts";

@@ -1,13 +1,13 @@
 // The command of each format that has a name and a version, such as `deb` and `rpm`.
 import { existsSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { USUAL_TIME } from "../common/entry.ts";
+import { USUAL_TIME } from "../model/entry.ts";
 import { attempt, quote, UsageError } from "../common/errors.ts";
 import type { Values } from "../common/options.ts";
 import { decodeText } from "../common/text.ts";
 import { withSlashes } from "../common/user-paths.ts";
 import type { Description, Format } from "../formats/format.ts";
-import { INFO_FIELDS } from "../formats/shared/info.ts";
+import { INFO_FIELDS } from "../model/description.ts";
 import { FORMAT_ROWS, type FormatName, loadFormat } from "../packaging/formats.ts";
 import { withFlags } from "../packaging/info.ts";
 import type { Configured } from "../packaging/nfpm/config.ts";

@@ -1,14 +1,14 @@
 // What the rest of the program knows of a format. packaging/formats.ts has the table of them.
 import type * as v from "valibot";
 import type { CodecName } from "../codecs/codec.ts";
-import type { Entry } from "../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 import type { Options } from "../common/options.ts";
 import type { Sink } from "../common/sink.ts";
 import type { Output } from "../runtime/output.ts";
 import type { Request } from "../runtime/request.ts";
-import type { Account } from "./shared/accounts.ts";
-import type { PackageInfo } from "./shared/info.ts";
-import type { Unit } from "./shared/units.ts";
+import type { Account } from "../linux/accounts.ts";
+import type { PackageInfo } from "../model/description.ts";
+import type { Unit } from "../linux/units.ts";
 import type { ZipEntry } from "./zip/methods.ts";
 
 /** Where a package goes. */

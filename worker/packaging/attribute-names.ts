@@ -1,5 +1,5 @@
 // The set of attributes is open, so a misspelled one would be dropped in silence.
-import type { Entry } from "../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 import { quote } from "../common/errors.ts";
 import type { Report } from "../runtime/report.ts";
 

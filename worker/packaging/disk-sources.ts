@@ -1,7 +1,7 @@
 // The options that look at the user's own disk: what is left out, and what becomes of symlinks and modes.
 import { lstatSync, readlinkSync, realpathSync } from "node:fs";
 import { basename } from "node:path";
-import { type Entry, USUAL_TIME } from "../common/entry.ts";
+import { type Entry, USUAL_TIME } from "../model/entry.ts";
 import { attempt, causeOf, errorCode, PackagingError, quote, UsageError } from "../common/errors.ts";
 import { isStaging, readLink } from "../common/host-paths.ts";
 import { cleanPath, joinPaths } from "../common/paths.ts";

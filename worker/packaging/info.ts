@@ -1,5 +1,5 @@
 // Puts a package's neutral description together from its sources.
-import type { PackageInfo } from "../formats/shared/info.ts";
+import type { PackageInfo } from "../model/description.ts";
 
 /** A flag replaces the configuration's text, and adds to its lists. */
 export function withFlags(configured: PackageInfo, flags: PackageInfo): PackageInfo {

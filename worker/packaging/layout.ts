@@ -1,8 +1,8 @@
 // From a front end's declarations to entries: reads the archives among them, and plans.
-import type { Entry } from "../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 import { failure, PackagingError } from "../common/errors.ts";
 import type { Format, Merge } from "../formats/format.ts";
-import { isSystemDirectory } from "../formats/shared/system-directories.ts";
+import { isSystemDirectory } from "../linux/system-directories.ts";
 import { planLayout } from "../plan/layout/index.ts";
 import type { Declared } from "../plan/layout/manifest.ts";
 import type { LayoutPolicy } from "../plan/layout/policy.ts";

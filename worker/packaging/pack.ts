@@ -1,5 +1,5 @@
 // The one way from every front end to every format: plan, then steps, then write.
-import type { Entry } from "../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 import { UsageError } from "../common/errors.ts";
 import { type Destination, type Encoding, type Format, MAIN, type Part, type Written } from "../formats/format.ts";
 import type { Request } from "../runtime/request.ts";

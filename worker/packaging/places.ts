@@ -1,6 +1,6 @@
 // The places that depend on the format: those of documents, and those that rpm's directory macros name.
 import { quote } from "../common/errors.ts";
-import { directoryMacroIn, withDebianDirectories } from "../formats/shared/directory-macros.ts";
+import { directoryMacroIn, withDebianDirectories } from "../linux/directory-macros.ts";
 import type { Declared } from "../plan/layout/manifest.ts";
 import type { StepContext } from "./steps/step.ts";
 

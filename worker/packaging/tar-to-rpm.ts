@@ -1,6 +1,6 @@
 // What the tar2rpm action and the tar2rpm command share.
 import * as v from "valibot";
-import type { Entry, FileContent } from "../common/entry.ts";
+import type { Entry, FileContent } from "../model/entry.ts";
 import { quote } from "../common/errors.ts";
 import { cleanPath } from "../common/paths.ts";
 import { linesOf } from "../common/text.ts";

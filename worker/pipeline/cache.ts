@@ -1,4 +1,4 @@
-import { type Content, type Entry, type FileContent, sizeOf } from "../common/entry.ts";
+import { type Content, type Entry, type FileContent, sizeOf } from "../model/entry.ts";
 import { cacheKind } from "../runtime/cache-kind.ts";
 import { BUILD } from "../runtime/build.ts";
 import type { Cache } from "../runtime/cache.ts";

@@ -1,4 +1,4 @@
-import { type Entry, sizeOf } from "../common/entry.ts";
+import { type Entry, sizeOf } from "../model/entry.ts";
 
 /** An entry costs about a header even when it is empty. */
 const ENTRY_WEIGHT = 512;

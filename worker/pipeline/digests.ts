@@ -1,4 +1,4 @@
-import { type Content, sizeOf } from "../common/entry.ts";
+import { type Content, sizeOf } from "../model/entry.ts";
 import { cacheKind } from "../runtime/cache-kind.ts";
 import { changedWhileRead } from "../runtime/content.ts";
 import digestTask, { type Digests } from "../runtime/digest.task.ts";

@@ -1,5 +1,5 @@
 // The side of a chunk that runs on the main thread: cut, look up, hand out, put back in order.
-import { type Content, type Entry, sizeOf } from "../common/entry.ts";
+import { type Content, type Entry, sizeOf } from "../model/entry.ts";
 import type { Request } from "../runtime/request.ts";
 import { ChunkCache } from "./cache.ts";
 import { type Cut, cutIntoChunks, sliceBytesFor, weightOf } from "./cut.ts";

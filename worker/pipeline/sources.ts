@@ -1,5 +1,5 @@
 // Where a chunk's content lies, and how a thread gets it into one buffer.
-import { type ComposedContent, lengthOf } from "../common/entry.ts";
+import { type ComposedContent, lengthOf } from "../model/entry.ts";
 import { FileReader, readPart } from "../runtime/content.ts";
 import type { Cut } from "./cut.ts";
 

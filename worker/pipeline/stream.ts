@@ -1,7 +1,7 @@
 import type { CodecName, Compression, EncodedChunk, Joiner, StreamLabel } from "../codecs/codec.ts";
 import type { ExternalCommand } from "../codecs/external.ts";
 import { loadEncoder } from "../codecs/index.ts";
-import { type Content, contentFrom, type Entry, madeFile, sizeOf } from "../common/entry.ts";
+import { type Content, contentFrom, type Entry, madeFile, sizeOf } from "../model/entry.ts";
 import { freeNow } from "../common/memory.ts";
 import type { Sink } from "../common/sink.ts";
 import type { Request } from "../runtime/request.ts";

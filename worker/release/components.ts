@@ -1,6 +1,6 @@
 // Tells which component a file belongs to, from the graph that rules/private/release/components.bzl records.
 import { PackagingError, quote } from "../common/errors.ts";
-import { formatPurl, parsePurl } from "../formats/shared/purl.ts";
+import { formatPurl, parsePurl } from "../model/purl.ts";
 import type { Declaration } from "./declarations.ts";
 
 interface Target {

@@ -1,6 +1,6 @@
 // Which input each file of a package was made from. The packager's action finds that out in a second, dry run.
 import { posix } from "node:path";
-import { type Content, contentFrom, type Entry, sizeOf } from "../common/entry.ts";
+import { type Content, contentFrom, type Entry, sizeOf } from "../model/entry.ts";
 import { groupBy } from "../common/groups.ts";
 import { cleanPath } from "../common/paths.ts";
 import { FILE_WEIGHT } from "../packaging/steps/hashes.ts";

@@ -1,7 +1,7 @@
 // The listing that pkg_contents_test checks in. docs/release.md has its format.
 import { basename } from "node:path";
 import { describeDevice, describeMode, describeOwner, describeTime, printable } from "../packaging/reading/describe.ts";
-import { type Entry, sizeOf } from "../common/entry.ts";
+import { type Entry, sizeOf } from "../model/entry.ts";
 import { PackagingError } from "../common/errors.ts";
 import { groupBy } from "../common/groups.ts";
 import type { StoredArchive } from "../packaging/reading/archive.ts";

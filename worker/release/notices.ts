@@ -1,6 +1,6 @@
 // The licence texts of some components, as one document.
 import { isUtf8 } from "node:buffer";
-import { formatFields } from "../formats/shared/deb822.ts";
+import { formatFields } from "../model/deb822.ts";
 import type { Request } from "../runtime/request.ts";
 import { type Component, copyrightsOf, kindsOf } from "./components.ts";
 

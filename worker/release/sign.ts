@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { failure, PackagingError } from "../common/errors.ts";
 import { RPM_MAGIC } from "../formats/rpm/sections.ts";
 import { signRpm } from "../formats/rpm/sign.ts";
-import { armorSignature, type Signer } from "../formats/shared/signer.ts";
+import { armorSignature, type Signer } from "../signing/signer.ts";
 import { readBlocks } from "../runtime/content.ts";
 import type { Output } from "../runtime/output.ts";
 import type { Request } from "../runtime/request.ts";

@@ -1,5 +1,5 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
-import { type Content, type FileContent, lengthOf } from "../common/entry.ts";
+import { type Content, type FileContent, lengthOf } from "../model/entry.ts";
 import { PackagingError, failure } from "../common/errors.ts";
 import { isAbsolutePath } from "../common/host-paths.ts";
 

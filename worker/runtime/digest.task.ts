@@ -1,4 +1,4 @@
-import type { Content } from "../common/entry.ts";
+import type { Content } from "../model/entry.ts";
 import { readBlocks } from "./content.ts";
 import { type HashName, createHash, hashHex } from "./hash.ts";
 import { defineTask } from "./task.ts";

@@ -1,5 +1,5 @@
 import { type Stats, readFileSync, statSync } from "node:fs";
-import type { Content, FileContent } from "../common/entry.ts";
+import type { Content, FileContent } from "../model/entry.ts";
 import { PackagingError, failure } from "../common/errors.ts";
 import { LIMITS } from "../common/limits.ts";
 import type { Sink } from "../common/sink.ts";

@@ -1,4 +1,4 @@
-import type { FileContent } from "../common/entry.ts";
+import type { FileContent } from "../model/entry.ts";
 import { type CacheKind, cacheKind } from "./cache-kind.ts";
 import type { Cache } from "./cache.ts";
 import { createHash, hashHex } from "./hash.ts";

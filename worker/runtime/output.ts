@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, readdirSync, rmdirSync, rmSync, statSync, writeSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { makeDirectories } from "../common/directories.ts";
-import type { FileContent } from "../common/entry.ts";
+import type { FileContent } from "../model/entry.ts";
 import { attempt, PackagingError, failure } from "../common/errors.ts";
 import type { Sink } from "../common/sink.ts";
 import { resolveIn } from "./content.ts";

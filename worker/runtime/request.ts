@@ -1,4 +1,4 @@
-import type { Entry } from "../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 import type { Sighting } from "../common/programs.ts";
 import type { Cache } from "./cache.ts";
 import { Clock } from "./clock.ts";

@@ -1,4 +1,4 @@
-import type { FileContent } from "../common/entry.ts";
+import type { FileContent } from "../model/entry.ts";
 import measureTask from "./measure.task.ts";
 import { measured } from "./memory.ts";
 import type { Request } from "./request.ts";

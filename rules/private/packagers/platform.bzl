@@ -1,4 +1,4 @@
-"""What packages call the target platform. worker/formats/shared/architectures.ts has the whole table."""
+"""What packages call the target platform. worker/model/architectures.ts has the whole table."""
 
 # By Bazel's name: Debian's, and rpm's.
 _PROCESSORS = {

@@ -1,6 +1,6 @@
 """`normalize_version` for the name of a package's file, which Bazel must know before the worker runs.
 
-It takes the steps of worker/formats/shared/version.ts, which gives the version inside the package and explains them.
+It takes the steps of worker/model/version.ts, which gives the version inside the package and explains them.
 """
 
 _DIGITS = "0123456789"

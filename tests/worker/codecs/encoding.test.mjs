@@ -8,7 +8,7 @@ import * as fc from "fast-check";
 import { combineCrc32 } from "../../../worker/codecs/gzip/crc32.ts";
 import { detectCodec, loadEncoder } from "../../../worker/codecs/index.ts";
 import { LEVELS } from "../../../worker/codecs/levels.ts";
-import { contentFrom } from "../../../worker/common/entry.ts";
+import { contentFrom } from "../../../worker/model/entry.ts";
 import { writeCompressed } from "../../../worker/pipeline/stream.ts";
 import { CODECS, decode, encode, filter, fingerprint, noise, prose, split } from "../../support/codecs.mjs";
 import { withRequest } from "../../support/request.mjs";

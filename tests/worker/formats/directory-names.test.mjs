@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { test } from "node:test";
-import { contentFrom } from "../../../worker/common/entry.ts";
+import { contentFrom } from "../../../worker/model/entry.ts";
 import { mergeIntoDirectory, writeDirectory } from "../../../worker/formats/directory/writer.ts";
 import { createFiles } from "../../support/archives.mjs";
 import { withRequest } from "../../support/request.mjs";

@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { isSystemDirectory } from "../../../worker/formats/shared/system-directories.ts";
+import { isSystemDirectory } from "../../../worker/linux/system-directories.ts";
 import { buildDeb } from "../../support/actions.mjs";
 import { createFiles } from "../../support/archives.mjs";
 import { pkgWorker, printedBy } from "../../support/command-line.mjs";

@@ -1,6 +1,6 @@
 // The flags and steps that every action with a manifest shares.
 import * as v from "valibot";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { modeSchema } from "../../common/schema.ts";
 import { DEBUG, MAIN } from "../../formats/format.ts";
 import { fileDestination, type FileDestination } from "../../packaging/destination.ts";

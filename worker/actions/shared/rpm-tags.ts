@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { mapSchema, secondsSchema } from "../../common/schema.ts";
-import { parseChangelog } from "../../formats/rpm/changelog.ts";
+import { parseChangelog } from "../../model/changelog/rpm.ts";
 import { parsePayloadString } from "../../formats/rpm/compression.ts";
 import { type RpmMetadata, type RpmRelations, parseUnsigned, withOwnVersion } from "../../formats/rpm/metadata.ts";
 import { type PackageNames, parseTriggerHeading } from "../../formats/rpm/spec/directives.ts";
@@ -10,7 +10,7 @@ import { applySettings, warnOfSettings } from "../../formats/rpm/spec/settings.t
 import { SpecText } from "../../formats/rpm/spec/text.ts";
 import { RELATION_KINDS, SCRIPTLET_NAMES } from "../../formats/rpm/tags.ts";
 import type { Trigger } from "../../formats/rpm/types.ts";
-import { normalizeVersion, withoutEpoch } from "../../formats/shared/version.ts";
+import { normalizeVersion, withoutEpoch } from "../../model/version.ts";
 import type { Stamps } from "../../plan/stamps/stamps.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Flags, off } from "./action.ts";

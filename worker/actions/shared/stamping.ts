@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import * as v from "valibot";
 import { createExternalJoiner } from "../../codecs/external.ts";
-import type { Content } from "../../common/entry.ts";
+import type { Content } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { CHECKSUM_SUFFIX, checksumLine } from "../../release/checksums.ts";

@@ -15,6 +15,6 @@ export async function loadVersionedStamps(
   if (flags.version === undefined) return stamps;
   const given = stamps.fill(flags.version, "version");
   if (!flags.normalize_version) return stamps.withKeys({ final_version: given });
-  const { normalizeVersion } = await import("../../formats/shared/version.ts");
+  const { normalizeVersion } = await import("../../model/version.ts");
   return stamps.withKeys({ final_version: normalizeVersion(given, "deb", (text) => request.report.warn(text)) });
 }

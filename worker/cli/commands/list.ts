@@ -1,4 +1,4 @@
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { UsageError } from "../../common/errors.ts";
 import { parentOf } from "../../common/paths.ts";
 import { type Archive, type Member, readArchive } from "../../packaging/reading/archive.ts";

@@ -1,8 +1,8 @@
 import { buffer } from "node:stream/consumers";
 import { UsageError } from "../../common/errors.ts";
 import type { Values } from "../../common/options.ts";
-import { commandSigner } from "../../formats/shared/command-signer.ts";
-import { type Signer, loadSigner } from "../../formats/shared/signer.ts";
+import { commandSigner } from "../../signing/command-signer.ts";
+import { type Signer, loadSigner } from "../../signing/signer.ts";
 import { signFile, signRelease } from "../../release/sign.ts";
 import { type Command, type CommandContext, parseCommandLine, parseWholeNumber } from "../command.ts";
 

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { TEXT_FLAGS, conversionFlags, convertTar, metadataOf } from "../../packaging/tar-to-rpm.ts";
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import { UsageError, causeOf, quote } from "../../common/errors.ts";
 import { RELATION_KINDS } from "../../formats/rpm/tags.ts";
 import { NO_STAMPS } from "../../plan/stamps/stamps.ts";

@@ -1,7 +1,7 @@
 // Finds the chunks of a gzip file that we wrote. Each can be inflated by itself, so on any thread, or not at all if it
 // is known already. Nothing here trusts that the file is ours: what does not fit is an answer, not an error.
 import { inflateRawSync, type Zlib } from "node:zlib";
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import { attempt } from "../../common/errors.ts";
 import { DEFLATE_END } from "./deflate.ts";
 

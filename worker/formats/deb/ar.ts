@@ -1,9 +1,9 @@
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import type { Sink } from "../../common/sink.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
-import { FileWindow } from "../shared/file-window.ts";
+import { FileWindow } from "../../reading/file-window.ts";
 
 export const AR_MAGIC = Buffer.from("!<arch>\n");
 const HEADER_BYTES = 60;

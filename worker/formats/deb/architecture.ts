@@ -1,5 +1,5 @@
 import { PackagingError, quote } from "../../common/errors.ts";
-import { findArchitecture } from "../shared/architectures.ts";
+import { findArchitecture } from "../../model/architectures.ts";
 
 /** From dpkg's tables. */
 const PROCESSORS =

@@ -1,6 +1,6 @@
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import type { Request } from "../../runtime/request.ts";
-import { formatFields } from "../shared/deb822.ts";
+import { formatFields } from "../../model/deb822.ts";
 import { type ControlFields, oneLine } from "./control.ts";
 
 type Digests = Readonly<Record<"md5" | "sha1" | "sha256", string>>;

@@ -3,7 +3,7 @@ import { checkArchitecture } from "./architecture.ts";
 import { checkExtraField } from "./extra-fields.ts";
 import { parseRelations } from "./relations.ts";
 import type { DebControl } from "./types.ts";
-import { versionProblem } from "./version.ts";
+import { versionProblem } from "../../model/debian-version.ts";
 
 type Relations = readonly string[] | undefined;
 

@@ -1,6 +1,6 @@
 // The data member of a deb: written from entries, or taken from a tar.
 import type { CodecName, Compression } from "../../codecs/codec.ts";
-import { type Entry, type FileContent, sizeOf } from "../../common/entry.ts";
+import { type Entry, type FileContent, sizeOf } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import type { Sink } from "../../common/sink.ts";
 import type { Request } from "../../runtime/request.ts";

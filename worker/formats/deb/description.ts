@@ -1,16 +1,16 @@
 // From the neutral description to a deb's fields.
-import { type Content, contentFrom } from "../../common/entry.ts";
+import { type Content, contentFrom } from "../../model/entry.ts";
 import { quote, UsageError } from "../../common/errors.ts";
 import { list, text, type Values } from "../../common/options.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Description } from "../format.ts";
-import { architectureOf, descriptionOf, type PackageInfo } from "../shared/info.ts";
-import { withNormalizedVersion } from "../shared/version.ts";
-import { formatChangelog } from "./changelog.ts";
+import { architectureOf, descriptionOf, type PackageInfo } from "../../model/description.ts";
+import { withNormalizedVersion } from "../../model/version.ts";
+import { formatChangelog } from "../../model/changelog/debian.ts";
 import { debFileName } from "./name.ts";
 import { type DebFields, SHLIBS_DEPENDS } from "./package.ts";
 import type { DebControl } from "./types.ts";
-import { versionProblem } from "./version.ts";
+import { versionProblem } from "../../model/debian-version.ts";
 
 const OPTIONS = {
   section: text("category"),

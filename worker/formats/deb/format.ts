@@ -1,5 +1,5 @@
 import type { Format } from "../format.ts";
-import { LIBRARY_DIRECTORIES, mayBringLibrary } from "../shared/libraries.ts";
+import { LIBRARY_DIRECTORIES, mayBringLibrary } from "../../linux/libraries.ts";
 import { DEB_CODECS } from "./codecs.ts";
 import type { DebFields } from "./package.ts";
 

@@ -1,8 +1,8 @@
 // The control members of a deb that ships a library for other packages.
-import { type Content, contentFrom, type Entry } from "../../common/entry.ts";
+import { type Content, contentFrom, type Entry } from "../../model/entry.ts";
 import { readLatin1 } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
-import { inspectAll } from "../shared/elf/inspect.ts";
+import { inspectAll } from "../../elf/inspect.ts";
 import type { ControlFields } from "./control.ts";
 import { keyOf } from "./shlibs.ts";
 

@@ -1,15 +1,15 @@
 // A part as a Debian package: what its entries ask for joins the user's fields.
-import { type Content, contentFrom, type Entry, isConfiguration, madeFile } from "../../common/entry.ts";
+import { type Content, contentFrom, type Entry, isConfiguration, madeFile } from "../../model/entry.ts";
 import { quote, UsageError } from "../../common/errors.ts";
 import { gzipped } from "../../pipeline/stream.ts";
 import { readLatin1 } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import { chosen, DEBUG, type Destination, type Encoding, type Part, type Written } from "../format.ts";
-import { warnOfUnmadeOwner } from "../shared/accounts.ts";
-import { asDebugFiles } from "../shared/debug-files.ts";
-import { withDebianDirectories } from "../shared/directory-macros.ts";
-import type { Signature } from "../shared/info.ts";
-import { formatChangelog } from "./changelog.ts";
+import { warnOfUnmadeOwner } from "../../linux/accounts.ts";
+import { asDebugFiles } from "../../linux/debug-files.ts";
+import { withDebianDirectories } from "../../linux/directory-macros.ts";
+import type { Signature } from "../../model/description.ts";
+import { formatChangelog } from "../../model/changelog/debian.ts";
 import { DEB_CODECS } from "./codecs.ts";
 import type { DebControl, DebMemberName } from "./types.ts";
 import { type Deb, writeDeb } from "./writer.ts";
@@ -40,7 +40,7 @@ type Contents = Pick<Deb, "control" | "conffiles" | "members"> & { readonly entr
 /** By their names in the package's directory of documents. */
 async function changelogsOf(request: Request, { changelog }: Part, fields: DebFields): Promise<Record<string, string>> {
   if (fields.changelog || !changelog) return fields.changelog ? { "changelog.Debian": fields.changelog } : {};
-  const { readReleases, withNewest } = await import("../shared/changelog.ts");
+  const { readReleases, withNewest } = await import("../../model/changelog/index.ts");
   const { package: name, version, maintainer: author } = fields.control;
   const releases = readReleases(changelog.text, changelog.origin, (text) => request.report.warn(text));
   const own = formatChangelog(withNewest(releases ?? [], { version, author, time: changelog.mtime }), name, true);

@@ -1,4 +1,4 @@
-import { type Entry, sizeOf } from "../../common/entry.ts";
+import { type Entry, sizeOf } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { checkDirectoryBytes } from "../../common/limits.ts";
 import { cleanPath, parentOf } from "../../common/paths.ts";

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import type { CodecName } from "../../codecs/codec.ts";
-import type { Content, Entry, FileContent } from "../../common/entry.ts";
+import type { Content, Entry, FileContent } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { decodeName } from "../../common/text.ts";
@@ -9,8 +9,8 @@ import type { Request } from "../../runtime/request.ts";
 import { readTar } from "../tar/reader.ts";
 import { readMembers } from "./ar.ts";
 import type { Label } from "../format.ts";
-import { parseFields } from "../shared/deb822.ts";
-import { formatPurl } from "../shared/purl.ts";
+import { parseFields } from "../../model/deb822.ts";
+import { formatPurl } from "../../model/purl.ts";
 import { debFileName } from "./name.ts";
 
 export interface DebContents {

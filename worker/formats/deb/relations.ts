@@ -1,5 +1,5 @@
 import { PackagingError, quote } from "../../common/errors.ts";
-import { versionProblem } from "./version.ts";
+import { versionProblem } from "../../model/debian-version.ts";
 
 /** One package in a relation field, as in `libc6:amd64 (>= 2.17)`. */
 export interface Relation {

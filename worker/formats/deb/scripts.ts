@@ -1,10 +1,10 @@
 // What the maintainer scripts must do for a package's units and accounts, and how that joins the user's own.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import type { Part } from "../format.ts";
-import { commandsToMake } from "../shared/accounts.ts";
-import { joinScripts, onEach, shellWord, when } from "../shared/shell.ts";
-import { runningName, type Unit } from "../shared/units.ts";
+import { commandsToMake } from "../../linux/accounts.ts";
+import { joinScripts, onEach, shellWord, when } from "../../linux/shell.ts";
+import { runningName, type Unit } from "../../linux/units.ts";
 
 const IS_RUNNING = '[ -z "${DPKG_ROOT:-}" ] && [ -d /run/systemd/system ]';
 const IS_CONFIGURING = '[ "$1" = configure ] || [ "${1#abort-}" != "$1" ]';

@@ -1,14 +1,14 @@
 // `${shlibs:Depends}`: the packages that hold the libraries which a package's programs need.
 import { posix } from "node:path";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { undotted } from "../../common/paths.ts";
 import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
-import { inspectAll, type Inspection, librariesNeededBy } from "../shared/elf/inspect.ts";
-import { glibcVersionOf, runtimeOf } from "../shared/libraries.ts";
+import { inspectAll, type Inspection, librariesNeededBy } from "../../elf/inspect.ts";
+import { glibcVersionOf, runtimeOf } from "../../linux/libraries.ts";
 import { AR_MAGIC } from "./ar.ts";
-import { compareVersions } from "./version.ts";
+import { compareVersions } from "../../model/debian-version.ts";
 
 /** The release of GCC that brought each version of symbols, by its last number. Those before 4.1.1 count as that. */
 const GCC_RELEASES: Readonly<Record<string, string>> = {

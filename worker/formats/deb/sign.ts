@@ -1,12 +1,12 @@
 // The signatures that a configuration asks for.
-import type { Content } from "../../common/entry.ts";
+import type { Content } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import { readMembers, writeMember } from "./ar.ts";
-import { signerOf } from "../shared/signer.ts";
+import { signerOf } from "../../signing/signer.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { Signature } from "../shared/info.ts";
+import type { Signature } from "../../model/description.ts";
 
 async function* piecesOf(request: Request, contents: readonly Content[]): AsyncIterable<Uint8Array> {
   // A block is overwritten by the next, and the signer may hold several.

@@ -1,11 +1,11 @@
-import { type Content, type Entry, contentFrom, madeFile } from "../../common/entry.ts";
+import { type Content, type Entry, contentFrom, madeFile } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { encodeName, nameLength } from "../../common/text.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
-import { formatFields } from "../shared/deb822.ts";
-import { mayBePublicLibrary } from "../shared/libraries.ts";
+import { formatFields } from "../../model/deb822.ts";
+import { mayBePublicLibrary } from "../../linux/libraries.ts";
 import { readTar } from "../tar/reader.ts";
 import { writeTar } from "../tar/writer.ts";
 import { AR_MAGIC, writeMember } from "./ar.ts";

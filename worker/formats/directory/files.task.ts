@@ -1,6 +1,6 @@
 // Writes regular files into directories that exist.
 import * as fs from "node:fs";
-import type { Content, FileContent } from "../../common/entry.ts";
+import type { Content, FileContent } from "../../model/entry.ts";
 import { errorCode, failure, PackagingError, succeeds } from "../../common/errors.ts";
 import { realPath } from "../../common/host-paths.ts";
 import { liesInPlace } from "../../common/paths.ts";

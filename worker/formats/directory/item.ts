@@ -1,5 +1,5 @@
 import { chmodSync, lchownSync, lutimesSync } from "node:fs";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { forDisk } from "../../common/text.ts";
 import type { Packing } from "../zip/methods.ts";
 

@@ -1,4 +1,4 @@
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { escapeWord, unescapeWord } from "./escape.ts";
 

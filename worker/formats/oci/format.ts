@@ -1,5 +1,5 @@
 import { chosen, type Format } from "../format.ts";
-import { LIBRARY_DIRECTORIES } from "../shared/libraries.ts";
+import { LIBRARY_DIRECTORIES } from "../../linux/libraries.ts";
 import { tar, type TarFields } from "../tar/format.ts";
 import { CODEC_NAMES } from "../../codecs/index.ts";
 import { writeLayer } from "./layer.ts";

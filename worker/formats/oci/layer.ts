@@ -1,7 +1,7 @@
 // A tar as a layer of an OCI image.
 import type { CodecName } from "../../codecs/codec.ts";
 import { detectCodec } from "../../codecs/index.ts";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import { createHash } from "../../runtime/hash.ts";
 import type { Output } from "../../runtime/output.ts";

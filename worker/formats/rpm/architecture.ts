@@ -1,5 +1,5 @@
 import { quote } from "../../common/errors.ts";
-import { findArchitecture } from "../shared/architectures.ts";
+import { findArchitecture } from "../../model/architectures.ts";
 
 /** Such as "(x86-64)". Empty for noarch and for an architecture that is not known. */
 export function instructionSetOf(architecture: string): string {

@@ -3,9 +3,9 @@ import { quote } from "../../common/errors.ts";
 import { list, text, type Values } from "../../common/options.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Description } from "../format.ts";
-import { architectureOf, descriptionOf, type PackageInfo } from "../shared/info.ts";
-import { withNormalizedVersion, withoutEpoch } from "../shared/version.ts";
-import { changelogOf, parseChangelog } from "./changelog.ts";
+import { architectureOf, descriptionOf, type PackageInfo } from "../../model/description.ts";
+import { withNormalizedVersion, withoutEpoch } from "../../model/version.ts";
+import { changelogOf, parseChangelog } from "../../model/changelog/rpm.ts";
 import {
   foreignInterpreterOf,
   parseUnsigned,

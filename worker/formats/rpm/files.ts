@@ -1,6 +1,6 @@
 // Entries as rpm sees them: sorted, with their flags read and their hard links resolved.
 import { decodeCapabilities, parseCapabilities } from "../../common/capabilities.ts";
-import { type Entry, sizeOf } from "../../common/entry.ts";
+import { type Entry, sizeOf } from "../../model/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { checkPathText, cleanPath } from "../../common/paths.ts";
 import { nameLength, sortByBytes } from "../../common/text.ts";

@@ -1,5 +1,5 @@
 import type { Format } from "../format.ts";
-import { LIBRARY_DIRECTORIES, mayBringLibrary } from "../shared/libraries.ts";
+import { LIBRARY_DIRECTORIES, mayBringLibrary } from "../../linux/libraries.ts";
 import { RPM_CODECS } from "./compression.ts";
 import type { RpmFields } from "./package.ts";
 

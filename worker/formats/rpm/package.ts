@@ -1,14 +1,14 @@
 // A part as an rpm: what its entries ask for joins the user's tags.
-import { contentFrom, type Entry, madeFile, ROOTS_OWN } from "../../common/entry.ts";
+import { contentFrom, type Entry, madeFile, ROOTS_OWN } from "../../model/entry.ts";
 import { parentOf } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
 import { chosen, DEBUG, type Destination, type Encoding, type Part, type Written } from "../format.ts";
-import { type Account, accountsIn, commandsToMake, isSysusersFile, warnOfUnmadeOwner } from "../shared/accounts.ts";
-import { asDebugFiles } from "../shared/debug-files.ts";
-import type { Signature } from "../shared/info.ts";
-import { mayBePublicLibrary } from "../shared/libraries.ts";
-import { isSystemDirectory } from "../shared/system-directories.ts";
-import { changelogOf } from "./changelog.ts";
+import { type Account, accountsIn, commandsToMake, isSysusersFile, warnOfUnmadeOwner } from "../../linux/accounts.ts";
+import { asDebugFiles } from "../../linux/debug-files.ts";
+import type { Signature } from "../../model/description.ts";
+import { mayBePublicLibrary } from "../../linux/libraries.ts";
+import { isSystemDirectory } from "../../linux/system-directories.ts";
+import { changelogOf } from "../../model/changelog/rpm.ts";
 import { RPM_CODECS } from "./compression.ts";
 import { fullVersion, type RpmMetadata, scriptletsOf, versionAndRelease } from "./metadata.ts";
 import { type Relation, SENSE } from "./relations.ts";
@@ -81,7 +81,7 @@ function withScriptlets(metadata: RpmMetadata, part: Part, shipped: readonly Acc
 
 async function withChangelog(request: Request, { changelog, entries }: Part, metadata: RpmMetadata): Promise<Contents> {
   if (!changelog || metadata.changelog?.length) return { entries, metadata };
-  const { readReleases, withNewest } = await import("../shared/changelog.ts");
+  const { readReleases, withNewest } = await import("../../model/changelog/index.ts");
   const { text, origin, mtime } = changelog;
   const releases = readReleases(text, origin, (message) => request.report.warn(message));
   const own = { version: fullVersion(metadata), author: metadata.packager || metadata.vendor || "", time: mtime };
@@ -156,7 +156,7 @@ export async function writePackage(
     part.role === DEBUG ? debugContents(part, main) : await mainContents(request, part, main);
   await destination.write(async (output) => {
     if (!signature) return writeRpm(request, output, entries, metadata);
-    const signer = await (await import("../shared/signer.ts")).signerOf(request, signature);
+    const signer = await (await import("../../signing/signer.ts")).signerOf(request, signature);
     const unsigned = request.outputs.createScratch(output.path);
     await writeRpm(request, unsigned, entries, metadata);
     await (await import("./sign.ts")).signRpm(request, unsigned.content(), output, signer);

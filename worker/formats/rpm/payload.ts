@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
 import type { Compression } from "../../codecs/codec.ts";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import type { Sink } from "../../common/sink.ts";
 import { type HashName, createHash } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";

@@ -1,13 +1,13 @@
 import type { CodecName } from "../../codecs/codec.ts";
-import type { Entry, FileContent } from "../../common/entry.ts";
+import type { Entry, FileContent } from "../../model/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { paddingAfter } from "../../common/padding.ts";
 import { decodeName } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
-import { type ForwardReader, readForward } from "../shared/forward-reader.ts";
+import { type ForwardReader, readForward } from "../../reading/forward-reader.ts";
 import type { Label } from "../format.ts";
-import { formatPurl } from "../shared/purl.ts";
+import { formatPurl } from "../../model/purl.ts";
 import type { ReadTarOptions } from "../tar/reader.ts";
 import { ALIGNMENT, FIELD_BYTES, NEWC_MAGIC, STRIPPED_MAGIC, TRAILER_NAME } from "./cpio.ts";
 import { fieldsOf } from "./fields.ts";

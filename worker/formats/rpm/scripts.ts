@@ -1,9 +1,9 @@
 // What the scriptlets must do for a package's units, accounts and libraries, and how that joins the user's own.
 import { PackagingError } from "../../common/errors.ts";
 import { parentOf } from "../../common/paths.ts";
-import { type Account, commandsToMake } from "../shared/accounts.ts";
-import { joinScripts, onEach, shellWord, when } from "../shared/shell.ts";
-import { runningName, type Unit, UNIT_DIRECTORY } from "../shared/units.ts";
+import { type Account, commandsToMake } from "../../linux/accounts.ts";
+import { joinScripts, onEach, shellWord, when } from "../../linux/shell.ts";
+import { runningName, type Unit, UNIT_DIRECTORY } from "../../linux/units.ts";
 import type { Scriptlet } from "./types.ts";
 
 /** What `%sysusers_create_compat` leaves in a scriptlet, until the package's files are known. */

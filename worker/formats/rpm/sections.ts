@@ -1,5 +1,5 @@
 // The parts of an rpm file: the lead, the signature header, the main header and the payload.
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import { paddingAfter } from "../../common/padding.ts";
 import { readRange } from "../../runtime/content.ts";

@@ -1,9 +1,9 @@
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import type { Sink } from "../../common/sink.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
-import { type Algorithm, algorithmOfSignature, type Signer } from "../shared/signer.ts";
+import { type Algorithm, algorithmOfSignature, type Signer } from "../../signing/signer.ts";
 import { binary, textsOf } from "./header.ts";
 import { type Sections, encodeSignature, readSections } from "./sections.ts";
 import { SIGNATURE_TAG, TAG } from "./tags.ts";

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { Compression } from "../../codecs/codec.ts";
 import { levelOf } from "../../codecs/levels.ts";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import type { Output } from "../../runtime/output.ts";

@@ -2,7 +2,7 @@
 // inflated on the pool and remembered by their hashes, so after an edit only the changed ones are inflated again.
 import { combineCrc32 } from "../../codecs/gzip/crc32.ts";
 import { type Frame, frameOf, MOST_PART_BYTES, partLength } from "../../codecs/gzip/parts.ts";
-import type { Content, Entry, FileContent } from "../../common/entry.ts";
+import type { Content, Entry, FileContent } from "../../model/entry.ts";
 import { attempt } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { runInBatches } from "../../runtime/batches.ts";
@@ -10,7 +10,7 @@ import { readRange } from "../../runtime/content.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import { cacheKind } from "../../runtime/cache-kind.ts";
 import type { Request } from "../../runtime/request.ts";
-import { FileWindow } from "../shared/file-window.ts";
+import { FileWindow } from "../../reading/file-window.ts";
 import { entryOf } from "./member-entry.ts";
 import partsTask, { type PartFacts, type PartMembers } from "./parts.task.ts";
 

@@ -1,5 +1,5 @@
 // The 512-byte header and pax records, which all dialects share, and the GNU dialect that rules_pkg writes.
-import { type Entry, type EntryType, sizeOf } from "../../common/entry.ts";
+import { type Entry, type EntryType, sizeOf } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { encodeName, nameLength } from "../../common/text.ts";

@@ -1,5 +1,5 @@
 // What a member's header and pax records say, as an Entry.
-import type { Entry, EntryType, FileContent } from "../../common/entry.ts";
+import type { Entry, EntryType, FileContent } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { decodeName, nameLength } from "../../common/text.ts";

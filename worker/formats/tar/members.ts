@@ -1,12 +1,12 @@
 // Walks the headers of a tar. The walk is ours, because a stream parser has to be fed every payload, and loses its
 // place after a sparse file.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { failure, PackagingError, quote } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { paddingAfter } from "../../common/padding.ts";
 import type { Request } from "../../runtime/request.ts";
-import { FOREIGN_BYTES, nameForeign } from "../shared/foreign.ts";
-import { cutShort, type ForwardReader } from "../shared/forward-reader.ts";
+import { FOREIGN_BYTES, nameForeign } from "../../reading/foreign.ts";
+import { cutShort, type ForwardReader } from "../../reading/forward-reader.ts";
 import {
   BLOCK_BYTES,
   decodeRareHeader,

@@ -1,5 +1,5 @@
 // Adds the members of an archive in `deps` to a package.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { checkDirectoryBytes } from "../../common/limits.ts";
 import { checkPathText, cleanPath, joinPaths, trimSlashes } from "../../common/paths.ts";

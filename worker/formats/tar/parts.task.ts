@@ -1,13 +1,13 @@
 // Inflates chunks of a gzip file, and tells what part of a tar each one holds.
 import { crc32 } from "node:zlib";
 import { inflatePart } from "../../codecs/gzip/parts.ts";
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import { freeNow } from "../../common/memory.ts";
 import { paddingAfter } from "../../common/padding.ts";
 import { type Sighting, sightProgram } from "../../common/programs.ts";
 import { createHash, hashHex } from "../../runtime/hash.ts";
 import { defineTask } from "../../runtime/task.ts";
-import { FileWindow } from "../shared/file-window.ts";
+import { FileWindow } from "../../reading/file-window.ts";
 import { BLOCK_BYTES, decodeUsualHeader, type HeaderFields, readText, viewOf } from "./header-fields.ts";
 
 /** Files, links, devices, directories and pipes, as every reader takes them. */

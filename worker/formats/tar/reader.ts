@@ -1,8 +1,8 @@
 import type { CodecName } from "../../codecs/codec.ts";
-import type { Entry, FileContent } from "../../common/entry.ts";
+import type { Entry, FileContent } from "../../model/entry.ts";
 import { failure, PackagingError } from "../../common/errors.ts";
 import type { Request } from "../../runtime/request.ts";
-import { readForward } from "../shared/forward-reader.ts";
+import { readForward } from "../../reading/forward-reader.ts";
 import { MemberWalk } from "./members.ts";
 
 export interface ReadTarOptions {

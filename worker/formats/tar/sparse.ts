@@ -1,9 +1,9 @@
 // GNU's four ways to store a file with holes. bsdtar uses the last for any such file, unasked.
-import type { Entry, FileContent } from "../../common/entry.ts";
+import type { Entry, FileContent } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { ForwardReader } from "../shared/forward-reader.ts";
+import type { ForwardReader } from "../../reading/forward-reader.ts";
 import { BLOCK_BYTES, readNumber } from "./header-fields.ts";
 import { SPARSE_PREFIX } from "./member-entry.ts";
 import type { PaxRecord } from "./pax-records.ts";

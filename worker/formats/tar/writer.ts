@@ -1,4 +1,4 @@
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { paddingAfter } from "../../common/padding.ts";
 import type { Sink } from "../../common/sink.ts";
 import type { Request } from "../../runtime/request.ts";

@@ -3,8 +3,8 @@ import { PackagingError } from "../../common/errors.ts";
 import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Label } from "../format.ts";
-import { parseFields } from "../shared/deb822.ts";
-import { formatPurl } from "../shared/purl.ts";
+import { parseFields } from "../../model/deb822.ts";
+import { formatPurl } from "../../model/purl.ts";
 import { readZip } from "../zip/reader.ts";
 import { unpackToScratch } from "../zip/scratch.ts";
 

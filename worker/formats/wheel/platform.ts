@@ -1,10 +1,10 @@
 // Whether the native code that was seen while a wheel was written fits its platform tag.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { programFormatOf } from "../../common/programs.ts";
 import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
-import { compareNumbers, newestGlibcOf } from "../shared/libraries.ts";
+import { compareNumbers, newestGlibcOf } from "../../linux/libraries.ts";
 
 const OLD_TAGS: Readonly<Record<string, string>> = { 1: "2.5", 2010: "2.12", 2014: "2.17" };
 
@@ -33,7 +33,7 @@ export async function warnOfPlatform(request: Request, platform: string, others:
     );
   }
   if (promised === undefined || programs.length === 0) return;
-  const { inspectAll } = await import("../shared/elf/inspect.ts");
+  const { inspectAll } = await import("../../elf/inspect.ts");
   const needs = [...(await inspectAll(request, programs))].map(([entry, { linking }]) => ({
     entry,
     glibc: newestGlibcOf(linking?.needed) ?? "0",

@@ -1,5 +1,5 @@
 // Versions as PEP 440 has them. rules/private/packagers/wheel_version.bzl takes the same steps, for the file's name.
-import { normalizeVersion } from "../shared/version.ts";
+import { normalizeVersion } from "../../model/version.ts";
 
 const VERSION =
   /^v?(?:(\d+)!)?(\d+(?:\.\d+)*)(?:[-_.]?(alpha|beta|preview|pre|rc|a|b|c)[-_.]?(\d*))?(?:-(\d+)|[-_.]?(post|rev|r)[-_.]?(\d*))?(?:[-_.]?(dev)[-_.]?(\d*))?(?:\+([a-z\d]+(?:[-_.][a-z\d]+)*))?$/;

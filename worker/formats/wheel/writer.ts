@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { contentFrom, type Entry, madeFile, sizeOf } from "../../common/entry.ts";
+import { contentFrom, type Entry, madeFile, sizeOf } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { parentOf } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";

@@ -2,7 +2,7 @@
 // it, such as a program or a pipe's padding, and the padded extra fields of Android's packages.
 import { PackagingError } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
-import type { FileWindow } from "../shared/file-window.ts";
+import type { FileWindow } from "../../reading/file-window.ts";
 
 const LOCAL = { signature: 0x04034b50, bytes: 30 } as const;
 const RECORD = { signature: 0x02014b50, bytes: 46 } as const;

@@ -1,4 +1,4 @@
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 
 const MANIFEST = /^META-INF\/MANIFEST\.MF$/i;
 const LEADING = [/^META-INF$/i, MANIFEST, /^META-INF\/(?:[^/]+\.(?:SF|RSA|DSA|EC)|SIG-[^/]+)$/i];

@@ -1,7 +1,7 @@
 import type { EncodedChunk, Joiner } from "../../codecs/codec.ts";
 import { combineCrc32 } from "../../codecs/gzip/crc32.ts";
 import { loadEncoder } from "../../codecs/index.ts";
-import { sizeOf } from "../../common/entry.ts";
+import { sizeOf } from "../../model/entry.ts";
 import type { Output } from "../../runtime/output.ts";
 import { frameEmpty } from "./frame.ts";
 import { headerOf, labelOf } from "./members.ts";

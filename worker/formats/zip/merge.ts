@@ -1,6 +1,6 @@
 // Adds the members of other zips to a layout.
 import { crc32 } from "node:zlib";
-import { sizeOf } from "../../common/entry.ts";
+import { sizeOf } from "../../model/entry.ts";
 import { failure, PackagingError } from "../../common/errors.ts";
 import { checkDirectoryBytes } from "../../common/limits.ts";
 import { cleanPath, joinPaths } from "../../common/paths.ts";

@@ -3,7 +3,7 @@ import type { CodecName, Compression, EncodedChunk, Encoder, Joiner } from "../.
 import { DEFLATE_END } from "../../codecs/gzip/deflate.ts";
 import { loadEncoder } from "../../codecs/index.ts";
 import { LEVELS } from "../../codecs/levels.ts";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import type { Sink } from "../../common/sink.ts";
 

@@ -1,10 +1,10 @@
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import { failure, PackagingError, quote } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { decodeName } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
-import { FileWindow } from "../shared/file-window.ts";
-import { FOREIGN_BYTES, nameForeign } from "../shared/foreign.ts";
+import { FileWindow } from "../../reading/file-window.ts";
+import { FOREIGN_BYTES, nameForeign } from "../../reading/foreign.ts";
 import { type DirectoryRecord, findDirectory, readLocalHeader, readRecords } from "./directory-reader.ts";
 import { exactTimeOf, ownerOf, unicodeNameOf } from "./extra-fields.ts";
 import { TYPE_BITS } from "./members.ts";

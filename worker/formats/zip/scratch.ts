@@ -1,4 +1,4 @@
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { failure } from "../../common/errors.ts";
 import { runInBatches } from "../../runtime/batches.ts";
 import type { Request } from "../../runtime/request.ts";

@@ -4,7 +4,7 @@ import type { CodecName } from "../../codecs/codec.ts";
 import { corrupt, PIECE_BYTES } from "../../codecs/bytes/decoding.ts";
 import { inflateWhole } from "../../codecs/gzip/inflate.ts";
 import { loadDecoder } from "../../codecs/index.ts";
-import type { Content } from "../../common/entry.ts";
+import type { Content } from "../../model/entry.ts";
 import { failure, PackagingError, quote } from "../../common/errors.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import {

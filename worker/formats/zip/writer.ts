@@ -1,6 +1,6 @@
 import { loadEncoder } from "../../codecs/index.ts";
 import { MIB } from "../../codecs/none.ts";
-import { sizeOf } from "../../common/entry.ts";
+import { sizeOf } from "../../model/entry.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
 import { sliceBytesFor } from "../../pipeline/cut.ts";

@@ -1,7 +1,7 @@
 // The YAML changelog that nfpm takes, which is chglog's.
 import * as v from "valibot";
-import { USUAL_TIME } from "../../common/entry.ts";
-import type { Release } from "../../formats/shared/info.ts";
+import { USUAL_TIME } from "../../model/entry.ts";
+import type { Release } from "../../model/description.ts";
 import { time } from "./schema.ts";
 import { readYaml } from "./yaml.ts";
 

@@ -2,8 +2,8 @@
 import { quote, UsageError } from "../../common/errors.ts";
 import type { DebInfo } from "../../formats/deb/description.ts";
 import type { RpmInfo } from "../../formats/rpm/description.ts";
-import { type PackageInfo, type Signature, withVersion } from "../../formats/shared/info.ts";
-import { nfpmVersion } from "../../formats/shared/version.ts";
+import { type PackageInfo, type Signature, withVersion } from "../../model/description.ts";
+import { nfpmVersion } from "../../model/version.ts";
 import type { Declared } from "../../plan/layout/manifest.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { FormatName } from "../formats.ts";

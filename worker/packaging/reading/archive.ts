@@ -2,13 +2,13 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { CodecName } from "../../codecs/codec.ts";
-import { type Content, type Entry, type FileContent, sizeOf } from "../../common/entry.ts";
+import { type Content, type Entry, type FileContent, sizeOf } from "../../model/entry.ts";
 import { failure, PackagingError } from "../../common/errors.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Format, Stored } from "../../formats/format.ts";
-import { FileWindow } from "../../formats/shared/file-window.ts";
-import { FOREIGN_BYTES, nameForeign } from "../../formats/shared/foreign.ts";
+import { FileWindow } from "../../reading/file-window.ts";
+import { FOREIGN_BYTES, nameForeign } from "../../reading/foreign.ts";
 import { isHeader } from "../../formats/tar/header-fields.ts";
 import { findDirectory } from "../../formats/zip/directory-reader.ts";
 import type { ZipEntry } from "../../formats/zip/methods.ts";

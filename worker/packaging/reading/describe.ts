@@ -1,5 +1,5 @@
 // How the commands spell an entry's metadata.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { escapeControls, quoteWhole } from "../../common/errors.ts";
 
 export function describeName({ type, path }: Entry): string {

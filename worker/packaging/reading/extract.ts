@@ -2,7 +2,7 @@
 import { realpathSync, rmdirSync, rmSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { makeDirectories } from "../../common/directories.ts";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { attempt, errorCode, failure } from "../../common/errors.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Top } from "../../formats/directory/create.ts";

@@ -1,6 +1,6 @@
 // The mode, owner and time that an extracted entry gets, by tar's rules.
 import { readFileSync } from "node:fs";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { attempt } from "../../common/errors.ts";
 import type { Metadata } from "../../formats/directory/item.ts";
 import type { Format } from "../../formats/format.ts";

@@ -1,5 +1,5 @@
 // A package of any format as the tree that unpacking it leaves.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { checkDirectoryBytes } from "../../common/limits.ts";
 import { cleanPath } from "../../common/paths.ts";

@@ -1,9 +1,9 @@
 // For pkg_user: tells the format which accounts to make, and gives their files the numbers that were chosen.
-import { ROOTS_OWN } from "../../common/entry.ts";
+import { ROOTS_OWN } from "../../model/entry.ts";
 import { undotted } from "../../common/paths.ts";
 import { MAIN } from "../../formats/format.ts";
-import { accountsIn } from "../../formats/shared/accounts.ts";
-import { isSystemDirectory } from "../../formats/shared/system-directories.ts";
+import { accountsIn } from "../../linux/accounts.ts";
+import { isSystemDirectory } from "../../linux/system-directories.ts";
 import type { Step } from "./step.ts";
 
 export default ((parts, { request, format }) =>

@@ -1,4 +1,4 @@
-import { type Entry, isConfiguration, sizeOf } from "../../common/entry.ts";
+import { type Entry, isConfiguration, sizeOf } from "../../model/entry.ts";
 import { undotted } from "../../common/paths.ts";
 import type { Part } from "../../formats/format.ts";
 import type { Request } from "../../runtime/request.ts";

@@ -1,5 +1,5 @@
 // For pkg_docs: compresses manual pages, and hands a package's changelog to its format.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { decodeText } from "../../common/text.ts";
 import { MAIN, type Part } from "../../formats/format.ts";

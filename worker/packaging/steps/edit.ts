@@ -1,5 +1,5 @@
 // Adding entries to a plan and taking them out, with the directories that they need.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { parentOf, undotted } from "../../common/paths.ts";
 import { impliedDirectory } from "../../plan/layout/listing.ts";
 

@@ -1,4 +1,4 @@
-import type { Content } from "../../common/entry.ts";
+import type { Content } from "../../model/entry.ts";
 import { runInBatches } from "../../runtime/batches.ts";
 import digestTask from "../../runtime/digest.task.ts";
 import type { Request } from "../../runtime/request.ts";

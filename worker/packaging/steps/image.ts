@@ -1,6 +1,6 @@
 // Keeps a layer from damaging the image that it is laid over.
 import { posix } from "node:path";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { parentOf, undotted } from "../../common/paths.ts";
 import { Listing } from "../../plan/layout/listing.ts";

@@ -1,5 +1,5 @@
 // The steps between the plan and the writers, in their order. Each is loaded only for a package that needs it.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { DEBUG, MAIN, type Part } from "../../formats/format.ts";
 import { attributesInUse } from "../attribute-names.ts";
 import { BINARY_ATTRIBUTES } from "./binaries/attributes.ts";

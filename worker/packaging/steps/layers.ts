@@ -1,6 +1,6 @@
 // Splits a package's entries into layers that give the same tree when they are unpacked one over the other.
 import { posix } from "node:path";
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { compileGlob } from "../../common/glob.ts";
 import { joinPaths, parentOf, undotted } from "../../common/paths.ts";

@@ -1,9 +1,9 @@
 // What a package makes of the planned entries: which are configuration, and which directories it owns.
 import { storedName } from "../../common/user-paths.ts";
-import { type Entry, ROOTS_OWN, USUAL_TIME } from "../../common/entry.ts";
+import { type Entry, ROOTS_OWN, USUAL_TIME } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { cleanPath, parentOf, undotted } from "../../common/paths.ts";
-import { isSystemDirectory, mustBeDirectory, standardModeOf } from "../../formats/shared/system-directories.ts";
+import { isSystemDirectory, mustBeDirectory, standardModeOf } from "../../linux/system-directories.ts";
 import { DIRECTORY_MODE } from "../../plan/layout/listing.ts";
 import type { Request } from "../../runtime/request.ts";
 import { mainStep, type StepContext } from "./step.ts";

@@ -1,10 +1,10 @@
 // For pkg_service: tells a package's format what to do with each unit. A layer runs no script, and gets the links.
 import { posix } from "node:path";
-import { type Entry, ROOTS_OWN } from "../../common/entry.ts";
+import { type Entry, ROOTS_OWN } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { undotted } from "../../common/paths.ts";
 import { MAIN } from "../../formats/format.ts";
-import { isTemplate, linksOf, type Unit, UNIT_DIRECTORY } from "../../formats/shared/units.ts";
+import { isTemplate, linksOf, type Unit, UNIT_DIRECTORY } from "../../linux/units.ts";
 import { LINK_MODE } from "../../plan/layout/listing.ts";
 import { readPart } from "../../runtime/content.ts";
 import { withAdded } from "./edit.ts";

@@ -1,4 +1,4 @@
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { type Identity, MAIN, type Part, type Target } from "../../formats/format.ts";
 import type { Request } from "../../runtime/request.ts";
 

@@ -1,4 +1,4 @@
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import { hashAll } from "./hashes.ts";
 import { mainStep } from "./step.ts";

@@ -1,6 +1,6 @@
 // Turns the sources of copy_to_directory into one file for each path of the output.
 import * as v from "valibot";
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { realPath } from "../../common/host-paths.ts";
 import { checkEntryCount } from "../../common/limits.ts";

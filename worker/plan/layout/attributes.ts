@@ -1,7 +1,7 @@
 // The attributes that mean the same in every format. The rest of the open set is left to the formats.
 import * as v from "valibot";
 import { encodeCapabilities } from "../../common/capabilities.ts";
-import type { Attributes, Entry } from "../../common/entry.ts";
+import type { Attributes, Entry } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import {
   describeIssue,

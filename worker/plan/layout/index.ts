@@ -1,5 +1,5 @@
 // From declarations to ordered entries.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import type { Request } from "../../runtime/request.ts";
 import { surveyAll } from "../../runtime/survey.ts";
 import { generalConventions, type Placed } from "./conventions.ts";

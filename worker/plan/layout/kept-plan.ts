@@ -1,5 +1,5 @@
 // After an edit, a large package mostly has the same entries with one other content. Such a plan is not made again.
-import type { Entry, FileContent } from "../../common/entry.ts";
+import type { Entry, FileContent } from "../../model/entry.ts";
 import { attempt } from "../../common/errors.ts";
 import { cacheKind } from "../../runtime/cache-kind.ts";
 import type { Inputs } from "../../runtime/inputs.ts";

@@ -1,6 +1,6 @@
 // The entries of a package as they are gathered: the one place that adds parents and settles collisions.
 import { isDeepStrictEqual } from "node:util";
-import { type Entry, sizeOf } from "../../common/entry.ts";
+import { type Entry, sizeOf } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { checkEntryCount } from "../../common/limits.ts";
 import { parentOf } from "../../common/paths.ts";

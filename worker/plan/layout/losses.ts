@@ -1,6 +1,6 @@
 // Warns where a `preserve_*` attribute may have found on the disk what Bazel left there, and not what a rule wrote.
 import { existsSync } from "node:fs";
-import type { Entry, FileContent } from "../../common/entry.ts";
+import type { Entry, FileContent } from "../../model/entry.ts";
 import { attempt } from "../../common/errors.ts";
 import { realPath } from "../../common/host-paths.ts";
 import { isGenerated, parentOf } from "../../common/paths.ts";

@@ -1,6 +1,6 @@
 // Reads the manifest, whose format is in docs/manifest.md.
 import * as v from "valibot";
-import type { Attributes, Content, Entry } from "../../common/entry.ts";
+import type { Attributes, Content, Entry } from "../../model/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { LIMITS, checkEntryCount } from "../../common/limits.ts";
 import { describeIssue } from "../../common/schema.ts";

@@ -1,5 +1,5 @@
 // Makes the entries of each placed declaration: trees, links and defaults, decided once for all formats.
-import type { Content, Entry, FileContent } from "../../common/entry.ts";
+import type { Content, Entry, FileContent } from "../../model/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { compileGlob, type PathTest } from "../../common/glob.ts";
 import { readLink } from "../../common/host-paths.ts";

@@ -1,5 +1,5 @@
 // A clean path cannot leave the package's root by itself, but it can through a symlink that the package holds.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { cleanPath, joinPaths, MAX_LINKS_FOLLOWED, parentOf } from "../../common/paths.ts";
 

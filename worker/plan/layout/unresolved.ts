@@ -2,7 +2,7 @@
 // artifact's own text: never whether its target happens to have been built, nor what the cache holds.
 import { existsSync, lstatSync } from "node:fs";
 import { posix } from "node:path";
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import { attempt, quote } from "../../common/errors.ts";
 import { isAbsolutePath, isStaging, readLink, realPath } from "../../common/host-paths.ts";
 import { isGenerated, MAX_LINKS_FOLLOWED, parentOf } from "../../common/paths.ts";

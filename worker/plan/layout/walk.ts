@@ -1,6 +1,6 @@
 // Walks a directory on disk. Threads list and measure; this side follows links and asks the caller's questions.
 import { readdirSync, realpathSync } from "node:fs";
-import type { FileContent } from "../../common/entry.ts";
+import type { FileContent } from "../../model/entry.ts";
 import { PackagingError, failure } from "../../common/errors.ts";
 import { LIMITS, checkEntryCount } from "../../common/limits.ts";
 import { parentOf } from "../../common/paths.ts";

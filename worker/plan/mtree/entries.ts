@@ -1,6 +1,6 @@
 // Between the lines of a specification and the entries of a package, both ways.
 import { existsSync, lstatSync, statSync } from "node:fs";
-import type { Content, Entry, EntryType, FileContent } from "../../common/entry.ts";
+import type { Content, Entry, EntryType, FileContent } from "../../model/entry.ts";
 import { PackagingError, attempt, failure, quote } from "../../common/errors.ts";
 import { checkPathText } from "../../common/paths.ts";
 import { type MtreeEntry, type MtreeLine, plainPath } from "../../formats/mtree/entry.ts";

@@ -1,6 +1,6 @@
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Content } from "../../common/entry.ts";
+import type { Content } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import type { Sink } from "../../common/sink.ts";
 import type { Request } from "../../runtime/request.ts";

@@ -1,6 +1,6 @@
 // The members that a pkg_unpack takes from its archive, ready to be placed among the other declarations.
 import { isDeepStrictEqual } from "node:util";
-import { type Attributes, type Content, type Entry, sizeOf } from "../../common/entry.ts";
+import { type Attributes, type Content, type Entry, sizeOf } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { joinPaths } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";

@@ -1,5 +1,5 @@
 // A member of an archive where only a path can stand, as in an mtree's `content`: `<archive>!/<member>`.
-import { type Content, type Entry, contentFrom } from "../../common/entry.ts";
+import { type Content, type Entry, contentFrom } from "../../model/entry.ts";
 import { PackagingError, attempt, quote } from "../../common/errors.ts";
 import type { Request } from "../../runtime/request.ts";
 

@@ -1,5 +1,5 @@
 // Which members of an archive a pkg_unpack takes, and under what paths.
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../../model/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { compileGlob, isLiteral } from "../../common/glob.ts";
 import { cleanPath, parentOf } from "../../common/paths.ts";

@@ -1,5 +1,5 @@
 // What a member keeps from its archive, and what the `attributes` of its pkg_unpack replace.
-import { type Entry, enterable } from "../../common/entry.ts";
+import { type Entry, enterable } from "../../model/entry.ts";
 import { compileGlob } from "../../common/glob.ts";
 import { type Settings, checkAttributes } from "../layout/attributes.ts";
 import { FILE_MODE, PROGRAM_MODE } from "../layout/listing.ts";

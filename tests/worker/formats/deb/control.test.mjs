@@ -3,7 +3,7 @@ import { test } from "node:test";
 import * as fc from "fast-check";
 import { PackagingError } from "../../../../worker/common/errors.ts";
 import { checkControl } from "../../../../worker/formats/deb/control.ts";
-import { formatFields, parseFields } from "../../../../worker/formats/shared/deb822.ts";
+import { formatFields, parseFields } from "../../../../worker/model/deb822.ts";
 
 const BASE = { package: "demo", version: "1", maintainer: "Team <team@example.org>", description: "Demo" };
 const controlText = (fields, warn = () => {}) => formatFields(checkControl({ ...BASE, ...fields }, warn));

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import * as fc from "fast-check";
-import { contentFrom } from "../../../../worker/common/entry.ts";
+import { contentFrom } from "../../../../worker/model/entry.ts";
 import { PackagingError } from "../../../../worker/common/errors.ts";
 import { readDeb } from "../../../../worker/formats/deb/reader.ts";
 import { writeDeb } from "../../../../worker/formats/deb/writer.ts";

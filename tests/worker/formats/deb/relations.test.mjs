@@ -7,7 +7,7 @@ import { after, test } from "node:test";
 import * as fc from "fast-check";
 import { PackagingError } from "../../../../worker/common/errors.ts";
 import { parseRelations } from "../../../../worker/formats/deb/relations.ts";
-import { versionProblem } from "../../../../worker/formats/deb/version.ts";
+import { versionProblem } from "../../../../worker/model/debian-version.ts";
 
 const directory = fs.mkdtempSync(join(tmpdir(), "relations-"));
 after(() => fs.rmSync(directory, { recursive: true }));

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import * as fc from "fast-check";
 import { PackagingError } from "../../../../worker/common/errors.ts";
-import { parseChangelog } from "../../../../worker/formats/rpm/changelog.ts";
+import { parseChangelog } from "../../../../worker/model/changelog/rpm.ts";
 import { formatFileTags, parseFileTags } from "../../../../worker/formats/rpm/file-tags.ts";
 import { TYPE, binary, decodeHeader, encodeHeader, integers, texts } from "../../../../worker/formats/rpm/header.ts";
 import { expandMacros } from "../../../../worker/formats/rpm/macros.ts";

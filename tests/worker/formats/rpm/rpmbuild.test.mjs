@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { parseChangelog } from "../../../../worker/formats/rpm/changelog.ts";
+import { parseChangelog } from "../../../../worker/model/changelog/rpm.ts";
 import { readRpm } from "../../../../worker/formats/rpm/reader.ts";
 import { RELATION_KINDS, SCRIPTLET_NAMES } from "../../../../worker/formats/rpm/tags.ts";
 import { newDirectory } from "../../../support/archives.mjs";

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 import { gunzipSync, gzipSync } from "node:zlib";
 import * as fc from "fast-check";
-import { contentFrom } from "../../../../worker/common/entry.ts";
+import { contentFrom } from "../../../../worker/model/entry.ts";
 import { digestOwnTar } from "../../../../worker/formats/tar/digests.ts";
 import { readTar } from "../../../../worker/formats/tar/reader.ts";
 import { writeTar } from "../../../../worker/formats/tar/writer.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { contentFrom } from "../../../../worker/common/entry.ts";
+import { contentFrom } from "../../../../worker/model/entry.ts";
 import { writeTar } from "../../../../worker/formats/tar/writer.ts";
 import { entriesOf } from "../../../support/archives.mjs";
 import { withRequest } from "../../../support/request.mjs";

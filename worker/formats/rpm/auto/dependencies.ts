@@ -1,8 +1,8 @@
 // The relations that follow from a package's ELF files and scripts.
-import type { Entry } from "../../../common/entry.ts";
+import type { Entry } from "../../../model/entry.ts";
 import { failure, quote } from "../../../common/errors.ts";
 import type { Request } from "../../../runtime/request.ts";
-import { inspectAll } from "../../shared/elf/inspect.ts";
+import { inspectAll } from "../../../elf/inspect.ts";
 import { type RpmFile, isGhost } from "../files.ts";
 import { type Relation, SENSE } from "../relations.ts";
 import { relationsOf } from "./scan.ts";

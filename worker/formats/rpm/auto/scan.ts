@@ -1,6 +1,6 @@
 // The relations that rpmbuild derives from the content of one file.
-import type { Inspection } from "../../shared/elf/inspect.ts";
-import type { Library, Linking } from "../../shared/elf/linking.ts";
+import type { Inspection } from "../../../elf/inspect.ts";
+import type { Library, Linking } from "../../../elf/linking.ts";
 
 /** Any other name is taken for a plug-in, against which nothing links. */
 const LINKABLE = /^(?=.*\.so)(?:lib|ld(?:64)?[.-])/s;

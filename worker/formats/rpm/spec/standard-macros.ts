@@ -1,5 +1,5 @@
 // The macros that exist before the user defines any.
-import { FEDORA_DIRECTORIES } from "../../shared/directory-macros.ts";
+import { FEDORA_DIRECTORIES } from "../../../linux/directory-macros.ts";
 import { USERS_MARK } from "../scripts.ts";
 import { instructionSetOf } from "../architecture.ts";
 import type { Macro } from "../macros.ts";

@@ -1,11 +1,11 @@
 // For pkg_binary: which of the build's libraries its programs need, and the search paths that find them.
 import { posix } from "node:path";
-import type { Entry } from "../../../common/entry.ts";
+import type { Entry } from "../../../model/entry.ts";
 import { parentOf, undotted } from "../../../common/paths.ts";
 import type { Target } from "../../../formats/format.ts";
-import { type Inspection, librariesNeededBy } from "../../../formats/shared/elf/inspect.ts";
-import type { SearchPath } from "../../../formats/shared/elf/runpath.ts";
-import { isBuildPath, LIBRARY_DIRECTORIES } from "../../../formats/shared/libraries.ts";
+import { type Inspection, librariesNeededBy } from "../../../elf/inspect.ts";
+import type { SearchPath } from "../../../elf/runpath.ts";
+import { isBuildPath, LIBRARY_DIRECTORIES } from "../../../linux/libraries.ts";
 
 type Inspections = ReadonlyMap<Entry, Inspection>;
 

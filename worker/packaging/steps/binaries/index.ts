@@ -1,13 +1,13 @@
 // Gathers the libraries of programs, sets search paths, strips, and keeps what was stripped as a part of its own.
 import { posix } from "node:path";
-import { type Content, type Entry, madeFile } from "../../../common/entry.ts";
+import { type Content, type Entry, madeFile } from "../../../model/entry.ts";
 import { PackagingError, quote } from "../../../common/errors.ts";
 import { joinPaths, parentOf, undotted } from "../../../common/paths.ts";
 import { sortByBytes } from "../../../common/text.ts";
 import { DEBUG, MAIN, type Part } from "../../../formats/format.ts";
-import editTask, { DAMAGED, type Edit, type Edited } from "../../../formats/shared/elf/edit.task.ts";
-import { inspectAll, type Inspection, librariesNeededBy } from "../../../formats/shared/elf/inspect.ts";
-import type { SearchPath } from "../../../formats/shared/elf/runpath.ts";
+import editTask, { DAMAGED, type Edit, type Edited } from "../../../elf/edit.task.ts";
+import { inspectAll, type Inspection, librariesNeededBy } from "../../../elf/inspect.ts";
+import type { SearchPath } from "../../../elf/runpath.ts";
 import { FILE_MODE, LINK_MODE } from "../../../plan/layout/listing.ts";
 import { runInBatches } from "../../../runtime/batches.ts";
 import type { Request } from "../../../runtime/request.ts";

@@ -1,11 +1,11 @@
 // What can be said of the programs that were seen while a package was written.
 import { posix } from "node:path";
-import type { Entry } from "../../../common/entry.ts";
+import type { Entry } from "../../../model/entry.ts";
 import { quote } from "../../../common/errors.ts";
 import { undotted } from "../../../common/paths.ts";
 import type { Identity, Part } from "../../../formats/format.ts";
-import { ARCHITECTURES, findArchitecture } from "../../../formats/shared/architectures.ts";
-import { isBuildPath, runtimeOf } from "../../../formats/shared/libraries.ts";
+import { ARCHITECTURES, findArchitecture } from "../../../model/architectures.ts";
+import { isBuildPath, runtimeOf } from "../../../linux/libraries.ts";
 import type { Request } from "../../../runtime/request.ts";
 
 /** Programs for another processor are at home here. */
@@ -28,7 +28,7 @@ async function warnOfMissingLibrary(
   suspects: readonly Entry[],
   parts: readonly Part[],
 ): Promise<void> {
-  const { inspectAll, librariesNeededBy } = await import("../../../formats/shared/elf/inspect.ts");
+  const { inspectAll, librariesNeededBy } = await import("../../../elf/inspect.ts");
   let names: Set<string> | undefined;
   for (const [{ origin, path }, inspection] of await inspectAll(request, suspects)) {
     if (!inspection.linking?.hasInterpreter || !isBuildPath(inspection.linking.runpath ?? "")) continue;

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import * as fc from "fast-check";
 import { relationsOf as relationsOfFile } from "../../../../../worker/formats/rpm/auto/scan.ts";
-import inspectTask from "../../../../../worker/formats/shared/elf/inspect.task.ts";
+import inspectTask from "../../../../../worker/elf/inspect.task.ts";
 import { buildRpm, rpmbuild, saved } from "../../../../support/actions.mjs";
 import { newDirectory } from "../../../../support/archives.mjs";
 import { linesIn, query, run } from "../../../../support/rpm.mjs";

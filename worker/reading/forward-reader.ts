@@ -1,12 +1,12 @@
 // Reads the headers of a tar or a cpio from front to back, in the buffers that the disk or the decoder filled.
-import type { CodecName, Decoder } from "../../codecs/codec.ts";
-import { detectCodec, loadLendingDecoder } from "../../codecs/index.ts";
-import { TrailingBytes } from "../../codecs/bytes/decoding.ts";
-import type { FileContent } from "../../common/entry.ts";
-import { PackagingError } from "../../common/errors.ts";
-import { readBlocks, readRange } from "../../runtime/content.ts";
-import type { Output } from "../../runtime/output.ts";
-import type { Request } from "../../runtime/request.ts";
+import type { CodecName, Decoder } from "../codecs/codec.ts";
+import { detectCodec, loadLendingDecoder } from "../codecs/index.ts";
+import { TrailingBytes } from "../codecs/bytes/decoding.ts";
+import type { FileContent } from "../model/entry.ts";
+import { PackagingError } from "../common/errors.ts";
+import { readBlocks, readRange } from "../runtime/content.ts";
+import type { Output } from "../runtime/output.ts";
+import type { Request } from "../runtime/request.ts";
 
 const SMALLEST_READ = 16 * 1024;
 const LARGEST_READ = 512 * 1024;

@@ -1,4 +1,4 @@
-import type { Entry } from "../../common/entry.ts";
+import type { Entry } from "../model/entry.ts";
 
 /** The files of a debug part, where a system's debugger looks for them, and the build ids among their names. */
 export function asDebugFiles(part: readonly Entry[]): { entries: Entry[]; buildIds: string[] } {

@@ -1,6 +1,6 @@
-import type { Entry } from "../../../common/entry.ts";
-import { runInBatches } from "../../../runtime/batches.ts";
-import type { Request } from "../../../runtime/request.ts";
+import type { Entry } from "../model/entry.ts";
+import { runInBatches } from "../runtime/batches.ts";
+import type { Request } from "../runtime/request.ts";
 import inspectTask, { type InspectInput, type Inspection } from "./inspect.task.ts";
 
 export type { Inspection };

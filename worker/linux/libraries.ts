@@ -1,6 +1,6 @@
 // Where a system keeps its libraries, and those that every system has.
-import type { Entry } from "../../common/entry.ts";
-import { parentOf, undotted } from "../../common/paths.ts";
+import type { Entry } from "../model/entry.ts";
+import { parentOf, undotted } from "../common/paths.ts";
 
 /** The directories that a system's loader searches unasked. Debian's knows no `lib64`, and Fedora's no triplet. */
 export const LIBRARY_DIRECTORIES = {

@@ -1,9 +1,9 @@
 // Reads a large compressed archive behind a pool thread that decodes it.
-import type { CodecName } from "../../codecs/codec.ts";
-import { TrailingBytes } from "../../codecs/bytes/decoding.ts";
-import type { FileContent } from "../../common/entry.ts";
-import type { Output } from "../../runtime/output.ts";
-import type { Request } from "../../runtime/request.ts";
+import type { CodecName } from "../codecs/codec.ts";
+import { TrailingBytes } from "../codecs/bytes/decoding.ts";
+import type { FileContent } from "../model/entry.ts";
+import type { Output } from "../runtime/output.ts";
+import type { Request } from "../runtime/request.ts";
 import decodeTask, { type DecodeResult } from "./decode.task.ts";
 import { countStreams, PlainReader } from "./forward-reader.ts";
 

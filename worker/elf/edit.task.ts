@@ -1,8 +1,8 @@
 // Strips files and sets their search paths. The results name ranges of the inputs, so no large byte is copied here.
 import { crc32 } from "node:zlib";
-import type { ComposedContent } from "../../../common/entry.ts";
-import { readBlocks } from "../../../runtime/content.ts";
-import { defineTask, type StopCheck } from "../../../runtime/task.ts";
+import type { ComposedContent } from "../model/entry.ts";
+import { readBlocks } from "../runtime/content.ts";
+import { defineTask, type StopCheck } from "../runtime/task.ts";
 import { openElf } from "./inspect.task.ts";
 import { Pieces } from "./pieces.ts";
 import { runpathPatches, type SearchPath } from "./runpath.ts";
@@ -47,15 +47,13 @@ function edit(root: string, { content: base, strip, runpath, debugLink }: Edit, 
 
 export const DAMAGED = "it is a damaged ELF file";
 
-export default defineTask(
-  "formats/shared/elf/edit",
-  (input: { root: string; edits: readonly Edit[] }, stopIfCancelled) =>
-    input.edits.map((one): Edited => {
-      try {
-        return edit(input.root, one, stopIfCancelled);
-      } catch (error) {
-        if (error instanceof RangeError) return { leftBecause: DAMAGED };
-        throw error;
-      }
-    }),
+export default defineTask("elf/edit", (input: { root: string; edits: readonly Edit[] }, stopIfCancelled) =>
+  input.edits.map((one): Edited => {
+    try {
+      return edit(input.root, one, stopIfCancelled);
+    } catch (error) {
+      if (error instanceof RangeError) return { leftBecause: DAMAGED };
+      throw error;
+    }
+  }),
 );

@@ -1,6 +1,6 @@
-import type { FileContent } from "../../common/entry.ts";
-import { PackagingError } from "../../common/errors.ts";
-import { readRange } from "../../runtime/content.ts";
+import type { FileContent } from "../model/entry.ts";
+import { PackagingError } from "../common/errors.ts";
+import { readRange } from "../runtime/content.ts";
 
 const WINDOW_BYTES = 64 * 1024;
 

@@ -1,7 +1,7 @@
 // What git, semver, Python and Maven call a version, as one that dpkg or rpm sorts in the same order.
 // rules/private/packagers/version.bzl takes the same steps, for the name of the package's file.
-import { quote } from "../../common/errors.ts";
-import { type PackageInfo, withVersion } from "./info.ts";
+import { quote } from "../common/errors.ts";
+import { type PackageInfo, withVersion } from "./description.ts";
 
 /** A deb's version ends in its revision. An rpm's has none, and may hold a caret. */
 export type VersionDialect = "deb" | "rpm";

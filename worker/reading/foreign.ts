@@ -1,5 +1,5 @@
 // Names a file that is not what a reader wanted, so that the message says what to do about it.
-import { detectCodec } from "../../codecs/index.ts";
+import { detectCodec } from "../codecs/index.ts";
 
 const ISO_MARK_AT = 32_769;
 /** How much of a file's start `nameForeign` looks at. */

@@ -1,5 +1,5 @@
 // What describes a package besides its files, in no format's words. Flags give it, or a configuration, or both.
-import { list, text, type Values } from "../../common/options.ts";
+import { list, text, type Values } from "../common/options.ts";
 import { type Architecture, findArchitecture } from "./architectures.ts";
 
 /** The other spellings are those of fpm, nfpm, and each format's own tools. */

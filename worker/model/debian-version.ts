@@ -1,4 +1,4 @@
-import { quote } from "../../common/errors.ts";
+import { quote } from "../common/errors.ts";
 
 const MAX_EPOCH = 2 ** 31 - 1;
 

@@ -1,5 +1,5 @@
 // Debian's changelog.
-import { linesOfNotes, type Release } from "../shared/info.ts";
+import { linesOfNotes, type Release } from "../description.ts";
 
 /** `isSpaced` leaves a line free after each heading, as Debian does and nfpm does not. */
 export function formatChangelog(releases: readonly Release[], name: string, isSpaced = false): string {

@@ -1,10 +1,10 @@
 // OpenPGP signatures. Nothing here runs inside a cached action: a key must not become an input of the build.
 import { buffer } from "node:stream/consumers";
 import * as openpgp from "openpgp";
-import { PackagingError, failure, quote } from "../../common/errors.ts";
-import { decodeText } from "../../common/text.ts";
-import type { Request } from "../../runtime/request.ts";
-import type { Signature } from "./info.ts";
+import { PackagingError, failure, quote } from "../common/errors.ts";
+import { decodeText } from "../common/text.ts";
+import type { Request } from "../runtime/request.ts";
+import type { Signature } from "../model/description.ts";
 
 export const CLEARTEXT_START = "-----BEGIN PGP SIGNED MESSAGE-----";
 /** gpg writes no salt, and without it RSA and EdDSA give the same bytes for the same time. */

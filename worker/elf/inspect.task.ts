@@ -1,8 +1,8 @@
 // Tells what each of some files is, and what it needs.
-import type { Content } from "../../../common/entry.ts";
-import { type ProgramFormat, programFormatOf } from "../../../common/programs.ts";
-import { readPart } from "../../../runtime/content.ts";
-import { defineTask } from "../../../runtime/task.ts";
+import type { Content } from "../model/entry.ts";
+import { type ProgramFormat, programFormatOf } from "../common/programs.ts";
+import { readPart } from "../runtime/content.ts";
+import { defineTask } from "../runtime/task.ts";
 import { ElfFile } from "./file.ts";
 import { importedSymbols, type Linking, readLinking } from "./linking.ts";
 import { runpathRoom } from "./runpath.ts";
@@ -51,6 +51,6 @@ function inspect({ root, wants }: InspectInput, content: Content): Inspection | 
   }
 }
 
-export default defineTask("formats/shared/elf/inspect", (input: InspectInput) =>
+export default defineTask("elf/inspect", (input: InspectInput) =>
   input.contents.map((content) => inspect(input, content)),
 );

@@ -1,5 +1,5 @@
 // rpm's names for a system's directories.
-import { findArchitecture } from "./architectures.ts";
+import { findArchitecture } from "../model/architectures.ts";
 
 /** The values on Fedora and Red Hat Enterprise Linux. */
 export const FEDORA_DIRECTORIES = {

@@ -1,6 +1,6 @@
 // A new file, put together from ranges of an old one and bytes of its own.
-import { lengthOf, type Piece } from "../../../common/entry.ts";
-import { paddingAfter } from "../../../common/padding.ts";
+import { lengthOf, type Piece } from "../model/entry.ts";
+import { paddingAfter } from "../common/padding.ts";
 
 /** Bytes, or that many zeros, that replace as many of the old file's. */
 export type Overlay = readonly [at: number, piece: Uint8Array | number];

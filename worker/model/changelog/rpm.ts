@@ -1,6 +1,5 @@
 import { quote } from "../../common/errors.ts";
-import { linesOfNotes, type Release } from "../shared/info.ts";
-import { UINT32_MAX } from "./header.ts";
+import { linesOfNotes, type Release } from "../description.ts";
 
 export interface ChangelogEntry {
   /** Seconds since 1970. */
@@ -21,7 +20,7 @@ function parseHeading(line: string): Omit<ChangelogEntry, "text"> | undefined {
   const date = new Date(Date.UTC(Number(year), MONTHS.indexOf(month), Number(day), +hour, +minute, +second));
   const time = date.getTime() / 1000;
   const isReal = date.getUTCDate() === Number(day) && date.getUTCFullYear() === Number(year);
-  return isReal && time >= 0 && time <= UINT32_MAX ? { time, author } : undefined;
+  return isReal && time >= 0 && time < 2 ** 32 ? { time, author } : undefined;
 }
 
 /**

@@ -1,6 +1,6 @@
 // Paragraphs of fields, as in Debian's control files.
-import { PackagingError, quote } from "../../common/errors.ts";
-import { linesOf } from "../../common/text.ts";
+import { PackagingError, quote } from "../common/errors.ts";
+import { linesOf } from "../common/text.ts";
 
 /** Writes one deb822 paragraph. A value's later lines must already be indented. */
 export function formatFields(fields: Iterable<readonly [string, string]>): string {

@@ -1,7 +1,7 @@
 // A signer whose key stays elsewhere: a command reads the bytes, and prints a detached OpenPGP signature.
 import * as openpgp from "openpgp";
-import { createExternalJoiner } from "../../codecs/external.ts";
-import { causeOf, PackagingError } from "../../common/errors.ts";
+import { createExternalJoiner } from "../codecs/external.ts";
+import { causeOf, PackagingError } from "../common/errors.ts";
 import { armorSignature, CLEARTEXT_START, type Signer, withoutSignature } from "./signer.ts";
 
 async function run(command: string, input: Uint8Array | AsyncIterable<Uint8Array>): Promise<Buffer> {

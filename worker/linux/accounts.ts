@@ -1,9 +1,9 @@
 // System users and groups, as the lines of a sysusers.d file declare them.
-import type { Entry } from "../../common/entry.ts";
-import { quote } from "../../common/errors.ts";
-import { undotted } from "../../common/paths.ts";
-import { readPart } from "../../runtime/content.ts";
-import type { Request } from "../../runtime/request.ts";
+import type { Entry } from "../model/entry.ts";
+import { quote } from "../common/errors.ts";
+import { undotted } from "../common/paths.ts";
+import { readPart } from "../runtime/content.ts";
+import type { Request } from "../runtime/request.ts";
 import { shellWord } from "./shell.ts";
 
 export interface Account {

@@ -1,7 +1,7 @@
 // One changelog for both formats, in the syntax of either.
-import { compareVersions } from "../deb/version.ts";
-import { parseChangelog } from "../rpm/changelog.ts";
-import type { Release } from "./info.ts";
+import { compareVersions } from "../debian-version.ts";
+import { parseChangelog } from "./rpm.ts";
+import type { Release } from "../description.ts";
 
 const DEBIAN_ENTRY = /^\S+ \(([^\s()]+)\) ([^;\n]*);(.*)\n((?:(?! -- ).*\n)*?) -- (.*?>) +(.*)$/gm;
 

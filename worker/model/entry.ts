@@ -1,4 +1,4 @@
-import { encodeName } from "./text.ts";
+import { encodeName } from "../common/text.ts";
 
 /** Bytes that lie in a file. They are read as late as possible, on a pool thread. */
 export interface FileContent {

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { versionProblem } from "../../../../worker/formats/deb/version.ts";
-import { describePackage } from "../../../../worker/formats/rpm/metadata.ts";
-import { normalizeVersion } from "../../../../worker/formats/shared/version.ts";
-import { versionFromGit } from "../../../../worker/formats/wheel/version.ts";
-import { linesIn, run } from "../../../support/rpm.mjs";
+import { versionProblem } from "../../../worker/model/debian-version.ts";
+import { describePackage } from "../../../worker/formats/rpm/metadata.ts";
+import { normalizeVersion } from "../../../worker/model/version.ts";
+import { versionFromGit } from "../../../worker/formats/wheel/version.ts";
+import { linesIn, run } from "../../support/rpm.mjs";
 
 const runs = (count) => ({ seed: 17, numRuns: count * Number(process.env.FUZZ_SCALE ?? 1) });
 
