@@ -23,6 +23,7 @@ load(
     _tar_rule = "tar_rule",
 )
 load(":package_variables.bzl", _add_ctx_variables = "add_ctx_variables")
+load(":product.bzl", _PackageProjectInfo = "PackageProjectInfo", _pkg_project = "pkg_project")
 load(
     ":providers.bzl",
     _PackageArtifactInfo = "PackageArtifactInfo",
@@ -52,6 +53,7 @@ PackageArtifactInfo = _PackageArtifactInfo
 PackageDirsInfo = _PackageDirsInfo
 PackageFilegroupInfo = _PackageFilegroupInfo
 PackageFilesInfo = _PackageFilesInfo
+PackageProjectInfo = _PackageProjectInfo
 PackageSubRPMInfo = _PackageSubRPMInfo
 PackageSymlinkInfo = _PackageSymlinkInfo
 PackageVariablesInfo = _PackageVariablesInfo
@@ -84,6 +86,7 @@ pkg_layers = _pkg_layers
 pkg_mkdirs = _pkg_mkdirs
 pkg_mklink = _pkg_mklink
 pkg_notices = _pkg_notices
+pkg_project = _pkg_project
 pkg_release = _pkg_release
 pkg_rpm = _pkg_rpm
 pkg_sbom = _pkg_sbom
