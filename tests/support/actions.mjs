@@ -1,8 +1,9 @@
-// Runs the deb and rpm actions from their sources, and rpmbuild for comparison.
+// Runs the deb, rpm and wheel actions from their sources, and rpmbuild for comparison.
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 import debAction from "../../worker/actions/deb.ts";
 import rpmAction from "../../worker/actions/rpm.ts";
+import wheelAction from "../../worker/actions/wheel.ts";
 import { newDirectory } from "./archives.mjs";
 import { withRequest } from "./request.mjs";
 import { run } from "./rpm.mjs";
@@ -39,6 +40,17 @@ export function buildRpm(flags, entries = [], options = {}) {
 export function buildDeb(flags, entries = []) {
   const usual = { package: "app", version: "1", maintainer: "Team <team@example.org>", description: "App" };
   return runAction(debAction, { ...usual, ...flags }, entries);
+}
+
+/** The file has the wheel's final name, without which no installer takes it. */
+export async function buildWheel(flags, entries = []) {
+  const nameFile = saved("", "name");
+  fs.rmSync(nameFile);
+  const usual = { distribution: "pk", version: "1", tags: ["py3", "none", "any"], mode: "0755", name_file: nameFile };
+  const built = await runAction(wheelAction, { ...usual, ...flags }, entries);
+  const path = join(dirname(built.path), fs.readFileSync(nameFile, "utf8"));
+  fs.renameSync(built.path, path);
+  return { ...built, path };
 }
 
 /** The package that rpmbuild makes with `buildRpm`'s usual tags. `sections` follow `%description`. */
