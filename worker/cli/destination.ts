@@ -24,8 +24,9 @@ export function destinationOf({ request, terminal }: CommandContext, path: strin
     stream: (writer) => terminal.stream(writer),
     async write(writer) {
       const scratch = request.outputs.createScratch(scratchBeside);
-      await writer(scratch);
+      const result = await writer(scratch);
       for (const block of readBlocks(request.disk.root, scratch.content())) await terminal.write(block);
+      return result;
     },
   };
 }

@@ -65,15 +65,16 @@ export class Terminal {
   }
 
   /** Lets `writer` write to stdout no faster than it is read. It ends early if the reader goes. */
-  async stream(writer: (sink: Sink) => Promise<unknown>): Promise<void> {
+  async stream<Result>(writer: (sink: Sink) => Promise<Result>): Promise<Result | undefined> {
     // Node makes a pipe non-blocking, and polling a full one would cap it at a pipe's size each millisecond.
     (this.#stdout as { _handle?: { setBlocking?(blocking: boolean): void } })["_handle"]?.setBlocking?.(true);
     // No handler can run during a blocked write, and a stream leaves no file for one to remove.
     for (const signal of ["SIGHUP", "SIGINT", "SIGTERM"]) process.removeAllListeners(signal);
     try {
-      await writer({ write: (bytes) => writeAll(1, bytes) });
+      return await writer({ write: (bytes) => writeAll(1, bytes) });
     } catch (error) {
-      if (!(error instanceof ReaderGone)) throw error;
+      if (error instanceof ReaderGone) return undefined;
+      throw error;
     }
   }
 

@@ -18,7 +18,7 @@ export function programFormatOf(head: Buffer): ProgramFormat | undefined {
 }
 
 /** An ELF program or library, as it was seen while its bytes were being packed anyway. */
-export interface Sighting {
+export interface ProgramFacts {
   /** Its machine, width and byte order, as in the table of architectures. */
   readonly kind: string;
   /** Whether it may search one of Bazel's directories of libraries. */
@@ -26,7 +26,7 @@ export interface Sighting {
 }
 
 /** `isWhole` is false if the file goes on after these bytes. */
-export function sightProgram(buffer: Buffer, at: number, length: number, isWhole: boolean): Sighting | undefined {
+export function programFactsOf(buffer: Buffer, at: number, length: number, isWhole: boolean): ProgramFacts | undefined {
   if (length < PROGRAM_HEAD_BYTES || buffer[at] !== 0x7f || buffer.toString("latin1", at, at + 4) !== ELF_MAGIC) {
     return undefined;
   }

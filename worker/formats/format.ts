@@ -1,7 +1,7 @@
 // What the rest of the program knows of a format. packaging/formats.ts has the table of them.
 import type * as v from "valibot";
 import type { CodecName } from "../codecs/codec.ts";
-import type { Entry } from "../model/entry.ts";
+import type { Entry, Programs } from "../model/entry.ts";
 import type { Options } from "../common/options.ts";
 import type { Sink } from "../common/sink.ts";
 import type { Output } from "../runtime/output.ts";
@@ -17,9 +17,9 @@ export interface Destination {
   /** A path beside which there is leave to write. */
   readonly scratchBeside: string;
   /** For a format that goes back to fill in what it wrote. */
-  write(writer: (output: Output) => Promise<unknown>): Promise<unknown>;
-  /** For a format that is written from start to end. */
-  stream(writer: (sink: Sink) => Promise<unknown>): Promise<unknown>;
+  write<Result>(writer: (output: Output) => Promise<Result>): Promise<Result>;
+  /** For a format that is written from start to end. It gives nothing if a pipe's reader left before the end. */
+  stream<Result>(writer: (sink: Sink) => Promise<Result>): Promise<Result | undefined>;
 }
 
 export const MAIN = "main";
@@ -59,6 +59,7 @@ export interface Encoding {
 export interface Written {
   /** As the file holds them, without what the format leaves out. */
   readonly entries: readonly Entry[];
+  readonly programs?: Programs | undefined;
   /** The final values of its fields, under the format's own names. */
   readonly fields?: ReadonlyMap<string, string>;
 }

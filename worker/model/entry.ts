@@ -1,3 +1,4 @@
+import type { ProgramFacts } from "../common/programs.ts";
 import { encodeName } from "../common/text.ts";
 
 /** Bytes that lie in a file. They are read as late as possible, on a pool thread. */
@@ -68,6 +69,9 @@ export interface Entry {
   /** Where it came from, for messages: a label, or a file and line. */
   readonly origin: string;
 }
+
+/** The ELF files among what was written. Looking for them apart would open every file once more. */
+export type Programs = readonly (readonly [Entry, ProgramFacts])[];
 
 export function sizeOf(entry: Entry): number {
   return entry.content?.size ?? 0;

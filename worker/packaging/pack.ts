@@ -1,7 +1,15 @@
 // The one way from every front end to every format: plan, then steps, then write.
 import type { Entry } from "../model/entry.ts";
 import { UsageError } from "../common/errors.ts";
-import { type Destination, type Encoding, type Format, MAIN, type Part, type Written } from "../formats/format.ts";
+import {
+  DEBUG,
+  type Destination,
+  type Encoding,
+  type Format,
+  MAIN,
+  type Part,
+  type Written,
+} from "../formats/format.ts";
 import type { Request } from "../runtime/request.ts";
 import { forFormat, type Layout, planEntries } from "./layout.ts";
 import { runSteps } from "./steps/index.ts";
@@ -73,8 +81,9 @@ export async function pack<Fields>(request: Request, job: Job<Fields>): Promise<
     );
     results.push({ ...written, role: part.role, path: destination.path });
   }
-  if (request.programs.size > 0 && destinations.has(MAIN)) {
-    await (await import("./steps/binaries/warnings.ts")).warnOfPrograms(request, parts, identity);
+  const programs = results.flatMap((result) => (result.role === DEBUG ? [] : (result.programs ?? [])));
+  if (programs.length > 0) {
+    await (await import("./steps/binaries/warnings.ts")).warnOfPrograms(request, programs, parts, identity);
   }
   return results;
 }

@@ -1,5 +1,5 @@
 // The side of a chunk that runs on a pool thread: read, hash, encode.
-import { type Sighting, sightProgram } from "../common/programs.ts";
+import { type ProgramFacts, programFactsOf } from "../common/programs.ts";
 import { hashHex } from "../runtime/hash.ts";
 import { HALF_KEY } from "../runtime/store/residency.ts";
 import { type Task, defineTask } from "../runtime/task.ts";
@@ -22,7 +22,7 @@ export interface Encoded<Facts> {
   /** What the main thread must know besides, such as checksums. Plain data, cached with the bytes. */
   readonly facts: Facts;
   /** By their indexes among the chunk's entries. */
-  readonly programs?: readonly (readonly [index: number, sighting: Sighting])[] | undefined;
+  readonly programs?: readonly (readonly [index: number, program: ProgramFacts])[] | undefined;
 }
 
 export interface ChunkInput<Header, Settings> extends Sources {
@@ -94,10 +94,10 @@ export function definePlacingEncoder<Header, Settings, Facts>(
         }));
       const hashes = (cached ? pieces() : []).map((piece) => piece.sha256 ?? "").join("");
       if (cached?.length && cached.includes(versionOf(hashes))) return { hashes };
-      let programs: [number, Sighting][] | undefined;
+      let programs: [number, ProgramFacts][] | undefined;
       for (let index = 0; index < lengths.length && !slice?.start; index++) {
-        const sighting = sightProgram(buffer, positions[index]!, lengths[index]!, !slice);
-        if (sighting) (programs ??= []).push([index, sighting]);
+        const program = programFactsOf(buffer, positions[index]!, lengths[index]!, !slice);
+        if (program) (programs ??= []).push([index, program]);
       }
       fillGaps?.(buffer);
       const filled = buffer.subarray(0, size);

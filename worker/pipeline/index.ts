@@ -1,5 +1,5 @@
 // The side of a chunk that runs on the main thread: cut, look up, hand out, put back in order.
-import { type Content, type Entry, sizeOf } from "../model/entry.ts";
+import { type Content, type Entry, type Programs, sizeOf } from "../model/entry.ts";
 import type { Request } from "../runtime/request.ts";
 import { ChunkCache } from "./cache.ts";
 import { type Cut, cutIntoChunks, sliceBytesFor, weightOf } from "./cut.ts";
@@ -37,7 +37,8 @@ export interface ChunkOptions<Header> {
 }
 
 /** Its `bytes` are valid until the caller asks for the next chunk. */
-export interface EncodedCut<Facts> extends Encoded<Facts> {
+export interface EncodedCut<Facts> extends Omit<Encoded<Facts>, "programs"> {
+  readonly programs: Programs;
   /** Whole entries, or the one file that this is a slice of. */
   readonly entries: readonly Entry[];
   /** Both are true for whole entries. */
@@ -191,8 +192,8 @@ export async function* encodeChunks<Header, Settings, Facts>(
     }
     const oldest = queue.shift()!;
     const { cut, encoded, isWork, room } = await fetched(oldest);
-    const { bytes, facts, hashes, key, raw, programs } = await encoded!;
-    for (const [index, sighting] of programs ?? []) request.programs.set(cut.entries[index]!, sighting);
+    const { bytes, facts, hashes, key, raw, programs: found = [] } = await encoded!;
+    const programs = found.map(([index, program]) => [cut.entries[index]!, program] as const);
     if (oldest.isWork) working--;
     if (oldest.shelved) onShelf--;
     if (!isWork) request.report.countLookup("chunks", true);
@@ -203,7 +204,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
       hasUnreadSlice ||= !isWork;
       if (last && hasUnreadSlice) await cache!.checkSlices(cut.entries[0]!.content!, sliceHashes);
     }
-    yield { entries: cut.entries, first, last, bytes, facts, hashes, key, raw, unread: !isWork };
+    yield { entries: cut.entries, first, last, bytes, facts, hashes, key, raw, programs, unread: !isWork };
     if (room) rooms!.giveBack(room);
     if (request.onProgress) {
       doneBytes += cut.slice?.length ?? cut.entries.reduce((sum, entry) => sum + weightOf(entry), 0);

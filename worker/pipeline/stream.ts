@@ -1,7 +1,7 @@
 import type { CodecName, Compression, EncodedChunk, Joiner, StreamLabel } from "../codecs/codec.ts";
 import type { ExternalCommand } from "../codecs/external.ts";
 import { loadEncoder } from "../codecs/index.ts";
-import { type Content, contentFrom, type Entry, madeFile, sizeOf } from "../model/entry.ts";
+import { type Content, contentFrom, type Entry, madeFile, type Programs, sizeOf } from "../model/entry.ts";
 import { freeNow } from "../common/memory.ts";
 import type { Sink } from "../common/sink.ts";
 import type { Request } from "../runtime/request.ts";
@@ -43,6 +43,7 @@ export interface StreamResult {
   readonly rawSize: number;
   /** One for each entry, in order, if asked for. An entry without content has that of no bytes. */
   readonly digests: string[];
+  readonly programs: Programs;
 }
 
 function slownessOf({ codec, level }: Compression): number {
@@ -99,10 +100,12 @@ export async function writeStream<Header>(
 
   return withJoiner(request, joiner, async () => {
     const digests = digest && new EntryDigests(request, digest, sliceBytesFor(encoder.chunkBytes));
+    const programs: Programs[] = [];
     let rawSize = 0;
     for await (const chunk of chunks) {
       const { bytes, facts, raw, key } = chunk;
       digests?.add(chunk, facts.digests);
+      programs.push(chunk.programs);
       rawSize += facts.rawSize;
       await add({ bytes, rawSize: facts.rawSize, check: facts.check }, isPlain ? bytes : raw, key);
       // Such a chunk is in no cache, and its joiner is done with it.
@@ -112,7 +115,7 @@ export async function writeStream<Header>(
     if (end.length > 0) await add(await encoder.encodeChunk(end), end);
     await joiner.finish();
     gathering.flush();
-    return { rawSize: rawSize + end.length, digests: (await digests?.all()) ?? [] };
+    return { rawSize: rawSize + end.length, digests: (await digests?.all()) ?? [], programs: programs.flat() };
   });
 }
 

@@ -1,5 +1,3 @@
-import type { Entry } from "../model/entry.ts";
-import type { Sighting } from "../common/programs.ts";
 import type { Cache } from "./cache.ts";
 import { Clock } from "./clock.ts";
 import { Disk } from "./disk.ts";
@@ -41,8 +39,6 @@ export class Request {
   readonly memory: Memory;
   readonly disk: Disk;
   readonly outputs: Outputs;
-  /** The ELF files among what has been written. Looking for them apart would open every file once more. */
-  readonly programs = new Map<Entry, Sighting>();
 
   constructor({ pool, cache, inlineBytes }: Services, init: RequestInit) {
     const root = init.root ?? "";

@@ -1,6 +1,6 @@
 // The data member of a deb: written from entries, or taken from a tar.
 import type { CodecName, Compression } from "../../codecs/codec.ts";
-import { type Entry, type FileContent, sizeOf } from "../../model/entry.ts";
+import { type Entry, type FileContent, type Programs, sizeOf } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import type { Sink } from "../../common/sink.ts";
 import type { Request } from "../../runtime/request.ts";
@@ -30,6 +30,7 @@ export interface DataMember {
   /** As `arrangeForDpkg` names them. */
   readonly entries: readonly Entry[];
   readonly md5sums: string;
+  readonly programs: Programs;
 }
 
 /** The codecs that dpkg reads. */
@@ -76,9 +77,9 @@ async function fromEntries(
     checkMemberSize("the payload", contentBytes);
   }
   const scratch = request.outputs.createScratch(scratchBeside);
-  const { digests } = await writeTar(request, withinLimit(scratch), entries, { compression, digest: "md5" });
+  const { digests, programs } = await writeTar(request, withinLimit(scratch), entries, { compression, digest: "md5" });
   const md5sums = formatMd5sums(entries, digests);
-  return { name: MEMBER_NAMES[compression.codec]!, content: scratch.content(), entries, md5sums };
+  return { name: MEMBER_NAMES[compression.codec]!, content: scratch.content(), entries, md5sums, programs };
 }
 
 function headerProblem({ typeFlags, entries }: Pick<DigestedTar, "typeFlags" | "entries">): string | undefined {
@@ -95,7 +96,13 @@ async function fromOwnTar(request: Request, file: FileContent, origin: string): 
   const { entries, repaired } = await arrangeForDpkg(request, tar.entries);
   if (repaired) return undefined;
   const digests = entries.map(({ content }) => tar.md5s.get(content)!);
-  return { name: MEMBER_NAMES.gzip!, content: file, entries, md5sums: formatMd5sums(entries, digests) };
+  return {
+    name: MEMBER_NAMES.gzip!,
+    content: file,
+    entries,
+    md5sums: formatMd5sums(entries, digests),
+    programs: tar.programs,
+  };
 }
 
 async function fromTar(
@@ -124,16 +131,19 @@ async function fromTar(
   }
 
   // Only the digests are wanted. The tar writer already reads and hashes entries on the pool.
-  const { digests } = await writeTar(request, NOWHERE, entries, { compression: { codec: "none" }, digest: "md5" });
+  const { digests, programs } = await writeTar(request, NOWHERE, entries, {
+    compression: { codec: "none" },
+    digest: "md5",
+  });
   const md5sums = formatMd5sums(entries, digests);
   const name = (payload.codec ?? tar.codec) === tar.codec ? MEMBER_NAMES[tar.codec] : undefined;
   // dpkg stops after the first stream, and so would see a cut payload.
-  if (name && tar.streams === 1) return { name, content: file, entries, md5sums };
+  if (name && tar.streams === 1) return { name, content: file, entries, md5sums, programs };
 
   request.report.trace(`recompressing ${payload.tar} as one ${compression.codec} stream`);
   const scratch = request.outputs.createScratch(scratchBeside);
   await writeCompressed(request, withinLimit(scratch), tar.plain, compression);
-  return { name: MEMBER_NAMES[compression.codec]!, content: scratch.content(), entries, md5sums };
+  return { name: MEMBER_NAMES[compression.codec]!, content: scratch.content(), entries, md5sums, programs };
 }
 
 /** Fails as soon as the member outgrows a deb, not after all of it is written. */

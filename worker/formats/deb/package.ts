@@ -169,10 +169,9 @@ export async function writePackage(
     ...(fields.data === undefined || isDebug ? { entries, parentsMtime } : { tar: fields.data }),
     ...compression,
   };
-  let written: Written["fields"];
-  await destination.write(async (output) => {
-    written = await writeDeb(request, output, { ...contents, payload, mtime });
+  return destination.write(async (output) => {
+    const written = await writeDeb(request, output, { ...contents, payload, mtime });
     if (signature) await (await import("./sign.ts")).signDeb(request, output, signature, mtime ?? 0);
+    return { ...written, entries: part.entries };
   });
-  return { entries: part.entries, fields: written };
 }

@@ -1,4 +1,4 @@
-import { type Content, type Entry, contentFrom, madeFile } from "../../model/entry.ts";
+import { type Content, type Entry, contentFrom, madeFile, type Programs } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { encodeName, nameLength } from "../../common/text.ts";
 import { readBlocks } from "../../runtime/content.ts";
@@ -50,8 +50,12 @@ export interface Deb {
   readonly mtime?: number | undefined;
 }
 
-/** Writes a Debian binary package, and returns the fields of its control file. */
-export async function writeDeb(request: Request, output: Output, deb: Deb): Promise<ControlFields> {
+/** Writes a Debian binary package. */
+export async function writeDeb(
+  request: Request,
+  output: Output,
+  deb: Deb,
+): Promise<{ fields: ControlFields; programs: Programs }> {
   const warn = (message: string): void => request.report.warn(message);
   const { mtime = 0 } = deb;
   const fields = new Map(checkControl(deb.control, warn));
@@ -82,7 +86,7 @@ export async function writeDeb(request: Request, output: Output, deb: Deb): Prom
     );
     await writeMember(output, data.name, mtime, (sink) => request.disk.copy(data.content, sink));
   });
-  return fields;
+  return { fields, programs: data.programs };
 }
 
 async function membersForLibraries(

@@ -11,10 +11,9 @@ export const layer: Format<Pick<TarFields, "compressor">> = {
   libraryDirectories: LIBRARY_DIRECTORIES.either,
   async write(request, destination, { entries }, { compressor }, encoding) {
     const compression = { codec: chosen(encoding, CODEC_NAMES) ?? "none", level: encoding.level };
-    const fields = new Map<string, string>();
-    await destination.write(async (output) => {
-      fields.set("descriptor", JSON.stringify(await writeLayer(request, output, entries, { compression, compressor })));
-    });
-    return { entries, fields };
+    const { descriptor, programs } = await destination.write((output) =>
+      writeLayer(request, output, entries, { compression, compressor }),
+    );
+    return { entries, programs, fields: new Map([["descriptor", JSON.stringify(descriptor)]]) };
   },
 };

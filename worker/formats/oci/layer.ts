@@ -1,7 +1,7 @@
 // A tar as a layer of an OCI image.
 import type { CodecName } from "../../codecs/codec.ts";
 import { detectCodec } from "../../codecs/index.ts";
-import type { Entry } from "../../model/entry.ts";
+import type { Entry, Programs } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
 import { createHash } from "../../runtime/hash.ts";
 import type { Output } from "../../runtime/output.ts";
@@ -29,7 +29,7 @@ export async function writeLayer(
   output: Output,
   entries: readonly Entry[],
   options: Pick<TarOptions, "compression" | "compressor">,
-): Promise<Descriptor> {
+): Promise<{ descriptor: Descriptor; programs: Programs }> {
   const { compression, compressor } = options;
   if (!compressor && MEDIA_SUFFIXES[compression.codec] === undefined) throw notALayer(output);
   const written = createHash("sha256");
@@ -44,16 +44,17 @@ export async function writeLayer(
     fed?.update(chunk.bytes);
     return diffId?.add(chunk, raw, key);
   };
-  await writeTar(request, { write }, entries, { ...options, onChunk });
+  const { programs } = await writeTar(request, { write }, entries, { ...options, onChunk });
 
   const digest = written.digest("hex");
   const tarDigest = fed?.digest("hex") ?? (await diffId?.finish()) ?? digest;
   const codec = compressor ? detectCodec(output.read(0, 16)) : compression.codec;
   if (MEDIA_SUFFIXES[codec] === undefined || (codec === "none" && digest !== tarDigest)) throw notALayer(output);
-  return {
+  const descriptor = {
     mediaType: `${MEDIA_TYPE}${MEDIA_SUFFIXES[codec]}`,
     size: output.size,
     digest: `sha256:${digest}`,
     diff_id: `sha256:${tarDigest}`,
   };
+  return { descriptor, programs };
 }

@@ -154,12 +154,13 @@ export async function writePackage(
   const main = { ...given, compression };
   const { entries, metadata } =
     part.role === DEBUG ? debugContents(part, main) : await mainContents(request, part, main);
-  await destination.write(async (output) => {
+  const programs = await destination.write(async (output) => {
     if (!signature) return writeRpm(request, output, entries, metadata);
     const signer = await (await import("../../signing/signer.ts")).signerOf(request, signature);
     const unsigned = request.outputs.createScratch(output.path);
-    await writeRpm(request, unsigned, entries, metadata);
+    const found = await writeRpm(request, unsigned, entries, metadata);
     await (await import("./sign.ts")).signRpm(request, unsigned.content(), output, signer);
+    return found;
   });
-  return { entries: entries.filter(({ implied }) => !implied) };
+  return { entries: entries.filter(({ implied }) => !implied), programs };
 }

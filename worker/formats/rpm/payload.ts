@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
 import type { Compression } from "../../codecs/codec.ts";
-import type { Entry } from "../../model/entry.ts";
+import type { Entry, Programs } from "../../model/entry.ts";
 import type { Sink } from "../../common/sink.ts";
 import { type HashName, createHash } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
@@ -17,6 +17,7 @@ export interface Payload {
   readonly digest: string;
   /** The digest of the content of each file's inode. */
   readonly contentDigests: ReadonlyMap<Entry, string>;
+  readonly programs: Programs;
 }
 
 /**
@@ -65,7 +66,7 @@ export async function writePayload(
       sink.write(bytes);
     },
   };
-  const { rawSize, digests } = await writeStream(request, hashing, [...headers.keys()], {
+  const { rawSize, digests, programs } = await writeStream(request, hashing, [...headers.keys()], {
     compression,
     digest: fileDigest,
     format: cpioFormat,
@@ -74,5 +75,5 @@ export async function writePayload(
   });
   // Of several names, the last has the content, and overwrites the others here.
   const contentDigests = new Map(members.map(({ file }, index) => [file.inode, digests[index]!]));
-  return { rawSize, digest: hash.digest("hex"), contentDigests };
+  return { rawSize, digest: hash.digest("hex"), contentDigests, programs };
 }

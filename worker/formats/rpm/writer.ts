@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { Compression } from "../../codecs/codec.ts";
 import { levelOf } from "../../codecs/levels.ts";
-import type { Entry } from "../../model/entry.ts";
+import type { Entry, Programs } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import type { Output } from "../../runtime/output.ts";
@@ -16,7 +16,7 @@ import { type Payload, writePayload } from "./payload.ts";
 import { encodeLead, encodeSignature } from "./sections.ts";
 import { DIGEST_NUMBERS, type FileDigest, SIGNATURE_TAG, TAG } from "./tags.ts";
 
-const BLANK_PAYLOAD: Payload = { rawSize: 0, digest: "0".repeat(64), contentDigests: new Map() };
+const BLANK_PAYLOAD: Payload = { rawSize: 0, digest: "0".repeat(64), contentDigests: new Map(), programs: [] };
 /** More than a file takes in the payload besides its name and content. */
 const MEMBER_BYTES = 128;
 /** Half the range of 32 bits: the choice is made before compression, which may even add to the size. */
@@ -71,7 +71,7 @@ export async function writeRpm(
   output: Output,
   entries: readonly Entry[],
   metadata: RpmMetadata,
-): Promise<void> {
+): Promise<Programs> {
   const { codec, level } = metadata.compression ?? { codec: "gzip" };
   const compression: Compression = { codec, level, singleFrame: true };
   const { fileDigest = "sha256", autoDependencies } = metadata;
@@ -109,4 +109,5 @@ export async function writeRpm(
   );
   setDigests(header, files, fileDigest, payload);
   output.writeAt(encodeFront(output.size - payloadStart, payload.rawSize), 0);
+  return payload.programs;
 }

@@ -2,7 +2,7 @@
 // inflated on the pool and remembered by their hashes, so after an edit only the changed ones are inflated again.
 import { combineCrc32 } from "../../codecs/gzip/crc32.ts";
 import { type Frame, frameOf, MOST_PART_BYTES, partLength } from "../../codecs/gzip/parts.ts";
-import type { Content, Entry, FileContent } from "../../model/entry.ts";
+import type { Content, Entry, FileContent, Programs } from "../../model/entry.ts";
 import { attempt } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { runInBatches } from "../../runtime/batches.ts";
@@ -26,6 +26,7 @@ export interface DigestedTar {
   readonly entries: readonly Entry[];
   readonly typeFlags: ReadonlySet<string>;
   readonly md5s: ReadonlyMap<Content | undefined, string>;
+  readonly programs: Programs;
 }
 
 interface Part {
@@ -101,6 +102,7 @@ async function md5OfLarge(request: Request, parts: readonly Part[], start: numbe
 /** The first part starts with a header, and so does each after a whole member. Zeros follow the last member. */
 async function chain(request: Request, parts: readonly Part[], origin: string): Promise<DigestedTar | undefined> {
   const entries: Entry[] = [];
+  const programs: Programs[number][] = [];
   const typeFlags = new Set<string>();
   const md5s = new Map<Content | undefined, string>([[undefined, hashHex("md5", "")]]);
   const large: { content: Content; parts: Part[]; start: number }[] = [];
@@ -120,7 +122,7 @@ async function chain(request: Request, parts: readonly Part[], origin: string): 
       if (entry === undefined) return undefined;
       entries.push(entry);
       // Its content cannot be read again.
-      if (program) request.programs.set({ ...entry, content: undefined }, program);
+      if (program) programs.push([{ ...entry, content: undefined }, program]);
       if (content && md5 !== undefined) md5s.set(content, md5);
       else if (content) large.push({ content, parts: parts.slice(first, index), start: lastStart });
     }
@@ -132,7 +134,7 @@ async function chain(request: Request, parts: readonly Part[], origin: string): 
     }
   }
   await Promise.all(Array.from({ length: request.tasks.threads }, hashLargeFiles));
-  return { entries, typeFlags, md5s };
+  return { entries, typeFlags, md5s, programs };
 }
 
 /**

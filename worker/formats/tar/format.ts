@@ -11,8 +11,8 @@ export const tar: Format<TarFields> = {
   async write(request, destination, { entries }, fields, encoding) {
     const { writeTar } = await import("./writer.ts");
     const compression = { codec: chosen(encoding, CODEC_NAMES) ?? "none", level: encoding.level };
-    await destination.stream((sink) => writeTar(request, sink, entries, { ...fields, compression }));
-    return { entries };
+    const written = await destination.stream((sink) => writeTar(request, sink, entries, { ...fields, compression }));
+    return { entries, programs: written?.programs };
   },
   async read(request, path, { name, scratchBeside, headersOnly }) {
     const { readTar } = await import("./reader.ts");

@@ -4,7 +4,7 @@ import { inflatePart } from "../../codecs/gzip/parts.ts";
 import type { FileContent } from "../../model/entry.ts";
 import { freeNow } from "../../common/memory.ts";
 import { paddingAfter } from "../../common/padding.ts";
-import { type Sighting, sightProgram } from "../../common/programs.ts";
+import { type ProgramFacts, programFactsOf } from "../../common/programs.ts";
 import { createHash, hashHex } from "../../runtime/hash.ts";
 import { defineTask } from "../../runtime/task.ts";
 import { FileWindow } from "../../reading/file-window.ts";
@@ -17,7 +17,7 @@ export interface PartMember {
   readonly header: HeaderFields;
   /** Of a file whose content lies in the part. */
   readonly md5: string | undefined;
-  readonly program: Sighting | undefined;
+  readonly program: ProgramFacts | undefined;
 }
 
 /** What a part holds if it starts with a header. */
@@ -74,7 +74,7 @@ function membersOf(raw: Buffer): PartMembers | undefined {
     }
     const md5 =
       typeFlag === "0" && end <= raw.length ? hashHex("md5", raw.subarray(lastStart, lastStart + size)) : undefined;
-    const program = sightProgram(raw, lastStart, Math.min(size, raw.length - lastStart), end <= raw.length);
+    const program = programFactsOf(raw, lastStart, Math.min(size, raw.length - lastStart), end <= raw.length);
     members.push({ header: { ...header, ...long, size }, md5, program });
     long = undefined;
   }

@@ -19,12 +19,16 @@ function isForeignLibrary(request: Request, { path, content }: Entry): boolean {
   return (programFormatOf(readPart(request.disk.root, content, 0, 256)) ?? "script") !== "script";
 }
 
-export async function warnOfPlatform(request: Request, platform: string, others: readonly Entry[]): Promise<void> {
+export async function warnOfPlatform(
+  request: Request,
+  platform: string,
+  others: readonly Entry[],
+  programs: readonly Entry[],
+): Promise<void> {
   const [promised] = platform
     .split(".")
     .flatMap((tag) => glibcOf(tag) ?? [])
     .toSorted(compareNumbers);
-  const programs = [...request.programs.keys()];
   const native =
     programs[0] ?? (platform === "any" ? others.find((entry) => isForeignLibrary(request, entry)) : undefined);
   if (platform === "any" && native) {

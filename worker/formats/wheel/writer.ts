@@ -75,7 +75,12 @@ export async function writeWheel(
     return made("RECORD", lines.join("") + recordLine(`${info}RECORD`));
   };
   const packing = { method: chosen(encoding, ZIP_METHOD_NAMES), level: encoding.level, index };
-  await destination.write((output) => writeZip(request, output, entries, packing));
-  await warnOfPlatform(request, fields.tags[2], files);
-  return { entries };
+  const programs = await destination.write((output) => writeZip(request, output, entries, packing));
+  await warnOfPlatform(
+    request,
+    fields.tags[2],
+    files,
+    programs.map(([entry]) => entry),
+  );
+  return { entries, programs };
 }

@@ -19,8 +19,7 @@ export const zip: Format<ZipFields> = {
     const ordered = merge?.length || isJarName(destination.path) ? putManifestFirst(part.entries) : part.entries;
     const entries = impliedDirectories === false ? ordered.filter(({ implied }) => !implied) : ordered;
     const packing = { method: chosen(encoding, ZIP_METHOD_NAMES), level: encoding.level };
-    await destination.write((output) => writeZip(request, output, entries, packing));
-    return { entries };
+    return { entries, programs: await destination.write((output) => writeZip(request, output, entries, packing)) };
   },
   read: async (request, path, { name }) => ({
     entries: await (await import("./reader.ts")).readZip(request, path, name),

@@ -1,6 +1,6 @@
 import { loadEncoder } from "../../codecs/index.ts";
 import { MIB } from "../../codecs/none.ts";
-import { sizeOf } from "../../model/entry.ts";
+import { type Programs, sizeOf } from "../../model/entry.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
 import { sliceBytesFor } from "../../pipeline/cut.ts";
@@ -24,12 +24,12 @@ export interface ZipOptions {
   readonly index?: ((digests: readonly string[]) => ZipEntry) | undefined;
 }
 
-/** Writes the members in chunks, and adds their directory records to `records`. Gives their digests, if wanted. */
+/** Writes the members in chunks, and adds to the lists of what has been written. Gives their digests, if wanted. */
 async function writeChunks(
   request: Request,
   output: Output,
   entries: readonly ZipEntry[],
-  records: Buffer[],
+  { records, programs }: { records: Buffer[]; programs: Programs[] },
   usualMethod: ZipMethod,
   level: number,
   wantsDigests = false,
@@ -61,6 +61,7 @@ async function writeChunks(
         bytes,
         facts,
       } = chunk;
+      programs.push(chunk.programs);
       digests?.add(chunk, sha256sOf(chunk));
       if ("bodySize" in facts) {
         records.push(relocate(bytes.subarray(facts.bodySize), output.size, facts.bodySize));
@@ -93,20 +94,22 @@ export async function writeZip(
   output: Output,
   entries: readonly ZipEntry[],
   { method = "deflated", level = USUAL_LEVEL, index: indexOf }: ZipOptions = {},
-): Promise<void> {
-  const records: Buffer[] = [];
+): Promise<Programs> {
+  const written = { records: [] as Buffer[], programs: [] as Programs[] };
+  const { records, programs } = written;
   let start = 0;
   for (let index = 0; index < entries.length; index++) {
     const entry = entries[index]!;
     // A merged member can need Zip64 though it is small as it is stored, and a chunk cannot frame that.
     if (!entry.packing || !mayNeedZip64(entry.packing.rawSize)) continue;
-    await writeChunks(request, output, entries.slice(start, index), records, method, level);
+    await writeChunks(request, output, entries.slice(start, index), written, method, level);
     records.push(await copyMember(request, output, entry));
     start = index + 1;
   }
-  const digests = await writeChunks(request, output, entries.slice(start), records, method, level, Boolean(indexOf));
-  if (indexOf) await writeChunks(request, output, [indexOf(digests)], records, method, level);
+  const digests = await writeChunks(request, output, entries.slice(start), written, method, level, Boolean(indexOf));
+  if (indexOf) await writeChunks(request, output, [indexOf(digests)], written, method, level);
   const directoryStart = output.size;
   for (const part of records) output.write(part);
   output.write(encodeEnd(entries.length + (indexOf ? 1 : 0), output.size - directoryStart, directoryStart));
+  return programs.flat();
 }

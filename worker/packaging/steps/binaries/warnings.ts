@@ -1,6 +1,6 @@
 // What can be said of the programs that were seen while a package was written.
 import { posix } from "node:path";
-import type { Entry } from "../../../model/entry.ts";
+import type { Entry, Programs } from "../../../model/entry.ts";
 import { quote } from "../../../common/errors.ts";
 import { undotted } from "../../../common/paths.ts";
 import type { Identity, Part } from "../../../formats/format.ts";
@@ -11,9 +11,9 @@ import type { Request } from "../../../runtime/request.ts";
 /** Programs for another processor are at home here. */
 const FOR_OTHERS = /(?:^|\/)(?:firmware|lib32|libx32|lib\/debug)\//;
 
-function warnOfProcessor(request: Request, { architecture }: Identity): void {
+function warnOfProcessor(request: Request, programs: Programs, { architecture }: Identity): void {
   const own = findArchitecture(architecture);
-  for (const [{ origin, path }, { kind }] of own ? request.programs : []) {
+  for (const [{ origin, path }, { kind }] of own ? programs : []) {
     const actual = ARCHITECTURES.find(({ elf }) => elf === kind);
     if (!actual || kind === own!.elf || FOR_OTHERS.test(path)) continue;
     const name = architecture === own!.deb ? actual.deb : actual.rpm;
@@ -46,8 +46,13 @@ async function warnOfMissingLibrary(
   }
 }
 
-export async function warnOfPrograms(request: Request, parts: readonly Part[], identity?: Identity): Promise<void> {
-  if (identity) warnOfProcessor(request, identity);
-  const suspects = [...request.programs].filter(([, { mayNeedBuild }]) => mayNeedBuild).map(([entry]) => entry);
+export async function warnOfPrograms(
+  request: Request,
+  programs: Programs,
+  parts: readonly Part[],
+  identity?: Identity,
+): Promise<void> {
+  if (identity) warnOfProcessor(request, programs, identity);
+  const suspects = programs.filter(([, { mayNeedBuild }]) => mayNeedBuild).map(([entry]) => entry);
   if (suspects.length > 0 && !identity?.hasRelations) await warnOfMissingLibrary(request, suspects, parts);
 }
