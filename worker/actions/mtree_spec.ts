@@ -3,13 +3,11 @@ import * as v from "valibot";
 import { PackagingError, quote } from "../common/errors.ts";
 import { secondsSchema } from "../common/schema.ts";
 import { writeMtree } from "../formats/mtree/writer.ts";
-import { BINARY_ATTRIBUTES } from "../packaging/steps/binaries/attributes.ts";
+import { isBinary } from "../packaging/steps/binaries/attributes.ts";
 import { lineOf } from "../plan/mtree/entries.ts";
 import { defineAction } from "./shared/action.ts";
 import { layoutFlags, loadLayout } from "./shared/layout.ts";
 import { loadStamps } from "./shared/stamping.ts";
-
-const CHANGING = [...BINARY_ATTRIBUTES, "document"];
 
 export default defineAction(
   { ...layoutFlags, first_lines: v.string(), mtime: secondsSchema, output: v.string() },
@@ -24,7 +22,7 @@ export default defineAction(
     });
     // A line names a file as it lies on the disk, so nothing may change the file's bytes.
     const changed = entries.find(
-      ({ attributes }) => CHANGING.some((name) => attributes[name]) || attributes["mtime"] === "content",
+      (entry) => isBinary(entry) || entry.role?.kind === "document" || entry.attributes["mtime"] === "content",
     );
     if (changed)
       throw new PackagingError(

@@ -1,5 +1,6 @@
 import type { ProgramFacts } from "../common/programs.ts";
 import { encodeName } from "../common/text.ts";
+import type { Role } from "./roles.ts";
 
 /** Bytes that lie in a file. They are read as late as possible, on a pool thread. */
 export interface FileContent {
@@ -42,8 +43,18 @@ export type EntryType = "file" | "dir" | "symlink" | "hardlink" | "fifo" | "char
 /** The open set of `pkg_attributes`. A format reads the keys it knows and ignores the rest. */
 export type Attributes = Readonly<Record<string, unknown>>;
 
+/** Where an entry came from. Every step carries it along, whatever becomes of the entry's path and bytes. */
+export interface Origin {
+  /** What declared it, for messages: a label, or a file and line. */
+  readonly origin: string;
+  /** The file that it was made from. Absent for what a packager or a link's text gives. */
+  readonly input?: string | undefined;
+  /** Its name in `input`, if that is an archive. */
+  readonly member?: string | undefined;
+}
+
 /** One member of a package, with every default applied. */
-export interface Entry {
+export interface Entry extends Origin {
   readonly type: EntryType;
   /** The name to store. A directory has no trailing slash. */
   readonly path: string;
@@ -66,8 +77,7 @@ export interface Entry {
   /** A directory that nobody declared: a parent, or a directory inside a tree. */
   readonly implied?: boolean | undefined;
   readonly attributes: Attributes;
-  /** Where it came from, for messages: a label, or a file and line. */
-  readonly origin: string;
+  readonly role?: Role | undefined;
 }
 
 /** The ELF files among what was written. Looking for them apart would open every file once more. */

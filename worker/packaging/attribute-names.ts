@@ -19,14 +19,20 @@ const SYNONYMS = new Map(
   }).flatMap(([meant, names]) => names.split(" ").map((name) => [name, meant])),
 );
 
+/** The entries that differ from the one before in their role or attributes. Neighbours mostly share those objects. */
+export function samplesOf(entries: readonly Entry[]): Entry[] {
+  let last: Entry | undefined;
+  return entries.filter(
+    (entry) => (entry.attributes !== last?.attributes || entry.role !== last.role) && (last = entry),
+  );
+}
+
 /** Each name, with the first entry that has it. */
-export function attributesInUse(entries: readonly Entry[]): Map<string, Entry> {
+function attributesInUse(entries: readonly Entry[]): Map<string, Entry> {
   const names = new Map<string, Entry>();
-  let last: Entry["attributes"] | undefined;
-  for (const entry of entries) {
-    // Neighbours mostly share one object.
-    if (entry.attributes === last) continue;
-    for (const name in (last = entry.attributes)) if (last[name] !== null && !names.has(name)) names.set(name, entry);
+  for (const entry of samplesOf(entries)) {
+    for (const name in entry.attributes)
+      if (entry.attributes[name] !== null && !names.has(name)) names.set(name, entry);
   }
   return names;
 }

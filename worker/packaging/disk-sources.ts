@@ -5,6 +5,7 @@ import { type Entry, USUAL_TIME } from "../model/entry.ts";
 import { attempt, causeOf, errorCode, PackagingError, quote, UsageError } from "../common/errors.ts";
 import { isStaging, readLink } from "../common/host-paths.ts";
 import { cleanPath, joinPaths } from "../common/paths.ts";
+import { ROLE_KEY } from "../model/roles.ts";
 import { type Declared, declare } from "../plan/layout/manifest.ts";
 import type { TreePolicy } from "../plan/layout/policy.ts";
 import { isTemporary } from "../runtime/replace.ts";
@@ -109,7 +110,7 @@ function applySourceOptions(request: Request, given: readonly Declared[], option
     }
     if (!keepsModes || type !== "file" || src === undefined || attributes["mode"] !== undefined) return item;
     const mode = (request.disk.stat(src).mode & 0o7777).toString(8);
-    return declare({ type, dest, src, origin, attributes: { ...attributes, mode } }, known);
+    return declare({ type, dest, src, origin, attributes: { ...attributes, mode, [ROLE_KEY]: item.role } }, known);
   });
 
   const readLinks = new Map<string, string>();

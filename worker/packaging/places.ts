@@ -1,6 +1,7 @@
 // The places that depend on the format: those of documents, and those that rpm's directory macros name.
 import { quote } from "../common/errors.ts";
 import { directoryMacroIn, withDebianDirectories } from "../linux/directory-macros.ts";
+import { roleOf } from "../model/roles.ts";
 import type { Declared } from "../plan/layout/manifest.ts";
 import type { StepContext } from "./steps/step.ts";
 
@@ -28,19 +29,18 @@ export function placesFor({ request, format, identity, options }: StepContext): 
     return path;
   }
 
-  function placeDocument({ dest, attributes }: Declared): string {
+  function placeDocument(dest: string, type: string): string {
     if (!identity || format.installs !== "package") return dest;
     const { name } = identity;
     return dest.replace(DOCUMENT, (_, file: string) =>
-      attributes["document"] === "license" && format.licensePath
-        ? format.licensePath(name, file)
-        : `usr/share/doc/${name}/${file}`,
+      type === "license" && format.licensePath ? format.licensePath(name, file) : `usr/share/doc/${name}/${file}`,
     );
   }
 
   function move(declared: Declared): Declared {
     const { origin } = declared;
-    const dest = declared.attributes["document"] ? placeDocument(declared) : expand(declared.dest, origin);
+    const document = roleOf(declared, "document");
+    const dest = document ? placeDocument(declared.dest, document.type) : expand(declared.dest, origin);
     const target = declared.target && expand(declared.target, origin);
     return dest === declared.dest && target === declared.target ? declared : { ...declared, dest, target };
   }

@@ -6,6 +6,7 @@ load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
 load("//rules/private/stamping:variables.bzl", "substitute")
 load(":attributes.bzl", "read_attributes")
 load(":content.bzl", "layout_of")
+load(":roles.bzl", "with_role")
 
 # These are about the program, and would make one library differ between two programs that share it.
 _PROGRAMS_OWN = ["capabilities", "mode", "rpm_filetag", "runpath"]
@@ -27,8 +28,8 @@ def _pkg_binary_impl(ctx):
     libraries = _libraries(program, info.default_runfiles or ctx.runfiles())
     place = libdir or "."
     return layout_of(ctx, [
-        ({paths.join(bindir, program.basename): program}, attributes | {"binary": place}),
-        ({paths.join(libdir, name): file for name, file in libraries.items()}, shared | {"library": place, "mode": "0644"}),
+        ({paths.join(bindir, program.basename): program}, with_role(attributes, "program", libdir = place)),
+        ({paths.join(libdir, name): file for name, file in libraries.items()}, with_role(shared | {"mode": "0644"}, "library", libdir = place)),
     ])
 
 pkg_binary = rule(

@@ -8,6 +8,7 @@ load("//rules/private/packagers:plain_dests.bzl", "plain_placement", "remapped",
 load("//rules/private/stamping:variables.bzl", "has_status_keys")
 load("//rules/private/worker:action.bzl", "lazy_lines")
 load(":content.bzl", "attributes_of", "content_groups", "label_text", "mapped_files", "program_of", "runfiles_by_path", "runfiles_link_targets", "split_archive_attributes")
+load(":roles.bzl", "manifest_attributes", "role_of")
 
 _HEADER = json.encode({"version": 1})
 _EXECUTABLE = {"mode": "0755"}
@@ -52,7 +53,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
             for mapping, origin in [pair for group in groups for pair in group.pkg_files]:
                 attributes = attributes_of(mapping)
                 modes += _modes_of(attributes)
-                if "service" in attributes or "account" in attributes:
+                if role_of(attributes).get("kind") in ("account", "unit"):
                     needs_scripts = origin
             continue
         leaves_modes_open = True
@@ -135,7 +136,7 @@ def _line(type, dest, ending, key = None, value = None):
     return "{\"type\":\"%s\",\"dest\":%s%s%s" % (type, json.encode(dest), source, ending)
 
 def _ending(origin, attributes = None):
-    extra = ",\"attributes\":" + json.encode(attributes) if attributes else ""
+    extra = ",\"attributes\":" + json.encode(manifest_attributes(attributes)) if attributes else ""
     return ",\"origin\":%s%s}" % (json.encode(label_text(origin)), extra)
 
 def _file_line(dest, file, ending, keep_links = False, for_run = False):

@@ -2,7 +2,9 @@
 
 load("//rules:providers.bzl", "PackageFilegroupInfo")
 load(":content.bzl", "layout_of")
+load(":roles.bzl", "with_role")
 
+_READABLE = {"mode": "0644"}
 _UNIT_KINDS = ["automount", "mount", "path", "service", "slice", "socket", "swap", "target", "timer"]
 _LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
 
@@ -19,9 +21,8 @@ def _pkg_service_impl(ctx):
         if file.extension not in _UNIT_KINDS:
             fail("{} is no unit: its name must end in one of .{}".format(file.short_path, ", .".join(_UNIT_KINDS)))
     wishes = {"enable": ctx.attr.enable, "restart": ctx.attr.restart_after_upgrade, "start": ctx.attr.start}
-    service = " ".join(["install"] + [name for name, wanted in wishes.items() if wanted])
     units = _by_name(ctx.files.units, lambda file: "/usr/lib/systemd/system/" + file.basename)
-    return layout_of(ctx, [(units, {"mode": "0644", "service": service})])
+    return layout_of(ctx, [(units, with_role(_READABLE, "unit", **wishes))])
 
 pkg_service = rule(
     doc = "Lays out systemd units. A deb and an rpm get the scripts that enable, start, restart and stop them, and a layer the links that enable them.",
@@ -51,7 +52,7 @@ def _pkg_user_impl(ctx):
     lines.append("u {0} {1} {0} {2}".format(user, number + ("" if group == user else ":" + group), home or "-"))
     file = ctx.actions.declare_file(ctx.label.name + ".sysusers")
     ctx.actions.write(file, "\n".join(lines) + "\n")
-    return layout_of(ctx, [({"/usr/lib/sysusers.d/{}.conf".format(user): file}, {"account": True, "mode": "0644"})])
+    return layout_of(ctx, [({"/usr/lib/sysusers.d/{}.conf".format(user): file}, with_role(_READABLE, "account"))])
 
 pkg_user = rule(
     doc = "Declares a system user. A deb or an rpm makes it before its files are unpacked, and leaves it when it is removed.",
@@ -86,7 +87,7 @@ def _pkg_docs_impl(ctx):
         "license": _by_name(ctx.files.license, lambda file: directory + file.basename),
         "man": _by_name(ctx.files.man, _page_path),
     }
-    return layout_of(ctx, [(files, {"document": kind, "mode": "0644"}) for kind, files in kinds.items()])
+    return layout_of(ctx, [(files, with_role(_READABLE, "document", type = kind)) for kind, files in kinds.items()])
 
 pkg_docs = rule(
     doc = "Lays out a package's documents where its format wants them.",

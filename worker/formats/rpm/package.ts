@@ -1,5 +1,6 @@
 // A part as an rpm: what its entries ask for joins the user's tags.
 import { contentFrom, type Entry, madeFile, ROOTS_OWN } from "../../model/entry.ts";
+import { roleOf } from "../../model/roles.ts";
 import { parentOf } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
 import { chosen, DEBUG, type Destination, type Encoding, type Part, type Written } from "../format.ts";
@@ -26,12 +27,15 @@ interface Contents {
   readonly metadata: RpmMetadata;
 }
 
-/** An entry with one of these makes the package own the directories above it, but for the system's. */
-const OWNING_ATTRIBUTES = ["owned", "config", "document", "binary", "library"];
+/** Whether an entry makes the package own the directories above it, but for the system's. */
+function owns({ attributes, role }: Entry): boolean {
+  const isSystems = !role || role.kind === "unit" || role.kind === "account";
+  return !isSystems || attributes["owned"] === true || attributes["config"] === true;
+}
 
-function withDirectoriesOwned(entries: readonly Entry[], owns: (entry: Entry) => boolean): readonly Entry[] {
+function withDirectoriesOwned(entries: readonly Entry[], isOwner: (entry: Entry) => boolean): readonly Entry[] {
   const wanted = new Map<string, Entry>();
-  for (const entry of entries.filter(owns)) {
+  for (const entry of entries.filter(isOwner)) {
     for (let at = parentOf(entry.path); !wanted.has(at) && !isSystemDirectory(at); at = parentOf(at))
       wanted.set(at, entry);
   }
@@ -46,7 +50,11 @@ function withDirectoriesOwned(entries: readonly Entry[], owns: (entry: Entry) =>
 function tagged(entry: Entry): Entry {
   const { type, attributes } = entry;
   const tag =
-    attributes["config"] === true ? "%config(noreplace)" : attributes["document"] === "license" ? "%license" : "";
+    attributes["config"] === true
+      ? "%config(noreplace)"
+      : roleOf(entry, "document")?.type === "license"
+        ? "%license"
+        : "";
   if (type !== "file" || tag === "") return entry;
   return { ...entry, attributes: { ...attributes, rpm_filetag: `${tag} ${String(attributes["rpm_filetag"] ?? "")}` } };
 }
@@ -61,9 +69,7 @@ function providesOf({ kind, name, group, line }: Account): Relation[] {
 }
 
 function withScriptlets(metadata: RpmMetadata, part: Part, shipped: readonly Account[]): RpmMetadata {
-  const hasLibrary = part.entries.some(
-    (entry) => entry.attributes["library"] !== undefined && mayBePublicLibrary(entry),
-  );
+  const hasLibrary = part.entries.some((entry) => entry.role?.kind === "library" && mayBePublicLibrary(entry));
   const additions = additionsFor(part.units ?? [], part.accounts ?? [], hasLibrary);
   const scriptlets = { ...metadata.scriptlets };
   for (const name of ["pre", "post", "preun", "postun"] as const) {
@@ -104,8 +110,6 @@ async function mainContents(request: Request, part: Part, given: RpmMetadata): P
   const mayMakeOwners = runsEarly || given.requires?.length || Object.keys(given.requiresContextual ?? {}).length > 0;
   if (!mayMakeOwners) warnOfUnmadeOwner(request, part.entries, provided);
   const { entries, metadata } = await withChangelog(request, part, withScriptlets(given, part, shipped));
-  const owns = ({ attributes }: Entry): boolean =>
-    OWNING_ATTRIBUTES.some((name) => (attributes[name] ?? false) !== false);
   return {
     entries: withDirectoriesOwned(entries.map(tagged), owns),
     metadata: { ...metadata, derivedProvides: provided.flatMap(providesOf) },

@@ -116,5 +116,7 @@ export function entryOf(header: HeaderFields, data: FileContent | undefined, pax
     pax,
     attributes: NO_ATTRIBUTES,
     origin,
+    input: origin,
+    member: name,
   };
 }

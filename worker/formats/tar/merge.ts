@@ -45,7 +45,7 @@ interface Linkable {
 
 /** Spelled out, because a spread is several times slower and this runs for every member. */
 function moved(source: Entry, path: string, target: string | undefined, options: MergeOptions): Entry {
-  const { type, mode, uid, gid, mtime, content, device, attributes, origin } = source;
+  const { type, mode, uid, gid, mtime, content, device, attributes, origin, input, member } = source;
   const user = options.keepOwnerNames ? source.user : "";
   const group = options.keepOwnerNames ? source.group : "";
   const pax = options.keepPax ? source.pax : undefined;
@@ -57,7 +57,24 @@ function moved(source: Entry, path: string, target: string | undefined, options:
     pax === source.pax
   )
     return source;
-  return { type, path, mode, uid, gid, user, group, mtime, content, target, device, pax, attributes, origin };
+  return {
+    type,
+    path,
+    mode,
+    uid,
+    gid,
+    user,
+    group,
+    mtime,
+    content,
+    target,
+    device,
+    pax,
+    attributes,
+    origin,
+    input,
+    member,
+  };
 }
 
 /** Merges one archive. */

@@ -61,7 +61,7 @@ export async function mergeZips(request: Request, destination: Gathering, merge:
       // A member keeps its name's bytes, and its word on what they mean unless our own part of the name needs another.
       const utf8Flag = member.utf8Flag || (NOT_ASCII.test(packageDir) && path.isWellFormed());
       // The writer stores no extra fields, so the record's own time stays.
-      const entry = { ...member, path, utf8Flag, mtime: member.dosTime };
+      const entry = { ...member, path, utf8Flag, mtime: member.dosTime, input: dep, member: name };
       const kept = entry.type === "dir" ? undefined : destination.find(entry.path);
       if (kept && (await isSame(request, kept, entry))) continue;
       if (destination.add(entry, entry.type === "dir" ? "yield" : "settle")) taken.push(member);

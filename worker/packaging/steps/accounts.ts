@@ -10,7 +10,7 @@ export default ((parts, { request, format }) =>
   parts.map((part) => {
     if (part.role !== MAIN) return part;
     const accounts = part.entries
-      .filter(({ attributes }) => attributes["account"])
+      .filter(({ role }) => role?.kind === "account")
       .flatMap((entry) => accountsIn(request, entry));
     // A package goes by names, and the number may be taken where it is installed.
     if (format.installs === "package") return { ...part, accounts };

@@ -3,6 +3,7 @@ import type { Entry } from "../../model/entry.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { decodeText } from "../../common/text.ts";
 import { MAIN, type Part } from "../../formats/format.ts";
+import { roleOf } from "../../model/roles.ts";
 import { gzipped } from "../../pipeline/stream.ts";
 import { readPart } from "../../runtime/content.ts";
 import { without } from "./edit.ts";
@@ -15,10 +16,11 @@ async function withDocuments(part: Part, { request, format }: StepContext): Prom
     content ? readPart(request.disk.root, content, 0, length) : Buffer.alloc(0);
   const entries: Entry[] = [];
   for (const entry of part.entries) {
-    const isPlainPage = entry.attributes["document"] === "man" && entry.content && !read(entry, 2).equals(GZIP_MAGIC);
+    const isPlainPage =
+      roleOf(entry, "document")?.type === "man" && entry.content && !read(entry, 2).equals(GZIP_MAGIC);
     entries.push(isPlainPage ? { ...entry, content: await gzipped(request, entry.content!) } : entry);
   }
-  const changelogs = entries.filter(({ attributes }) => attributes["document"] === "changelog");
+  const changelogs = entries.filter((entry) => roleOf(entry, "document")?.type === "changelog");
   const [first] = [...changelogs.filter(({ content }) => content?.size), ...changelogs];
   if (format.installs !== "package" || !first) {
     return { ...part, entries: without(entries, new Set(changelogs.filter(({ content }) => !content?.size))) };

@@ -59,7 +59,7 @@ async function haveSameContent(request: Request, a: Entry, b: Entry): Promise<bo
 
 function haveSameAttributes(a: Entry, b: Entry): boolean {
   // The mode is compared as a number, however it was spelled or whether it was declared at all.
-  const rest = (entry: Entry): unknown => [metadataOf(entry), { ...entry.attributes, mode: undefined }];
+  const rest = (entry: Entry): unknown => [metadataOf(entry), entry.role, { ...entry.attributes, mode: undefined }];
   return isDeepStrictEqual(rest(a), rest(b));
 }
 

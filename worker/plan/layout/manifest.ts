@@ -5,10 +5,12 @@ import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { LIMITS, checkEntryCount } from "../../common/limits.ts";
 import { describeIssue } from "../../common/schema.ts";
 import { decodeText, linesOf } from "../../common/text.ts";
+import { type Role, ROLE_KEY, roleSchema } from "../../model/roles.ts";
 import { cacheKind } from "../../runtime/cache-kind.ts";
 import { holdsLines, readLines } from "../../runtime/lines.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Settings, checkAttributes } from "./attributes.ts";
+import { withOlderRole } from "./older-roles.ts";
 
 const VERSION = 1;
 const TYPES = ["file", "tree", "dir", "symlink"] as const;
@@ -51,13 +53,14 @@ export interface Declared extends Declaration {
   readonly origin: string;
   readonly attributes: Attributes;
   readonly settings: Settings;
+  readonly role?: Role | undefined;
   /** Of a file without `src`. The API and archives give one. */
   readonly content?: Content | undefined;
   /** Of an archive to `unpack`, once it has been read. */
   readonly archive?: OpenedArchive | undefined;
 }
 
-type CheckedAttributes = Pick<Declared, "attributes" | "settings">;
+type CheckedAttributes = Pick<Declared, "attributes" | "settings" | "role">;
 
 function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -94,18 +97,24 @@ function checkShape(value: unknown): asserts value is Declaration {
   }
 }
 
+function checkAll({ [ROLE_KEY]: given, ...attributes }: Attributes): CheckedAttributes {
+  const role = given === undefined || given === null ? undefined : v.safeParse(roleSchema, given, { abortEarly: true });
+  if (role && !role.success) throw new PackagingError(`${ROLE_KEY}: ${describeIssue(role.issues[0])}`);
+  return { attributes, settings: checkAttributes(attributes), role: role?.output };
+}
+
 /** `known` lets the many entries with one set of attributes share it. */
 export function declare(declaration: Declaration, known: Map<string, CheckedAttributes> = new Map()): Declared {
   const { type, dest, src, target, unpack, unresolved, origin = src ?? dest, attributes = {} } = declaration;
   const text = declaration.attributes ? JSON.stringify(attributes) : "";
   let checked = known.get(text);
   try {
-    if (!checked) known.set(text, (checked = { attributes, settings: checkAttributes(attributes) }));
+    if (!checked) known.set(text, (checked = checkAll(attributes)));
   } catch (error) {
     throw failure(`${quote(dest)} from ${origin}`, error);
   }
-  const { settings } = checked;
-  return { type, dest, src, target, unpack, unresolved, origin, attributes: checked.attributes, settings };
+  const { settings, role } = checked;
+  return { type, dest, src, target, unpack, unresolved, origin, attributes: checked.attributes, settings, role };
 }
 
 function checkVersion(header: unknown): void {
@@ -118,6 +127,7 @@ function checkVersion(header: unknown): void {
 export async function parseManifest(request: Request, text: Buffer | string, name: string): Promise<Declared[]> {
   const declared: Declared[] = [];
   const known = new Map<string, CheckedAttributes>();
+  const libdirs = new Set<string>();
   let lineNumber = 0;
   let hasHeader = false;
   for (const line of linesOf(typeof text === "string" ? text : decodeText(text, name))) {
@@ -130,7 +140,9 @@ export async function parseManifest(request: Request, text: Buffer | string, nam
       const value: unknown = JSON.parse(line);
       if (hasHeader) {
         checkShape(value);
-        checkEntryCount(declared.push(declare(value, known)), "the manifest");
+        const attributes = value.attributes && withOlderRole(value.attributes, libdirs);
+        const declaration = attributes === value.attributes ? value : { ...value, attributes };
+        checkEntryCount(declared.push(declare(declaration, known)), "the manifest");
       } else {
         checkVersion(value);
         hasHeader = true;

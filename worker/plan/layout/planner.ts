@@ -1,5 +1,5 @@
 // Makes the entries of each placed declaration: trees, links and defaults, decided once for all formats.
-import type { Content, Entry, FileContent } from "../../model/entry.ts";
+import type { Content, Entry, FileContent, Origin } from "../../model/entry.ts";
 import { PackagingError, failure, quote } from "../../common/errors.ts";
 import { compileGlob, type PathTest } from "../../common/glob.ts";
 import { readLink } from "../../common/host-paths.ts";
@@ -30,7 +30,7 @@ import { type WalkOptions, listTree } from "./tree.ts";
 const RUNFILE = /\.runfiles\/(.*)$/s;
 
 /** What an entry takes its metadata from. */
-type Source = Pick<Declared, "settings" | "attributes" | "origin">;
+type Source = Pick<Declared, "settings" | "attributes" | "origin" | "role"> & Origin;
 
 export class Planner {
   readonly #request: Request;
@@ -233,7 +233,7 @@ export class Planner {
 
   /** `natural` is the mode if nothing else gives one, or the file that tells it. */
   #entry(
-    { settings, attributes, origin }: Source,
+    { settings, attributes, role, origin, input, member }: Source,
     type: Entry["type"],
     path: string,
     natural: number | FileContent,
@@ -255,7 +255,10 @@ export class Planner {
       content,
       pax: settings.pax,
       attributes,
+      role,
       origin,
+      input: input ?? (typeof natural === "number" ? undefined : natural.path),
+      member,
     };
   }
 

@@ -1,6 +1,6 @@
 // The members that a pkg_unpack takes from its archive, ready to be placed among the other declarations.
 import { isDeepStrictEqual } from "node:util";
-import { type Attributes, type Content, type Entry, sizeOf } from "../../model/entry.ts";
+import { type Attributes, type Content, type Entry, type Origin, sizeOf } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { joinPaths } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
@@ -24,13 +24,12 @@ export interface MemberPolicy {
   readonly ownerNamesOf?: ((member: Entry) => Pick<Entry, "user" | "group">) | undefined;
 }
 
-export interface Member {
+export interface Member extends Origin {
   /** Below the archive's `dest`. */
   readonly path: string;
   /** As the archive has it. For a hard link, the file that it repeats. */
   readonly inode: Entry;
   readonly content: Content | undefined;
-  readonly origin: string;
   readonly attributes: Attributes;
   readonly settings: Settings;
   /** A directory that the package has only as a parent. */
@@ -87,6 +86,8 @@ export async function membersOf(
       inode,
       content: isNamed ? { path: memberName(src, inode.path), size: sizeOf(inode) } : inode.content,
       origin,
+      input: src,
+      member: member.path,
       // Such as `rpm_filetag` and `capabilities` are meant for files.
       attributes: isDirectory ? inode.attributes : { ...inode.attributes, ...declared.attributes },
       settings: settingsOf(ownerNamesOf ? { ...inode, ...ownerNamesOf(inode) } : inode, path, isSystems),

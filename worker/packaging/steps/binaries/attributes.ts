@@ -1,2 +1,7 @@
-/** The attributes that ask for the step. pkg_binary sets the last two. */
-export const BINARY_ATTRIBUTES = ["strip", "runpath", "binary", "library"] as const;
+import type { Entry } from "../../../model/entry.ts";
+
+/** Whether an entry asks for the step. */
+export function isBinary({ role, attributes }: Entry): boolean {
+  const asks = (name: string): boolean => (attributes[name] ?? "none") !== "none";
+  return role?.kind === "program" || role?.kind === "library" || asks("strip") || asks("runpath");
+}

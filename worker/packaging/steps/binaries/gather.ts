@@ -6,6 +6,7 @@ import type { Target } from "../../../formats/format.ts";
 import { type Inspection, librariesNeededBy } from "../../../elf/inspect.ts";
 import type { SearchPath } from "../../../elf/runpath.ts";
 import { isBuildPath, LIBRARY_DIRECTORIES } from "../../../linux/libraries.ts";
+import { roleOf } from "../../../model/roles.ts";
 
 type Inspections = ReadonlyMap<Entry, Inspection>;
 
@@ -17,9 +18,9 @@ export interface Gathered {
   readonly searchPaths: Map<Entry, SearchPath>;
 }
 
-/** The attribute `library` of these equals the program's `binary`. A group may have put that directory in several places. */
+/** Those with the program's `libdir`. A group may have put that directory in several places. */
 function candidatesFor(program: Entry, libraries: readonly Entry[]): Entry[] {
-  const own = libraries.filter(({ attributes }) => attributes["library"] === program.attributes["binary"]);
+  const own = libraries.filter((library) => roleOf(library, "library")!.libdir === roleOf(program, "program")!.libdir);
   const distanceTo = (directory: string): number =>
     posix.relative(`/${parentOf(program.path)}`, `/${directory}`).split("/").length;
   const [nearest] = [...new Set(own.map(({ path }) => parentOf(path)))].sort((a, b) => distanceTo(a) - distanceTo(b));
@@ -83,10 +84,10 @@ function gatherFor(
 }
 
 export function gatherLibraries(entries: readonly Entry[], inspections: Inspections, format: Target): Gathered {
-  const libraries = entries.filter(({ type, attributes }) => type === "file" && attributes["library"] !== undefined);
+  const libraries = entries.filter(({ type, role }) => type === "file" && role?.kind === "library");
   const found: Gathered = { unused: new Set(libraries), aliases: new Map(), searchPaths: new Map() };
   for (const [entry, { linking }] of inspections) {
-    if (linking && entry.attributes["binary"] !== undefined) {
+    if (linking && entry.role?.kind === "program") {
       gatherFor(entry, candidatesFor(entry, libraries), inspections, format, found);
     }
   }

@@ -14,7 +14,7 @@ import type { Request } from "../../../runtime/request.ts";
 import { withAdded, without } from "../edit.ts";
 import { hashAll } from "../hashes.ts";
 import type { Step, StepContext } from "../step.ts";
-import { BINARY_ATTRIBUTES } from "./attributes.ts";
+import { isBinary } from "./attributes.ts";
 import { gatherLibraries } from "./gather.ts";
 
 /** Reading a file's tables costs about as much as reading this many bytes. */
@@ -100,8 +100,7 @@ function debugPart({ request, options }: StepContext, files: Map<string, Entry>,
 export default (async (parts, context) => {
   const { request, format, options } = context;
   const main = parts.find(({ role }) => role === MAIN)!;
-  const isMeant = ({ attributes }: Entry): unknown =>
-    options.strip || BINARY_ATTRIBUTES.some((name) => (attributes[name] ?? "none") !== "none");
+  const isMeant = (entry: Entry): unknown => options.strip || isBinary(entry);
   const entries = main.entries.map((entry) =>
     entry.content && isMeant(entry) ? { ...entry, content: baseOf(request, entry.content) } : entry,
   );

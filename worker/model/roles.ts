@@ -1,0 +1,29 @@
+// What an entry is, beyond its bytes and its metadata. rules/private/mappings/roles.bzl writes these.
+import * as v from "valibot";
+
+/** The one attribute that is not the user's. */
+export const ROLE_KEY = "pkg_role";
+
+export const DOCUMENT_TYPES = ["changelog", "doc", "license", "man"] as const;
+
+export const roleSchema = v.variant("kind", [
+  /** `libdir` pairs a program with the libraries that it may need. */
+  v.strictObject({ kind: v.literal("program"), libdir: v.string() }),
+  /** It is packed only if a program needs it. */
+  v.strictObject({ kind: v.literal("library"), libdir: v.string() }),
+  v.strictObject({ kind: v.literal("unit"), enable: v.boolean(), start: v.boolean(), restart: v.boolean() }),
+  /** A sysusers.d file whose accounts the package makes. */
+  v.strictObject({ kind: v.literal("account") }),
+  v.strictObject({ kind: v.literal("document"), type: v.picklist(DOCUMENT_TYPES) }),
+]);
+
+export type Role = v.InferOutput<typeof roleSchema>;
+export type RoleKind = Role["kind"];
+
+/** The role of an entry or a declaration, if it is of that kind. */
+export function roleOf<Kind extends RoleKind>(
+  { role }: { readonly role?: Role | undefined },
+  kind: Kind,
+): Extract<Role, { kind: Kind }> | undefined {
+  return role?.kind === kind ? (role as Extract<Role, { kind: Kind }>) : undefined;
+}
