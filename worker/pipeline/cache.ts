@@ -7,7 +7,7 @@ import digestTask, { type Digests } from "../runtime/digest.task.ts";
 import { hashHex } from "../runtime/hash.ts";
 import type { Request } from "../runtime/request.ts";
 import { HALF_KEY } from "../runtime/store/residency.ts";
-import type { Space } from "../runtime/store/shelf.ts";
+import type { Allocate } from "../runtime/store/disk-store.ts";
 import type { Cut } from "./cut.ts";
 import type { Encoded } from "./encoder.ts";
 
@@ -96,8 +96,8 @@ export class ChunkCache<Facts> {
     return this.#cache.chunks.isInMemory(key);
   }
 
-  load(key: string, hashes: string, space?: Space): CachedChunk<Facts> | undefined {
-    const { bytes, note } = this.#cache.chunks.get(key, space) ?? {};
+  load(key: string, hashes: string, allocate?: Allocate): CachedChunk<Facts> | undefined {
+    const { bytes, note } = this.#cache.chunks.get(key, allocate) ?? {};
     return bytes && { ...(note as Omit<Encoded<Facts>, "bytes">), bytes, hashes, key };
   }
 

@@ -32,7 +32,7 @@ export interface ChunkInput<Header, Settings> extends Sources {
   /** The `versionOf` each chunk that is cached for these headers. Absent when no hashes are wanted. */
   readonly cached: readonly string[] | undefined;
   /** Shared memory to work in. A result that lies in it reaches the main thread without a copy. */
-  readonly room: Uint8Array | undefined;
+  readonly shared: Uint8Array | undefined;
   /** Also give the chunk as it was before it was encoded. */
   readonly givesRaw: boolean | undefined;
 }
@@ -78,7 +78,7 @@ export function definePlacingEncoder<Header, Settings, Facts>(
   encode: (chunk: Filled<Header>, settings: Settings) => Encoded<Facts> | Promise<Encoded<Facts>>,
 ): ChunkEncoder<Header, Settings, Facts> {
   return defineTask(name, (input: ChunkInput<Header, Settings>) => {
-    const { slice, cached, room } = input;
+    const { slice, cached, shared } = input;
     const [headers, sources] = [listOf(input.headers), listOf(input.sources)];
     const lengths = slice ? [slice.length] : sources.map((source) => source[0]);
     const { positions, size, fillGaps } = place(headers, lengths);
@@ -102,13 +102,13 @@ export function definePlacingEncoder<Header, Settings, Facts>(
       fillGaps?.(buffer);
       const filled = buffer.subarray(0, size);
       const { bytes, facts } = await encode({ buffer: filled, pieces }, input.settings);
-      const raw = !input.givesRaw ? undefined : filled.buffer === room?.buffer ? filled : new Uint8Array(filled);
+      const raw = !input.givesRaw ? undefined : filled.buffer === shared?.buffer ? filled : new Uint8Array(filled);
       // A view would drag its whole buffer between threads and into the cache.
-      const mustCopy = bytes.length < bytes.buffer.byteLength && bytes.buffer !== room?.buffer;
+      const mustCopy = bytes.length < bytes.buffer.byteLength && bytes.buffer !== shared?.buffer;
       return { hashes, facts, programs, raw, bytes: mustCopy ? new Uint8Array(bytes) : bytes };
     }
 
-    return room && room.length > size ? work(Buffer.from(room.buffer)) : workBuffer.lend(size, work);
+    return shared && shared.length > size ? work(Buffer.from(shared.buffer)) : workBuffer.lend(size, work);
   });
 }
 

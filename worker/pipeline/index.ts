@@ -67,7 +67,7 @@ interface Queued<Facts> {
   readonly shelved?: { readonly key: string; readonly hashes: string };
   /** It takes a thread, and memory that the cache does not hold already. */
   readonly isWork: boolean;
-  readonly room?: Uint8Array | undefined;
+  readonly shared?: Uint8Array | undefined;
 }
 
 function isLast({ entries, slice }: Cut): boolean {
@@ -96,7 +96,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
   const perThread = Math.min(CHUNKS_AHEAD, Math.floor(BYTES_AHEAD / chunkBytes));
   const usesPool = request.tasks.usesPool(jobBytes);
   const isLight = slowness <= LIGHT_SLOWNESS && !hashed;
-  const rooms = (lendsBytes || givesRaw) && totalBytes > chunkBytes ? request.tasks.rooms : undefined;
+  const buffers = (lendsBytes || givesRaw) && totalBytes > chunkBytes ? request.tasks.buffers : undefined;
   const lead = usesPool ? Math.max(request.tasks.threads * perThread, request.tasks.threads + 1) : 1;
   const cache =
     worthCaching && request.memory.cache
@@ -140,7 +140,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
       headers: asText ? headerText() : listHeaders(),
       sources: asText ? JSON.stringify(sources) : sources,
       inMemory,
-      room: rooms?.take(),
+      shared: buffers?.take(),
       givesRaw,
       slice: cut.slice && { ...cut.slice, last: isLast(cut) },
       cached: versions ?? (hashed === "all" || (hashed && cut.slice) ? [] : undefined),
@@ -159,7 +159,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
     const encoded = encode(input);
     // Its failure is told when its turn comes, unless an earlier one has ended the request.
     encoded.catch(() => {});
-    return { cut, encoded, isWork: true, room: input.room };
+    return { cut, encoded, isWork: true, shared: input.shared };
   }
 
   /** The same chunk with its bytes at hand or on their way. */
@@ -191,7 +191,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
       continue;
     }
     const oldest = queue.shift()!;
-    const { cut, encoded, isWork, room } = await fetched(oldest);
+    const { cut, encoded, isWork, shared } = await fetched(oldest);
     const { bytes, facts, hashes, key, raw, programs: found = [] } = await encoded!;
     const programs = found.map(([index, program]) => [cut.entries[index]!, program] as const);
     if (oldest.isWork) working--;
@@ -205,7 +205,7 @@ export async function* encodeChunks<Header, Settings, Facts>(
       if (last && hasUnreadSlice) await cache!.checkSlices(cut.entries[0]!.content!, sliceHashes);
     }
     yield { entries: cut.entries, first, last, bytes, facts, hashes, key, raw, programs, unread: !isWork };
-    if (room) rooms!.giveBack(room);
+    if (shared) buffers!.giveBack(shared);
     if (request.onProgress) {
       doneBytes += cut.slice?.length ?? cut.entries.reduce((sum, entry) => sum + weightOf(entry), 0);
       request.onProgress(doneBytes, totalBytes);

@@ -4,7 +4,7 @@ export class SpareBuffer {
 
   /** Lends a buffer of more than `size` bytes, whose content is whatever its last user left. */
   async lend<Result>(size: number, use: (buffer: Buffer) => Promise<Result>): Promise<Result> {
-    // Room to grow costs nothing until it is touched.
+    // Spare capacity costs nothing until it is touched.
     const buffer = this.#spare && this.#spare.length > size ? this.#spare : Buffer.allocUnsafeSlow(size * 2 + 1);
     this.#spare = undefined;
     const result = await use(buffer);

@@ -1,6 +1,8 @@
+import { dirname } from "node:path";
 import { loadAction } from "../actions/index.ts";
 import { PackagingError, UsageError, causeOf } from "../common/errors.ts";
 import { cacheKind } from "../runtime/cache-kind.ts";
+import { resolveIn } from "../runtime/content.ts";
 import type { Inputs } from "../runtime/inputs.ts";
 import { Report } from "../runtime/report.ts";
 import type { RequestInit } from "../runtime/request.ts";
@@ -56,8 +58,10 @@ export async function handle(runtime: Runtime, { args, verbose = false, ...init 
         request.clock.timed("total", () => action(actionFlags, request)),
       );
     await run(report).catch((error: unknown) => {
-      // The cache must not be why an output has no room.
-      if (!/no space left|quota exceeded/i.test(causeOf(error)) || !runtime.cache?.surrenderDisk()) throw error;
+      // The cache must not be why the output's disk is full.
+      const isFull = /no space left|quota exceeded/i.test(causeOf(error));
+      const directory = dirname(resolveIn(init.root ?? "", String(flags.get("output"))));
+      if (!isFull || !runtime.cache?.surrenderDiskOf(directory)) throw error;
       return run((report = createReport()));
     });
     return { exitCode: 0, output: report.toString() };

@@ -38,7 +38,7 @@ export function watchIdleness(runtime: Runtime, idleSeconds: number): (busy: boo
       ? []
       : [
           after(idleSeconds, () => {
-            runtime.cache?.shelve();
+            runtime.cache?.moveToDisk();
             return runtime.pool.stop();
           }),
           after(idleSeconds * CACHE_IDLE_FACTOR, () => runtime.cache?.clear()),

@@ -1,11 +1,13 @@
+import { statSync } from "node:fs";
 import { LRUCache } from "lru-cache";
+import { attempt } from "../common/errors.ts";
 import { BUILD } from "./build.ts";
 import type { CacheKind } from "./cache-kind.ts";
 import { hashHex } from "./hash.ts";
-import { Folder } from "./store/folder.ts";
+import { DirectoryStore } from "./store/directory.ts";
 import { Store } from "./store/index.ts";
-import type { Shelf } from "./store/shelf.ts";
-import { Spill } from "./store/spill.ts";
+import type { DiskStore } from "./store/disk-store.ts";
+import { TemporaryFileStore } from "./store/temporary-file.ts";
 
 /** What the LRU's own bookkeeping costs for each item. */
 const ITEM_OVERHEAD_BYTES = 160;
@@ -25,41 +27,43 @@ export class Cache {
   /** They get the memory that the small facts leave. */
   readonly chunks: Store;
   readonly #facts: LRUCache<string, NonNullable<unknown>>;
-  readonly #shelf: Shelf | undefined;
+  readonly #disk: DiskStore | undefined;
 
   constructor(budgetBytes: number, disk?: DiskOptions) {
     this.#facts = new LRUCache({ maxSize: Math.max(1, budgetBytes) });
     if (disk?.budgetBytes) {
-      this.#shelf =
-        disk.directory === undefined ? new Spill(disk.budgetBytes) : new Folder(disk.directory, disk.budgetBytes);
+      this.#disk =
+        disk.directory === undefined
+          ? new TemporaryFileStore(disk.budgetBytes)
+          : new DirectoryStore(disk.directory, disk.budgetBytes);
     }
-    this.chunks = new Store(() => Math.max(0, budgetBytes - this.#facts.calculatedSize), this.#shelf);
+    this.chunks = new Store(() => Math.max(0, budgetBytes - this.#facts.calculatedSize), this.#disk);
   }
 
   get<Value>(kind: CacheKind<Value>, key: string): Value | undefined {
     const held = this.#facts.get(kind.prefix + key) as Value | undefined;
     const lasting = this.#lastingKey(kind, key);
     if (lasting === undefined) return held;
-    if (held === undefined) return this.#shelf!.get(lasting)?.note as Value | undefined;
-    this.#shelf!.touch(lasting);
+    if (held === undefined) return this.#disk!.get(lasting)?.note as Value | undefined;
+    this.#disk!.touch(lasting);
     return held;
   }
 
   set<Value extends NonNullable<unknown>>(kind: CacheKind<Value>, key: string, value: Value, bytes: number): void {
     this.#facts.set(kind.prefix + key, value, { size: Math.ceil(bytes) + key.length + ITEM_OVERHEAD_BYTES });
     const lasting = this.#lastingKey(kind, key);
-    if (lasting !== undefined) this.#shelf!.put(lasting, { bytes: NO_BYTES, note: value });
+    if (lasting !== undefined) this.#disk!.put(lasting, { bytes: NO_BYTES, note: value });
   }
 
   /** For the end of a request. Gives the warning that is due, if any. */
   settle(): string | undefined {
     this.chunks.trim();
-    return this.#shelf?.takeWarning();
+    return this.#disk?.takeWarning();
   }
 
   /** Frees the memory of the chunks, if they can wait on disk. */
-  shelve(): void {
-    if (this.#shelf?.isUsable()) this.chunks.shelve();
+  moveToDisk(): void {
+    if (this.#disk?.isUsable()) this.chunks.moveToDisk();
   }
 
   /** Frees all memory. */
@@ -68,12 +72,13 @@ export class Cache {
     this.chunks.trim(0);
   }
 
-  /** Frees the disk for good. Tells whether that gave any space. */
-  surrenderDisk(): boolean {
-    return this.#shelf?.surrender() ?? false;
+  /** Stops using the disk that holds `directory`, if the cache lies on it. Tells whether that freed any space. */
+  surrenderDiskOf(directory: string): boolean {
+    const device = attempt(() => statSync(directory).dev);
+    return device !== undefined && this.#disk?.surrender(device) === true;
   }
 
   #lastingKey({ prefix, lasts }: Pick<CacheKind<never>, "prefix" | "lasts">, key: string): string | undefined {
-    return lasts && this.#shelf?.isShared ? hashHex("sha256", BUILD + prefix + key) : undefined;
+    return lasts && this.#disk?.isShared ? hashHex("sha256", BUILD + prefix + key) : undefined;
   }
 }

@@ -21,7 +21,7 @@ export class Outputs {
     return this.#track(this.#outputs, () => new Output(this.#root, path, options, this.#startedMs));
   }
 
-  /** A file that lasts until the request ends. It lies beside an output, where there is surely room and leave to write. */
+  /** A file that lasts until the request ends. It lies beside an output, where writing is surely allowed. */
   createScratch(besidePath: string): Output {
     const scratch = this.#track(this.#scratch, () => new Output(this.#root, besidePath));
     this.#scratchPaths.add(scratch.content().path);

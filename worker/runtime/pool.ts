@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { Piscina } from "piscina";
 import { PackagingError, causeOf, failure } from "../common/errors.ts";
-import { Rooms } from "./rooms.ts";
+import { SharedBuffers } from "./shared-buffers.ts";
 import type { TaskMessage, TaskReply } from "./task.ts";
 
 // In the bundle, piscina's thread code and ours are one file, so that they agree on what `move` means.
@@ -10,7 +10,7 @@ const THREAD_FILE = join(import.meta.dirname, import.meta.filename.endsWith(".ts
 /** A thread holds one chunk at a time. Past this it has gone wrong, and dies alone rather than with the process. */
 const THREAD_HEAP_MIB = 1024;
 /** Enough for two requests that each run as far ahead as they may. */
-const ROOMS_A_THREAD = 6;
+const BUFFERS_A_THREAD = 6;
 
 const MANY_THREADS = 4;
 
@@ -64,7 +64,7 @@ class Threads {
 /** The threads that all requests share. They start with the first task. */
 export class Pool {
   readonly size: number;
-  readonly rooms: Rooms;
+  readonly buffers: SharedBuffers;
   readonly #threadFile: string;
   #threads: Threads | undefined;
   #mainHelps: boolean;
@@ -74,7 +74,7 @@ export class Pool {
   constructor(size: number, threadFile: string = THREAD_FILE, mainHelps = false) {
     this.size = size;
     this.#mainHelps = mainHelps && size > 1;
-    this.rooms = new Rooms(size * ROOMS_A_THREAD);
+    this.buffers = new SharedBuffers(size * BUFFERS_A_THREAD);
     this.#threadFile = threadFile;
   }
 
@@ -113,7 +113,7 @@ export class Pool {
 
   /** Ends the threads, and fails any task they still have. A later task starts new ones. */
   async stop(): Promise<void> {
-    this.rooms.clear();
+    this.buffers.clear();
     await this.#threads?.destroy();
   }
 
@@ -129,8 +129,8 @@ export class Pool {
       maxThreads: size,
       loadBalancer: (_task, threads) => {
         const least = Math.min(...threads.map(({ currentUsage }) => currentUsage));
-        const hasRoom = least < (this.#mainHelps ? LIGHT_TASKS_A_THREAD : 1);
-        return hasRoom ? threads.find(({ currentUsage }) => currentUsage === least)! : null;
+        const isFree = least < (this.#mainHelps ? LIGHT_TASKS_A_THREAD : 1);
+        return isFree ? threads.find(({ currentUsage }) => currentUsage === least)! : null;
       },
       // Each request keeps only a few tasks waiting, so strict order is fair to all of them.
       stricterFIFO: true,

@@ -1,6 +1,6 @@
 import type { Clock } from "./clock.ts";
 import type { Pool } from "./pool.ts";
-import type { Rooms } from "./rooms.ts";
+import type { SharedBuffers } from "./shared-buffers.ts";
 import scanTask, { type ScanInput } from "./scan.task.ts";
 import type { Task } from "./task.ts";
 
@@ -30,8 +30,8 @@ export class Tasks {
     return this.#pool.size;
   }
 
-  get rooms(): Rooms {
-    return this.#pool.rooms;
+  get buffers(): SharedBuffers {
+    return this.#pool.buffers;
   }
 
   /** Boots the threads for a job of at least `jobBytes`, while the caller goes on. Tells whether they are of use yet. */
@@ -55,7 +55,7 @@ export class Tasks {
     if (!this.usesPool(jobBytes)) return "inline";
     if (!this.#pool.mainHelps) return "pool";
     this.prepare(jobBytes);
-    // Results that have arrived meanwhile make room.
+    // Results that have arrived meanwhile free a thread.
     if (this.#pool.wantsHelp) await new Promise((resolve) => setImmediate(resolve));
     return this.#pool.wantsHelp ? "inline" : "light";
   }

@@ -8,7 +8,7 @@ import { createFiles, newDirectory } from "../../support/archives.mjs";
 import { pkgWorker, printedBy } from "../../support/command-line.mjs";
 import { PACKAGERS } from "../../support/layout.mjs";
 import { run } from "../../support/rpm.mjs";
-import { BUNDLE, startWorker } from "../../support/worker.mjs";
+import { BUNDLE, actionArgs, startWorker } from "../../support/worker.mjs";
 import { DIGESTS, FLAGS, MIB, Project, counts, packBothWays, step, withWorker } from "./project.mjs";
 
 const STORED = { compression_level: 0 };
@@ -105,13 +105,26 @@ test("where no directory can be made, a cache is a warning and an output an erro
   assert.match(attempt("extract", "a.tar.gz", "/proc/new").stderr, /cannot write the directory/);
 });
 
-test("on a disk that is nearly full or read-only, the cache takes no room and fails no build", () => {
+test("on a disk that is nearly full or read-only, the cache takes no space and fails no build", () => {
   const cwd = createFiles({ "small/": "", a: "a".repeat(50_000) });
   const packTo = (name) => `"${process.execPath}" "${BUNDLE}" tar --cache-dir small ${name}.tar.gz a 2>&1`;
   const script = `mount -t tmpfs -o size=4m tmpfs small && ${packTo("full")} && ls small/items && rmdir small/items
     mount -o remount,ro small && ${packTo("read-only")} && cmp -i 32 <(zcat full.tar.gz) <(zcat read-only.tar.gz)`;
   const said = run("unshare", ["--map-root-user", "--mount", "bash", "-ec", script], { cwd });
   assert.match(said, /^pkg-worker: warning: the cache in small is not used: .*\n$/);
+});
+
+test("a full output disk leaves a cache on another disk as it is", () => {
+  const project = new Project([2 * MIB]);
+  project.inputs();
+  const packTo = (output) => {
+    const args = actionArgs("tar", { ...FLAGS, ...STORED, compression: "gzip", output });
+    return [process.execPath, BUNDLE, "--cache_dir=cache", ...args].map((arg) => `'${arg}'`).join(" ");
+  };
+  const script = `mkdir small && mount -t tmpfs -o size=1m tmpfs small && ${packTo("out")} && ! ${packTo("small/out")} 2>&1`;
+  const said = run("unshare", ["--map-root-user", "--mount", "bash", "-ec", script], { cwd: project.root });
+  assert.match(said, /^.*cannot write small\/out: no space left on device\n$/);
+  assert.ok(itemsIn(join(project.root, "cache")).reduce((sum, path) => sum + fs.statSync(path).size, 0) > 2 * MIB);
 });
 
 const DAMAGE = {

@@ -43,7 +43,7 @@ export class Kernel<Exports> {
   memoryOf(size: number): Buffer {
     if (size > this.#memory.length) {
       const { memory } = this.exports;
-      // Room to grow costs nothing until it is touched.
+      // Spare capacity costs nothing until it is touched.
       memory.grow(Math.max(0, Math.ceil((2 * size - memory.buffer.byteLength) / PAGE_BYTES)));
       this.#memory = Buffer.from(memory.buffer);
     }

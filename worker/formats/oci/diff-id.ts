@@ -12,7 +12,7 @@ const STATES = cacheKind<Hash>("diff-id");
 interface Waiting {
   readonly key: string;
   readonly decoded: Promise<number>;
-  readonly room: Uint8Array;
+  readonly shared: Uint8Array;
 }
 
 /**
@@ -46,13 +46,13 @@ export class DiffId {
       await this.#catchUp(0);
       this.#update(raw, key);
     } else {
-      const room = tasks.rooms.take(Math.max(chunk.bytes.length, chunk.rawSize));
-      room.set(chunk.bytes);
-      const input = { codec: this.#codec, room, size: chunk.bytes.length, rawSize: chunk.rawSize };
+      const shared = tasks.buffers.take(Math.max(chunk.bytes.length, chunk.rawSize));
+      shared.set(chunk.bytes);
+      const input = { codec: this.#codec, shared, size: chunk.bytes.length, rawSize: chunk.rawSize };
       const decoded = tasks.run(decodeChunkTask, input, chunk.rawSize);
       // Its failure is told when its turn comes.
       decoded.catch(() => {});
-      this.#waiting.push({ key, decoded, room });
+      this.#waiting.push({ key, decoded, shared });
       await this.#catchUp(2 * tasks.threads);
     }
   }
@@ -64,9 +64,9 @@ export class DiffId {
 
   async #catchUp(lead: number): Promise<void> {
     while (this.#waiting.length > lead) {
-      const { key, decoded, room } = this.#waiting.shift()!;
-      this.#update(room.subarray(0, await decoded), key);
-      this.#request.tasks.rooms.giveBack(room);
+      const { key, decoded, shared } = this.#waiting.shift()!;
+      this.#update(shared.subarray(0, await decoded), key);
+      this.#request.tasks.buffers.giveBack(shared);
     }
   }
 

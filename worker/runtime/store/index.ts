@@ -1,6 +1,6 @@
-// Encoded chunks: in memory as far as they fit, and on a shelf beyond that.
+// Encoded chunks: in memory as far as they fit, and on disk beyond that.
 import { Residency } from "./residency.ts";
-import type { Item, Shelf, Space } from "./shelf.ts";
+import type { Item, DiskStore, Allocate } from "./disk-store.ts";
 
 /** What the bookkeeping costs for each item. */
 const OVERHEAD_BYTES = 512;
@@ -8,7 +8,7 @@ const OVERHEAD_BYTES = 512;
 const SMALLEST_BYTES = 4096;
 
 export class Store {
-  readonly #shelf: Shelf | undefined;
+  readonly #disk: DiskStore | undefined;
   readonly #budget: () => number;
   readonly #held = new Map<string, Item>();
   readonly #residency = new Residency({
@@ -18,9 +18,9 @@ export class Store {
     },
   });
 
-  constructor(budget: () => number, shelf: Shelf | undefined) {
+  constructor(budget: () => number, disk: DiskStore | undefined) {
     this.#budget = budget;
-    this.#shelf = shelf;
+    this.#disk = disk;
   }
 
   get usedBytes(): number {
@@ -28,19 +28,19 @@ export class Store {
   }
 
   versionsOf(group: string): string[] {
-    return [...new Set([...this.#residency.versionsOf(group), ...(this.#shelf?.versionsOf(group) ?? [])])];
+    return [...new Set([...this.#residency.versionsOf(group), ...(this.#disk?.versionsOf(group) ?? [])])];
   }
 
   isInMemory(key: string): boolean {
     return this.#held.has(key);
   }
 
-  /** What is read from the shelf stays there alone: the system keeps those pages in memory while it has room. */
-  get(key: string, space?: Space): Item | undefined {
+  /** What is read from the disk stays there alone: the system keeps those pages in memory while it can. */
+  get(key: string, allocate?: Allocate): Item | undefined {
     const held = this.#held.get(key);
-    if (!held) return this.#shelf?.get(key, space);
+    if (!held) return this.#disk?.get(key, allocate);
     this.#residency.touch(key);
-    this.#shelf?.touch(key);
+    this.#disk?.touch(key);
     return held;
   }
 
@@ -49,26 +49,26 @@ export class Store {
     if (this.#held.has(key)) return;
     const isHeld = this.#residency.admit(key, item.bytes.length + noteBytes + OVERHEAD_BYTES, this.#budget());
     if (isHeld) this.#held.set(key, item);
-    if (this.#shelf?.isShared) this.#shelf.put(key, item);
+    if (this.#disk?.isShared) this.#disk.put(key, item);
     else if (!isHeld) this.#spill(key, item);
   }
 
-  /** Moves to the shelf all that is large enough for it. */
-  shelve(): void {
+  /** Moves to the disk all that is large enough for it. */
+  moveToDisk(): void {
     for (const [key, item] of this.#held) {
       if (item.bytes.length < SMALLEST_BYTES) continue;
-      this.#shelf?.put(key, item);
+      this.#disk?.put(key, item);
       this.#residency.remove(key);
       this.#held.delete(key);
     }
   }
 
-  /** Moves to the shelf what no longer fits. */
+  /** Moves to the disk what no longer fits. */
   trim(budget: number = this.#budget()): void {
     this.#residency.trim(budget);
   }
 
   #spill(key: string, item: Item): void {
-    if (!this.#shelf?.isShared && item.bytes.length >= SMALLEST_BYTES) this.#shelf?.put(key, item);
+    if (!this.#disk?.isShared && item.bytes.length >= SMALLEST_BYTES) this.#disk?.put(key, item);
   }
 }

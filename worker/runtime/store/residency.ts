@@ -74,7 +74,7 @@ export class Residency {
     else this.#groups.delete(group);
   }
 
-  /** Makes room for an item and notes it, or tells that it is not to be kept. */
+  /** Makes space for an item and notes it, or tells that it is not to be kept. */
   admit(key: string, size: number, budget: number): boolean {
     if (size > budget) return false;
     const lastUse = this.#ghosts.get(key) ?? Infinity;

@@ -6,7 +6,7 @@ import { makeDirectories } from "../../common/directories.ts";
 import { attempt, causeOf } from "../../common/errors.ts";
 import { hashHex } from "../hash.ts";
 import { now, Residency, type Use } from "./residency.ts";
-import { decodeItem, DiskBudget, encodeItem, type Item, type Shelf, type Space } from "./shelf.ts";
+import { decodeItem, DiskBudget, encodeItem, type Item, type DiskStore, type Allocate } from "./disk-store.ts";
 
 const ITEM_NAME = /^[\da-f]{64}$/;
 const PARTIAL_NAME = /^[\da-f]{64}\.partial$/;
@@ -20,17 +20,17 @@ const SCAN_SHARE = 20;
 const onDisk = (size: number): number => Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES;
 
 /** A short read shows in the checksum. */
-function readWhole(path: string, space: Space): Buffer {
+function readWhole(path: string, allocate: Allocate): Buffer {
   const file = fs.openSync(path, "r");
   try {
-    const bytes = space(fs.fstatSync(file).size);
+    const bytes = allocate(fs.fstatSync(file).size);
     return bytes.subarray(0, fs.readSync(file, bytes));
   } finally {
     fs.closeSync(file);
   }
 }
 
-export class Folder implements Shelf {
+export class DirectoryStore implements DiskStore {
   readonly isShared = true;
   readonly #given: string;
   readonly #directory: string;
@@ -55,10 +55,10 @@ export class Folder implements Shelf {
     return this.#residency.versionsOf(group);
   }
 
-  get(key: string, space: Space = Buffer.allocUnsafeSlow): Item | undefined {
+  get(key: string, allocate: Allocate = Buffer.allocUnsafeSlow): Item | undefined {
     this.#refresh();
     if (!this.#residency.has(key)) return undefined;
-    const item = attempt(() => decodeItem(key, readWhole(this.#pathOf(key), space)));
+    const item = attempt(() => decodeItem(key, readWhole(this.#pathOf(key), allocate)));
     if (item) this.touch(key);
     else this.#residency.remove(key);
     return item;
@@ -98,7 +98,8 @@ export class Folder implements Shelf {
     this.#setTime(key, now());
   }
 
-  surrender(): boolean {
+  surrender(device: number): boolean {
+    if (attempt(() => fs.statSync(this.#directory).dev) !== device) return false;
     const heldAny = this.#residency.usedBytes > 0;
     this.#residency.trim(0);
     if (heldAny) this.#giveUp("read-only", `the cache in ${this.#given} was emptied, since the disk is full`);

@@ -10,20 +10,20 @@ export interface Item {
 }
 
 /** Gives a buffer of that length to read an item into. */
-export type Space = (length: number) => Buffer;
+export type Allocate = (length: number) => Buffer;
 
 /** None of its methods throws: what goes wrong is a miss. */
-export interface Shelf {
+export interface DiskStore {
   /** Whether other processes read it, so that all must go there and not only what memory cannot hold. */
   readonly isShared: boolean;
   /** Whether it would keep what it is given. */
   isUsable(): boolean;
   versionsOf(group: string): readonly string[];
-  get(key: string, space?: Space): Item | undefined;
+  get(key: string, allocate?: Allocate): Item | undefined;
   put(key: string, item: Item): void;
   touch(key: string): void;
-  /** Frees all its space and takes no more. Tells whether it held any. */
-  surrender(): boolean;
+  /** If it lies on that device, frees all its space and takes no more. Tells whether that freed any. */
+  surrender(device: number): boolean;
   /** The first thing that has gone wrong, once. */
   takeWarning(): string | undefined;
 }

@@ -1,11 +1,11 @@
 // The disk space of one process: a file without a name, which the system frees however the process ends.
-import { closeSync, constants, openSync, readSync, statfsSync, unlinkSync, writeSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readSync, statfsSync, unlinkSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { attempt } from "../../common/errors.ts";
 import { temporaryName } from "../replace.ts";
 import { Residency } from "./residency.ts";
-import { decodeItem, DiskBudget, encodeItem, type Item, type Shelf, type Space } from "./shelf.ts";
+import { decodeItem, DiskBudget, encodeItem, type Item, type DiskStore, type Allocate } from "./disk-store.ts";
 
 const BLOCK_BYTES = 16 * 1024;
 /** tmpfs and ramfs. */
@@ -31,7 +31,7 @@ function forEachRun(blocks: readonly number[], visit: (start: number, end: numbe
   }
 }
 
-export class Spill implements Shelf {
+export class TemporaryFileStore implements DiskStore {
   readonly isShared = false;
   readonly #wanted: number;
   readonly #places = new Map<string, { readonly blocks: readonly number[]; readonly length: number }>();
@@ -56,10 +56,10 @@ export class Spill implements Shelf {
     return this.#residency.versionsOf(group);
   }
 
-  get(key: string, space: Space = Buffer.allocUnsafeSlow): Item | undefined {
+  get(key: string, allocate: Allocate = Buffer.allocUnsafeSlow): Item | undefined {
     const place = this.#places.get(key);
     if (!place) return undefined;
-    const stored = space(place.length);
+    const stored = allocate(place.length);
     const item = attempt(() => {
       forEachRun(place.blocks, (start, end, position) =>
         readSync(this.#open!.file, stored.subarray(start, end), { position }),
@@ -88,7 +88,7 @@ export class Spill implements Shelf {
         writeSync(file, stored, start, Math.min(end, stored.length) - start, position),
       );
     } catch {
-      this.surrender();
+      this.#close();
     }
   }
 
@@ -96,12 +96,10 @@ export class Spill implements Shelf {
     this.#residency.touch(key);
   }
 
-  surrender(): boolean {
-    const open = this.#open;
-    this.#residency.trim(0);
-    [this.#open, this.#hasEnded] = [undefined, true];
-    if (open) attempt(() => closeSync(open.file));
-    return open !== undefined;
+  surrender(device: number): boolean {
+    const isThere = this.#open !== undefined && fstatSync(this.#open.file).dev === device;
+    if (isThere) this.#close();
+    return isThere;
   }
 
   /** Nobody asked for this space, so nobody is told that there is none. */
@@ -113,6 +111,13 @@ export class Spill implements Shelf {
       if (file !== undefined) return { file, budget: new DiskBudget(directory, this.#wanted) };
     }
     throw new Error("there is no disk");
+  }
+
+  #close(): void {
+    const open = this.#open;
+    this.#residency.trim(0);
+    [this.#open, this.#hasEnded] = [undefined, true];
+    if (open) attempt(() => closeSync(open.file));
   }
 
   #remove(key: string): void {
