@@ -1,6 +1,10 @@
 // Builds small programs with this machine's compilers, and reads them with binutils.
-import { execFileSync } from "node:child_process";
+import assert from "node:assert/strict";
+import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
+import editTask from "../../worker/elf/edit.task.ts";
+import { contentFrom } from "../../worker/model/entry.ts";
+import { readPart } from "../../worker/runtime/content.ts";
 
 export const shell = (cwd, command) =>
   execFileSync("bash", ["-eo", "pipefail", "-c", command], {
@@ -24,3 +28,22 @@ export function loadedBytes(path) {
   const segments = shell(".", `readelf -lW ${path}`).matchAll(/^ +LOAD +(\S+) \S+ \S+ (\S+)/gm);
   return Buffer.concat(Array.from(segments, ([, start, size]) => bytes.subarray(Math.max(64, +start), +start + +size)));
 }
+
+/** Writes what the worker makes of the file `from` to `to`, and its debug file to `to`.debug. Gives the edit's result. */
+export function editFile(from, to, changes) {
+  const content = contentFrom(fs.readFileSync(from));
+  const [edited] = editTask.run({ root: "", edits: [{ content, ...changes }] }, () => {});
+  const save = (path, made) => fs.writeFileSync(path, readPart("", made, 0, made.size), { mode: 0o755 });
+  save(to, edited.content ?? content);
+  if (edited.debug) save(`${to}.debug`, edited.debug);
+  return edited;
+}
+
+/** eu-elflint's, without the numbers that move when sections do. */
+export function complaintsOf(path) {
+  const { stdout, error } = spawnSync("eu-elflint", ["--gnu-ld", "--quiet", path], { encoding: "utf8" });
+  assert.ifError(error);
+  return new Set(stdout.replaceAll(/\s*(?:0x[\da-f]+|\d+)/g, "").split("\n"));
+}
+
+export const newComplaints = (before, after) => [...complaintsOf(after).difference(complaintsOf(before))];

@@ -1,18 +1,17 @@
-// Strips files and sets their search paths. The results name ranges of the inputs, so no large byte is copied here.
+// Strips files and changes how they link. The results name ranges of the inputs, so no large byte is copied here.
 import { crc32 } from "node:zlib";
-import type { ComposedContent } from "../model/entry.ts";
+import type { ComposedContent, Content } from "../model/entry.ts";
 import { readBlocks } from "../runtime/content.ts";
 import { defineTask, type StopCheck } from "../runtime/task.ts";
+import { LINK_NAME } from "./file.ts";
 import { openElf } from "./inspect.task.ts";
-import { Pieces } from "./pieces.ts";
-import { runpathPatches, type SearchPath } from "./runpath.ts";
+import { type LinkChanges, relinked } from "./relink.ts";
 import { debugFile, reasonToLeave, sectionsToRemove, type StripLevel, stripped } from "./strip.ts";
 
-export interface Edit {
-  readonly content: ComposedContent["base"];
+export interface Edit extends LinkChanges {
+  readonly content: Content;
   readonly strip?: StripLevel | undefined;
-  readonly runpath?: SearchPath | undefined;
-  /** The name of its debug file, if a build id will not find that. */
+  /** The name of its debug file, if a build id will not find that. A link that the file has stays. */
   readonly debugLink?: string | undefined;
 }
 
@@ -23,26 +22,29 @@ export interface Edited {
   readonly leftBecause?: string;
 }
 
-function edit(root: string, { content: base, strip, runpath, debugLink }: Edit, stopIfCancelled: StopCheck): Edited {
-  const file = openElf(root, base);
-  const leftBecause = reasonToLeave(file);
+function edit(
+  root: string,
+  { content: given, strip, debugLink, ...changes }: Edit,
+  stopIfCancelled: StopCheck,
+): Edited {
+  const original = openElf(root, given);
+  const leftBecause = reasonToLeave(original);
   if (leftBecause) return { leftBecause };
-  const contentOf = ({ list, size }: Pieces): ComposedContent => ({ base, pieces: list, size });
-  const patches = runpath ? runpathPatches(file, runpath) : [];
+  const content = relinked(original, changes)?.over(given);
+  const file = content && strip ? openElf(root, content) : original;
   const removed = strip && sectionsToRemove(file, strip);
-  if (!removed?.size) {
-    const whole = new Pieces();
-    whole.addRange(0, base.size, patches);
-    return patches.length > 0 ? { content: contentOf(whole) } : {};
-  }
-  const debug = contentOf(debugFile(file));
+  if (!removed?.size) return content ? { content } : {};
+  const debug = debugFile(file).over(content ?? given);
+  const name = file.sections.some((section) => section.name === LINK_NAME) ? undefined : debugLink;
   let crc = 0;
-  for (const block of debugLink === undefined ? [] : readBlocks(root, debug)) {
+  for (const block of name === undefined ? [] : readBlocks(root, debug)) {
     stopIfCancelled();
     crc = crc32(block, crc);
   }
-  const link = debugLink === undefined ? undefined : { name: debugLink, crc };
-  return { content: contentOf(stripped(file, removed, patches, link)), debug };
+  return {
+    content: stripped(file, removed, name === undefined ? undefined : { name, crc }).over(content ?? given),
+    debug,
+  };
 }
 
 export const DAMAGED = "it is a damaged ELF file";

@@ -1,13 +1,14 @@
 // The tables of an ELF file. Reading a damaged one throws a RangeError.
 
 export const FILE_TYPE = { executable: 2, shared: 3 } as const;
-export const SEGMENT = { load: 1, dynamic: 2, interpreter: 3, note: 4, headers: 6 } as const;
+export const SEGMENT = { load: 1, dynamic: 2, interpreter: 3, note: 4, headers: 6, relro: 0x6474e552 } as const;
 export const SECTION = {
   null: 0,
   bits: 1,
   symbols: 2,
   strings: 3,
   addendRelocations: 4,
+  hash: 5,
   dynamic: 6,
   note: 7,
   noBits: 8,
@@ -15,6 +16,7 @@ export const SECTION = {
   dynamicSymbols: 11,
   group: 17,
   symbolIndexes: 18,
+  gnuHash: 0x6ffffff6,
   versionsDefined: 0x6ffffffd,
   versionsNeeded: 0x6ffffffe,
   symbolVersions: 0x6fffffff,
@@ -23,9 +25,14 @@ export const FLAG = { allocated: 2, infoIsLink: 0x40 } as const;
 /** From here on, a symbol's section is a code and not an index. */
 export const RESERVED_INDEXES = 0xff00;
 
-/** More than any linker writes. It bounds the memory that a damaged file can take. */
-const MAX_TABLE_BYTES = 64 << 20;
-const MAX_NAME_BYTES = 1 << 16;
+export const SMALLEST_PAGE = 4096;
+export const LINK_NAME = ".gnu_debuglink";
+
+/** The most that one read can give. */
+const MAX_TABLE_BYTES = 2 ** 31 - 2;
+/** More than any linker writes. They bound the memory that a damaged file can take. */
+const MAX_ROWS = 1 << 20;
+const MAX_NAME_BYTES = 1 << 20;
 
 /** Gives up to `length` bytes: fewer where the file ends. */
 export type ReadAt = (start: number, length: number) => Buffer;
@@ -40,6 +47,7 @@ export const HEADER = {
   machine: [18, 18, 2],
   segmentsAt: [28, 32],
   sectionsAt: [32, 40],
+  flags: [36, 48, 4],
   segmentBytes: [42, 54, 2],
   segmentCount: [44, 56, 2],
   sectionBytes: [46, 58, 2],
@@ -52,15 +60,17 @@ export const SEGMENT_ROW = {
   flags: [24, 4, 4],
   start: [4, 8],
   address: [8, 16],
+  physicalAddress: [12, 24],
   size: [16, 32],
+  memorySize: [20, 40],
   align: [28, 48],
 } as const satisfies Shape;
 
-/** Without the address, which may not fit a number and is only ever copied. */
 export const SECTION_ROW = {
   nameAt: [0, 0, 4],
   type: [4, 4, 4],
   flags: [8, 8],
+  address: [12, 16],
   start: [16, 24],
   size: [20, 32],
   link: [24, 40, 4],
@@ -68,7 +78,12 @@ export const SECTION_ROW = {
   align: [32, 48],
 } as const satisfies Shape;
 
-export const SYMBOL_ROW = { nameAt: [0, 0, 4], kind: [12, 4, 1], section: [14, 6, 2] } as const satisfies Shape;
+export const SYMBOL_ROW = {
+  nameAt: [0, 0, 4],
+  value: [4, 8],
+  kind: [12, 4, 1],
+  section: [14, 6, 2],
+} as const satisfies Shape;
 export const DYNAMIC_ROW = { tag: [0, 0], value: [4, 8] } as const satisfies Shape;
 
 export type Segment = Row<typeof SEGMENT_ROW> & { readonly bytes: Buffer };
@@ -77,6 +92,19 @@ export type Section = Row<typeof SECTION_ROW> & {
   readonly name: string;
   readonly index: number;
 };
+
+export const isLoaded = ({ flags }: Section): boolean => (flags & FLAG.allocated) !== 0;
+export const hasBytes = ({ type, size }: Section): boolean =>
+  type !== SECTION.noBits && type !== SECTION.null && size > 0;
+
+/** Some bytes of the file. */
+export interface Span {
+  readonly start: number;
+  readonly size: number;
+}
+
+export const endOf = ({ start, size }: Span): number => start + size;
+export const overlap = (a: Span, b: Span): boolean => Math.max(a.start, b.start) < Math.min(endOf(a), endOf(b));
 
 /** The text at `at` in a table of names. */
 export function nameIn(table: Buffer, at: number): string {
@@ -117,6 +145,14 @@ export class ElfFile {
 
   get symbolBytes(): number {
     return this.is64 ? 24 : 16;
+  }
+
+  get segmentTable(): Span {
+    return { start: this.header.segmentsAt, size: this.header.segmentBytes * this.segments.length };
+  }
+
+  get sectionTable(): Span {
+    return { start: this.header.sectionsAt, size: this.header.sectionBytes * this.sections.length };
   }
 
   /** False for an object file, a kernel module and a core dump. */
@@ -171,6 +207,7 @@ export class ElfFile {
 
   #rows(start: number, givenBytes: number, rowBytes: number, count: number): Buffer[] {
     if (count === 0) return [];
+    if (count > MAX_ROWS) throw new RangeError("a table has too many rows");
     if (givenBytes !== rowBytes) throw new RangeError("a table's rows have another size");
     const table = this.read(start, rowBytes * count);
     return Array.from({ length: count }, (_, index) => table.subarray(index * rowBytes, (index + 1) * rowBytes));

@@ -5,6 +5,8 @@ export const DYNAMIC = {
   end: 0,
   needed: 1,
   hash: 4,
+  names: 5,
+  namesSize: 10,
   soname: 14,
   rpath: 15,
   debug: 21,
@@ -23,7 +25,12 @@ export type Library = readonly [soname: string, version: string];
 export interface Linking {
   readonly machine: number;
   readonly is64: boolean;
+  readonly isLittle: boolean;
+  /** The header's, which tell some processors' calling conventions apart. */
+  readonly flags: number;
   readonly hasInterpreter: boolean;
+  /** The loader's path. A debug file has lost it. */
+  readonly interpreter: string | undefined;
   /** A shared object that is not a position-independent program. */
   readonly isLibrary: boolean;
   readonly hasOnlyGnuHash: boolean;
@@ -33,6 +40,8 @@ export interface Linking {
   readonly defined: readonly Library[];
   /** Where it looks for libraries. Undefined if it has no such entry. */
   readonly runpath: string | undefined;
+  /** Whether that is a DT_RPATH, which holds for the libraries that it loads too. */
+  readonly isRunpathInherited: boolean;
   readonly buildId: string | undefined;
   readonly hasDwarf: boolean;
 }
@@ -57,6 +66,9 @@ export interface VersionRecord {
   /** What a symbol calls it by. */
   readonly index: number;
   readonly isBase: boolean;
+  /** Where in the section the library's record starts, and the version's own. */
+  readonly outerAt: number;
+  readonly innerAt: number;
 }
 
 /** The records of a linked list. Each holds, at `nextAt`, the distance to the next one. */
@@ -74,14 +86,16 @@ export function versionRecords(file: ElfFile, section: Section | undefined): Ver
   if (!section) return records;
   const number = (bytes: Buffer, at: number, width = 4): number => file.number(bytes, at, width);
   const isNeed = section.type === SECTION.versionsNeeded;
-  for (const outer of chain(file, file.contentOf(section), Math.min(section.info, MAX_VERSIONS), isNeed ? 12 : 16)) {
+  const table = file.contentOf(section);
+  for (const outer of chain(file, table, Math.min(section.info, MAX_VERSIONS), isNeed ? 12 : 16)) {
     const first = outer.subarray(number(outer, isNeed ? 8 : 12));
     // A definition's further names are its parents.
     for (const inner of isNeed ? chain(file, first, number(outer, 2, 2), 12) : [first]) {
       const record = isNeed
         ? { libraryAt: number(outer, 4), nameAt: number(inner, 8), index: number(inner, 6, 2), isBase: false }
         : { libraryAt: 0, nameAt: number(inner, 0), index: 0, isBase: (number(outer, 2, 2) & BASE_VERSION) !== 0 };
-      if (records.push(record) > MAX_VERSIONS) throw new RangeError("too many versions");
+      const places = { outerAt: table.length - outer.length, innerAt: table.length - inner.length };
+      if (records.push({ ...record, ...places }) > MAX_VERSIONS) throw new RangeError("too many versions");
     }
   }
   return records;
@@ -112,11 +126,17 @@ export function readLinking(file: ElfFile): Linking {
   const has = (wanted: number): boolean => entries.some(({ tag }) => tag === wanted);
   const namesOf = (wanted: number): string[] =>
     entries.filter(({ tag }) => tag === wanted).map(({ value }) => nameOf(dynamic, value));
+  const interpreter = file.segments.find(({ type }) => type === SEGMENT.interpreter);
   let base = "";
   return {
     machine: file.header.machine,
     is64: file.is64,
-    hasInterpreter: file.segments.some(({ type }) => type === SEGMENT.interpreter),
+    isLittle: file.isLittle,
+    flags: file.header.flags,
+    hasInterpreter: interpreter !== undefined,
+    interpreter: interpreter?.size
+      ? file.read(interpreter.start, interpreter.size).toString().split("\0", 1)[0]
+      : undefined,
     isLibrary: file.header.type === FILE_TYPE.shared && !has(DYNAMIC.debug),
     hasOnlyGnuHash: has(DYNAMIC.gnuHash) && !has(DYNAMIC.hash),
     soname: namesOf(DYNAMIC.soname).at(-1),
@@ -133,6 +153,7 @@ export function readLinking(file: ElfFile): Linking {
       return isBase ? [] : [[base, name]];
     }),
     runpath: namesOf(DYNAMIC.runpath).at(-1) ?? namesOf(DYNAMIC.rpath).at(-1),
+    isRunpathInherited: has(DYNAMIC.rpath) && !has(DYNAMIC.runpath),
     buildId: buildIdOf(file),
     hasDwarf: file.sections.some(({ name }) => /^\.z?debug_info$/.test(name)),
   };

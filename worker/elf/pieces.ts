@@ -1,5 +1,5 @@
 // A new file, put together from ranges of an old one and bytes of its own.
-import { lengthOf, type Piece } from "../model/entry.ts";
+import { type ComposedContent, type Content, lengthOf, type Piece } from "../model/entry.ts";
 import { paddingAfter } from "../common/padding.ts";
 
 /** Bytes, or that many zeros, that replace as many of the old file's. */
@@ -7,6 +7,20 @@ export type Overlay = readonly [at: number, piece: Uint8Array | number];
 
 /** Nothing that is not loaded needs more, and a damaged file could ask for gigabytes. */
 const MAX_ALIGNMENT = 4096;
+
+const isRange = (piece: Piece): piece is readonly [number, number] => Array.isArray(piece);
+
+function cut(pieces: readonly Piece[], start: number, length: number): Piece[] {
+  let position = 0;
+  return pieces.flatMap((piece): Piece[] => {
+    const [from, to] = [Math.max(0, start - position), Math.min(lengthOf(piece), start + length - position)];
+    position += lengthOf(piece);
+    if (from >= to) return [];
+    return [
+      typeof piece === "number" ? to - from : isRange(piece) ? [piece[0] + from, to - from] : piece.subarray(from, to),
+    ];
+  });
+}
 
 export class Pieces {
   readonly list: Piece[] = [];
@@ -32,5 +46,12 @@ export class Pieces {
     }
     this.add([done, end - done]);
     return place;
+  }
+
+  /** If `old` is composed too, the result names ranges of its base. */
+  over(old: Content): ComposedContent {
+    if (!("pieces" in old)) return { base: old, pieces: this.list, size: this.size };
+    const pieces = this.list.flatMap((piece) => (isRange(piece) ? cut(old.pieces, ...piece) : [piece]));
+    return { base: old.base, pieces, size: this.size };
   }
 }

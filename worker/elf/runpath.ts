@@ -1,5 +1,5 @@
-// Changes where a file looks for libraries, within the room that the old path has. No segment ever grows or moves.
-import { DYNAMIC_ROW, type ElfFile, SECTION, SYMBOL_ROW } from "./file.ts";
+// How much of the table of names belongs to a file's search path, and so can be written over.
+import { type ElfFile, SECTION, SYMBOL_ROW } from "./file.ts";
 import { DYNAMIC, dynamicEntries, versionRecords } from "./linking.ts";
 
 /** These name other files, in the same table of names. */
@@ -12,20 +12,8 @@ const NAMING_TAGS = new Set([
   0x7ffffffd,
   0x7fffffff,
 ]);
-const MIPS = 8;
-/** Its value is a distance from its own place in the table. */
-const MIPS_RELATIVE_MAP = 0x70000035;
 
-export type Patch = readonly [at: number, bytes: Uint8Array];
-
-export interface SearchPath {
-  /** Empty removes the entry. */
-  readonly text: string;
-  /** Makes it a DT_RPATH, which holds for the libraries that the file loads too. */
-  readonly isInherited?: boolean | undefined;
-}
-
-function isPath({ tag }: { tag: number }): boolean {
+export function isPath({ tag }: { tag: number }): boolean {
   return tag === DYNAMIC.runpath || tag === DYNAMIC.rpath;
 }
 
@@ -58,32 +46,4 @@ export function runpathRoom(file: ElfFile): number {
   const last = dynamicEntries(file).findLast(isPath);
   if (!last) return -1;
   return roomAt(file, file.contentOf(file.sections[file.sectionOf(SECTION.dynamic)!.link]), last.value) - 1;
-}
-
-/** The text must fit `runpathRoom`, or be empty. */
-export function runpathPatches(file: ElfFile, { text, isInherited }: SearchPath): Patch[] {
-  const entries = dynamicEntries(file);
-  const last = entries.findLast(isPath);
-  if (!last) return [];
-  const dynamic = file.sectionOf(SECTION.dynamic)!;
-  const names = file.sections[dynamic.link]!;
-  const written = Buffer.alloc(runpathRoom(file) + 1);
-  written.write(text);
-
-  const rowBytes = 2 * file.wordBytes;
-  const isOld = !entries.some(({ tag }) => tag === DYNAMIC.runpath);
-  const rows: Buffer[] = [];
-  entries.forEach((entry, index) => {
-    const row = file.contentOf(dynamic).subarray(index * rowBytes, (index + 1) * rowBytes);
-    const shift = (index - rows.length) * rowBytes;
-    if (entry === last && text !== "") {
-      rows.push(file.changed(DYNAMIC_ROW, row, { tag: isInherited || isOld ? DYNAMIC.rpath : DYNAMIC.runpath }));
-    } else if (file.header.machine === MIPS && entry.tag === MIPS_RELATIVE_MAP && shift > 0) {
-      rows.push(file.changed(DYNAMIC_ROW, row, { value: entry.value + shift }));
-    } else if (!isPath(entry)) rows.push(row);
-  });
-  return [
-    [names.start + last.value, written],
-    [dynamic.start, Buffer.concat(rows, entries.length * rowBytes)],
-  ];
 }

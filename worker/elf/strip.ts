@@ -1,44 +1,48 @@
-// Splits a file into what runs and what a debugger reads. All that is loaded keeps its place and its bytes.
+// Splits a file into what runs and what a debugger reads. All that is loaded keeps its address and its bytes.
 import {
   type ElfFile,
+  endOf,
   FLAG,
+  hasBytes,
+  isLoaded,
+  overlap,
+  type Span,
   HEADER,
+  LINK_NAME,
+  SMALLEST_PAGE,
   RESERVED_INDEXES,
   type Section,
   SECTION,
   SECTION_ROW,
   SEGMENT,
   SEGMENT_ROW,
-  SYMBOL_ROW,
 } from "./file.ts";
 import { type Overlay, Pieces } from "./pieces.ts";
+import { changeSymbols } from "./symbols.ts";
 
 export type StripLevel = "debug" | "all";
 
 const DEBUG_NAME = /^\.(?:z?debug|gdb_index$|stab(?:str)?$|line$|gnu\.debuglto_)/;
-const LINK_NAME = ".gnu_debuglink";
 const ABSOLUTE = 0xfff1;
-const SYMBOLS_A_READ = 1 << 16;
 /** A linker leaves only padding between sections. More than this is something that a tool has put there. */
 const MAX_GAP_BYTES = 1 << 16;
 
-const isLoaded = ({ flags }: Section): boolean => (flags & FLAG.allocated) !== 0;
 const isRelocations = ({ type }: Section): boolean =>
   type === SECTION.relocations || type === SECTION.addendRelocations;
-const hasBytes = ({ type, size }: Section): boolean => type !== SECTION.noBits && type !== SECTION.null && size > 0;
 
-/** Where the last byte ends that the loader may map. */
-function loadedEnd(file: ElfFile): number {
-  const { segmentsAt, segmentBytes, segmentCount } = file.header;
-  const spans = [
-    ...file.segments.filter(({ size }) => size > 0),
+/** All that the loader may map, in order. */
+function loadedSpans(file: ElfFile): Span[] {
+  return [
+    { start: 0, size: file.head.length },
+    file.segmentTable,
+    ...file.segments,
     ...file.sections.filter((one) => isLoaded(one) && hasBytes(one)),
-  ];
-  return spans.reduce(
-    (end, { start, size }) => Math.max(end, start + size),
-    Math.max(file.head.length, segmentsAt + segmentBytes * segmentCount),
-  );
+  ]
+    .filter(({ size }) => size > 0)
+    .sort((a, b) => a.start - b.start);
 }
+
+const lastEnd = (spans: readonly Span[]): number => spans.reduce((end, span) => Math.max(end, endOf(span)), 0);
 
 /** Why the file must stay as it is, if it must. */
 export function reasonToLeave(file: ElfFile): string | undefined {
@@ -48,9 +52,10 @@ export function reasonToLeave(file: ElfFile): string | undefined {
   const hasOddSections = sections.some(({ type }) => type === SECTION.group || type === SECTION.symbolIndexes);
   if (hasOddSections || sections.length >= RESERVED_INDEXES - 1) return "its sections are of an unusual kind";
   if (sections.some(({ name, type }) => name === ".text" && type === SECTION.noBits)) return "it is a debug file";
-  const table = { start: header.sectionsAt, size: header.sectionBytes * sections.length };
-  let end = loadedEnd(file);
-  const spans = [...sections.filter(hasBytes), table, { start: file.size, size: 0 }].sort((a, b) => a.start - b.start);
+  let end = lastEnd(loadedSpans(file));
+  const spans = [...sections.filter(hasBytes), file.sectionTable, { start: file.size, size: 0 }].sort(
+    (a, b) => a.start - b.start,
+  );
   for (const { start, size } of spans) {
     const gap = start - end;
     // Some programs find a payload at their own end, and a signature there covers every byte. Zeros are only
@@ -81,22 +86,13 @@ export function sectionsToRemove(file: ElfFile, level: StripLevel): Set<Section>
 
 /** Overlays that give each symbol its section's new index. One whose section has gone keeps its row, as an absolute one. */
 function renumberSymbols(file: ElfFile, table: Section, indexes: readonly (number | undefined)[]): Overlay[] {
-  const { symbolBytes } = file;
-  const overlays: Overlay[] = [];
-  for (let done = 0; done + symbolBytes <= table.size; done += SYMBOLS_A_READ * symbolBytes) {
-    const block = file.read(table.start + done, Math.min(SYMBOLS_A_READ * symbolBytes, table.size - done));
-    let isChanged = false;
-    for (let at = 0; at + symbolBytes <= block.length; at += symbolBytes) {
-      const old = file.field(SYMBOL_ROW.section, block, at);
-      if (old >= RESERVED_INDEXES || indexes[old] === old) continue;
-      const row = block.subarray(at, at + symbolBytes);
-      const gone = { section: ABSOLUTE, kind: file.field(SYMBOL_ROW.kind, row) & 0xf0 };
-      row.set(file.changed(SYMBOL_ROW, row, indexes[old] === undefined ? gone : { section: indexes[old] }));
-      isChanged = true;
-    }
-    if (isChanged) overlays.push([table.start + done, block]);
-  }
-  return overlays;
+  return changeSymbols(
+    file,
+    table,
+    (section) => indexes[section] !== section,
+    ({ section, kind }) =>
+      indexes[section] === undefined ? { section: ABSOLUTE, kind: kind & 0xf0 } : { section: indexes[section] },
+  );
 }
 
 /** The sections that stay, in order. A gap is an empty row, which spares the loaded symbols a new index. */
@@ -129,26 +125,48 @@ function encodeLink(file: ElfFile, { name, crc }: DebugLink): Buffer {
   return bytes;
 }
 
-export function stripped(
-  file: ElfFile,
-  given: ReadonlySet<Section>,
-  patches: readonly Overlay[],
-  link?: DebugLink,
-): Pieces {
-  const removed = new Set([
-    ...given,
-    ...file.sections.filter((one) => link && one.name === LINK_NAME && !isLoaded(one)),
-  ]);
+/**
+ * Copies what is loaded, and gives the new start for an old one. In a file that has grown, unloaded sections lie before
+ * the last segments. Those move up by whole pages, and keep their addresses.
+ */
+function addLoaded(file: ElfFile, pieces: Pieces, overlays: readonly Overlay[]): (start: number) => number {
+  const spans = loadedSpans(file);
+  const unloaded = file.sections.filter((one) => !isLoaded(one) && hasBytes(one));
+  const shifts: (readonly [from: number, by: number])[] = [];
+  let [from, end] = [0, 0];
+  for (const span of spans) {
+    // Linux before 5.18 takes the segment table's place in the file for its place in memory.
+    if (end > file.segmentTable.start && unloaded.some((one) => overlap(one, { start: end, size: span.start - end }))) {
+      const later = file.segments.filter(({ start }) => start >= span.start);
+      const page = later.reduce((most, { align }) => Math.max(most, align), SMALLEST_PAGE);
+      pieces.addRange(from, end, overlays);
+      from = span.start;
+      pieces.add((from - pieces.size) % page);
+      shifts.push([from, from - pieces.size]);
+    }
+    end = Math.max(end, endOf(span));
+  }
+  pieces.addRange(from, end, overlays);
+  return (start) => start - (shifts.findLast(([first]) => first <= start)?.[1] ?? 0);
+}
+
+/** `link` is for a file that has none. */
+export function stripped(file: ElfFile, removed: ReadonlySet<Section>, link?: DebugLink): Pieces {
   const slots = slotsOf(file, removed);
   const indexes = indexesOf(slots);
-  const end = loadedEnd(file);
-  const isMapped = ({ start, size }: Section): boolean =>
-    file.segments.some((segment) => segment.start < start + size && start < segment.start + segment.size);
-  // patchelf leaves unloaded sections among the loaded ones. Zeros in their place cost a package nothing.
-  const blanks = [...removed].filter((one) => hasBytes(one) && one.start + one.size <= end && !isMapped(one));
+  // Zeros in the place of what cannot be cut out cost a package nothing.
+  const blanks = [...removed].filter((one) => hasBytes(one) && !loadedSpans(file).some((span) => overlap(span, one)));
   const pieces = new Pieces();
   const head = Buffer.from(file.head);
-  pieces.addRange(0, end, [[0, head], ...patches, ...blanks.map(({ start, size }): Overlay => [start, size])]);
+  const segments = Buffer.alloc(file.segmentTable.size);
+  const moved = addLoaded(file, pieces, [
+    [0, head],
+    [file.segmentTable.start, segments],
+    ...blanks.map(({ start, size }): Overlay => [start, size]),
+  ]);
+  segments.set(
+    Buffer.concat(file.segments.map(({ bytes, start }) => file.changed(SEGMENT_ROW, bytes, { start: moved(start) }))),
+  );
 
   const blank = Buffer.alloc(file.header.sectionBytes);
   const rows = slots.map((section) => {
@@ -157,7 +175,7 @@ export function stripped(
     if (!isLoaded(section)) {
       const overlays = section.type === SECTION.symbols ? renumberSymbols(file, section, indexes) : [];
       start = pieces.addRange(start, start + (hasBytes(section) ? size : 0), overlays, section.align);
-    }
+    } else start = moved(start);
     if (link && section.index === file.header.namesIndex) {
       pieces.add(Buffer.from(`${LINK_NAME}\0`));
       size += LINK_NAME.length + 1;

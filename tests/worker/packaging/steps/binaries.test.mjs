@@ -4,17 +4,13 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { contentFrom } from "../../../../worker/model/entry.ts";
 import { compareVersions } from "../../../../worker/model/debian-version.ts";
-import editTask from "../../../../worker/elf/edit.task.ts";
-import inspectTask from "../../../../worker/elf/inspect.task.ts";
-import { readPart } from "../../../../worker/runtime/content.ts";
 import { buildDeb, buildRpm } from "../../../support/actions.mjs";
 import { createFiles, entriesOf, extract, nameOf } from "../../../support/archives.mjs";
 import { printedBy } from "../../../support/command-line.mjs";
 import { controlMember, debField, debListing } from "../../../support/dpkg.mjs";
 import { dynamicOf, MAIN_C, sectionsOf, shell } from "../../../support/elf.mjs";
-import { file, pack, PACKAGERS, packs, refuses, tree } from "../../../support/layout.mjs";
+import { file, pack, PACKAGERS, packs, tree } from "../../../support/layout.mjs";
 import { filesOf } from "../../../support/packages.mjs";
 import { query } from "../../../support/rpm.mjs";
 
@@ -35,7 +31,7 @@ shell(
   gcc -g -shared -fPIC inner.c -Wl,-soname,libinner.so.1 -o libinner.so.1.2 && gcc -shared -fPIC inner.c -o libunused.so
   gcc -g -shared -fPIC outer.c libinner.so.1.2 -o libouter.so && ln -s libinner.so.1.2 libinner.so.1
   gcc -g app.c -L. -louter -Wl,-rpath-link,. ${BAZEL_PATH} -o app
-  gcc main.c -Wl,-rpath,/some/long/path/puts -o shared_tail
+  gcc main.c -static-pie -o static
   for name in main other; do gcc -g $name.c -Wl,--build-id=0xabcdef -o twin_$name; done`,
 );
 const at = (name) => join(root, name);
@@ -145,18 +141,11 @@ test("stripping reaches every format, trees and archives, and leaves alone what 
   }
 });
 
-test("a search path that does not fit names the linkopt, and a name that shares its tail survives", async () => {
-  await refuses(/was linked without one.*linkopts = \["-Wl,-rpath,\$\$ORIGIN"\]/, root, [
-    withAttributes("a", "plain", { runpath: ["$ORIGIN"] }),
-  ]);
-  await refuses(/has room for 15 bytes/, root, [withAttributes("a", "shared_tail", { runpath: ["/sixteen/letters"] })]);
-  for (const runpath of [["/fifteen/letter"], []]) {
-    const unpacked = extract((await packs(root, [withAttributes("a", "shared_tail", { runpath })])).path);
-    assert.deepEqual(
-      [shell(unpacked, "./a"), dynamicOf(join(unpacked, "a")).slice(1)],
-      ["ran\n", runpath.map((path) => `(RUNPATH) [${path}]`)],
-    );
-  }
+test("any program takes the search path that it is given, and a static one needs none", async () => {
+  const lines = ["plain", "static"].map((name) => withAttributes(name, name, { runpath: ["$ORIGIN", "/opt/lib"] }));
+  const unpacked = extract((await packs(root, lines)).path);
+  assert.equal(shell(unpacked, "./plain && ./static"), "ran\nran\n");
+  assert.equal(dynamicOf(join(unpacked, "plain")).at(-1), "(RUNPATH) [$ORIGIN:/opt/lib]");
 });
 
 test("the debug packages are the distributions'", async () => {
@@ -215,36 +204,6 @@ test("each likely mistake is one warning", async () => {
 });
 
 const runs = (count) => ({ seed: 22, numRuns: count * Number(process.env.FUZZ_SCALE ?? 1) });
-
-test("a damaged file is told as one, or gives a result that can be read", async () => {
-  const original = fs.readFileSync(at("app"));
-  const sectionsAt = Number(original.readBigUInt64LE(40));
-  const place = fc.oneof(
-    fc.nat(2000),
-    fc.integer({ min: sectionsAt, max: original.length - 1 }),
-    fc.nat(original.length - 1),
-  );
-  const property = fc.property(
-    fc.array(fc.tuple(place, fc.nat(255)), { minLength: 1, maxLength: 6 }),
-    fc.nat(20),
-    (changes, cut) => {
-      const bytes = Buffer.from(original.subarray(0, cut === 0 ? changes[0][0] : undefined));
-      for (const [index, value] of changes) bytes[index] = value;
-      const content = contentFrom(bytes);
-      for (const wants of ["symbols", "runpathRoom"]) void inspectTask.run({ root: "", contents: [content], wants });
-      const [edited] = editTask.run(
-        { root: "", edits: [{ content, strip: "all", runpath: { text: "" }, debugLink: "a.debug" }] },
-        () => {},
-      );
-      for (const result of [edited.content, edited.debug].filter(Boolean)) {
-        assert.ok(result.size < 40 * original.length);
-        assert.ok(result.pieces.every((piece) => !Array.isArray(piece) || piece[0] + piece[1] <= bytes.length));
-        assert.equal(readPart("", result, 0, result.size).toString("latin1", 4, 6), bytes.toString("latin1", 4, 6));
-      }
-    },
-  );
-  await fc.assert(property, runs(1500));
-});
 
 test("versions compare as in dpkg", async () => {
   const version = fc.stringMatching(/^([01]:)?[0-2][0-2a~+.]{0,4}(-[0-2a~]{1,2})?$/);

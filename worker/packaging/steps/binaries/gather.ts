@@ -4,7 +4,7 @@ import type { Entry } from "../../../model/entry.ts";
 import { parentOf, undotted } from "../../../common/paths.ts";
 import type { Target } from "../../../formats/format.ts";
 import { type Inspection, librariesNeededBy } from "../../../elf/inspect.ts";
-import type { SearchPath } from "../../../elf/runpath.ts";
+import type { SearchPath } from "../../../elf/relink.ts";
 import { isBuildPath, LIBRARY_DIRECTORIES } from "../../../linux/libraries.ts";
 import { roleOf } from "../../../model/roles.ts";
 

@@ -1,24 +1,20 @@
 // Gathers the libraries of programs, sets search paths, strips, and keeps what was stripped as a part of its own.
 import { posix } from "node:path";
-import { type Content, type Entry, madeFile } from "../../../model/entry.ts";
-import { PackagingError, quote } from "../../../common/errors.ts";
+import { type Entry, madeFile } from "../../../model/entry.ts";
+import { quote } from "../../../common/errors.ts";
 import { joinPaths, parentOf, undotted } from "../../../common/paths.ts";
 import { sortByBytes } from "../../../common/text.ts";
 import { DEBUG, MAIN, type Part } from "../../../formats/format.ts";
-import editTask, { DAMAGED, type Edit, type Edited } from "../../../elf/edit.task.ts";
+import { DAMAGED, type Edit, editAll, type Edited, pinned } from "../../../elf/edit.ts";
 import { inspectAll, type Inspection, librariesNeededBy } from "../../../elf/inspect.ts";
-import type { SearchPath } from "../../../elf/runpath.ts";
+import type { SearchPath } from "../../../elf/relink.ts";
 import { FILE_MODE, LINK_MODE } from "../../../plan/layout/listing.ts";
-import { runInBatches } from "../../../runtime/batches.ts";
 import type { Request } from "../../../runtime/request.ts";
 import { withAdded, without } from "../edit.ts";
 import { hashAll } from "../hashes.ts";
 import type { Step, StepContext } from "../step.ts";
 import { isBinary } from "./attributes.ts";
 import { gatherLibraries } from "./gather.ts";
-
-/** Reading a file's tables costs about as much as reading this many bytes. */
-const EDIT_WEIGHT = 1 << 18;
 
 function stripOf({ attributes }: Entry, { options }: StepContext): Edit["strip"] {
   const level = attributes["strip"] || options.strip;
@@ -30,14 +26,8 @@ function searchPathOf(entry: Entry, inspection: Inspection, gathered: SearchPath
   const wanted = Array.isArray(given) ? { text: given.join(":") } : gathered;
   const { runpath = "" } = inspection.linking!;
   if (!wanted || (wanted.text === runpath && !wanted.isInherited)) return undefined;
-  if (wanted.text === "" || Buffer.byteLength(wanted.text) <= inspection.runpathRoom!) return wanted;
-  // A static program looks for nothing.
-  if (librariesNeededBy(inspection).length === 0) return undefined;
-  const room = inspection.runpathRoom! > 0 ? `has room for ${inspection.runpathRoom} bytes` : "was linked without one";
-  throw new PackagingError(
-    `${entry.origin}: the search path ${quote(wanted.text)} does not fit ${quote(entry.path)}, which ${room}. ` +
-      `Link it with linkopts = ["-Wl,-rpath,${wanted.text.replaceAll("$", "$$$$")}"]`,
-  );
+  // A static program looks for nothing, and glibc stops one that has a search path.
+  return wanted.text !== "" && runpath === "" && librariesNeededBy(inspection).length === 0 ? undefined : wanted;
 }
 
 /** The name of each file's debug file. A build id will do unless there is none, or different files share it. */
@@ -58,13 +48,6 @@ async function debugPaths(request: Request, inspections: readonly [Entry, Inspec
     for (const entry of entries) paths.set(entry, `${byBuildId || undotted(entry.path)}.debug`);
   }
   return paths;
-}
-
-/** With its time, a file that is saved between two of the reads is an error and not a mixture. */
-function baseOf(request: Request, content: Content): Edit["content"] {
-  if ("pieces" in content) throw new Error("a file is edited twice");
-  if (!("path" in content) || (content.offset ?? content.modifiedMs) !== undefined) return content;
-  return { ...content, modifiedMs: request.disk.stat(content.path).mtimeMs };
 }
 
 function warnOfOtherKinds(request: Request, inspections: ReadonlyMap<Entry, Inspection>): void {
@@ -102,7 +85,7 @@ export default (async (parts, context) => {
   const main = parts.find(({ role }) => role === MAIN)!;
   const isMeant = (entry: Entry): unknown => options.strip || isBinary(entry);
   const entries = main.entries.map((entry) =>
-    entry.content && isMeant(entry) ? { ...entry, content: baseOf(request, entry.content) } : entry,
+    entry.content && isMeant(entry) ? { ...entry, content: pinned(request, entry.content) } : entry,
   );
   const inspections = await inspectAll(request, entries.filter(isMeant), "runpathRoom");
   const { unused, aliases, searchPaths } = gatherLibraries(entries, inspections, format);
@@ -115,21 +98,17 @@ export default (async (parts, context) => {
     linked.filter(([entry]) => stripOf(entry, context)),
   );
   const edits = linked.map(([entry, inspection]): Edit => ({
-    content: entry.content as Edit["content"],
+    content: entry.content!,
     strip: stripOf(entry, context),
     runpath: searchPathOf(entry, inspection, searchPaths.get(entry)),
     debugLink:
       debugPathOf.get(entry)?.startsWith(".build-id/") === false ? `${posix.basename(entry.path)}.debug` : undefined,
   }));
-  const batches = await runInBatches(request, editTask, edits, {
-    weightOf: ({ content, debugLink }) => EDIT_WEIGHT + (debugLink ? content.size : 0),
-    inputOf: (batch) => ({ root: request.disk.root, edits: batch }),
-  });
 
   const results = new Map<Entry, Edited>();
   const debugFiles = new Map<string, Entry>();
   let hasDwarf = false;
-  batches.flat().forEach((edited, index) => {
+  (await editAll(request, edits)).forEach((edited, index) => {
     const [entry, { linking }] = linked[index]!;
     results.set(entry, edited);
     if (edited.leftBecause === DAMAGED || (edited.leftBecause && edits[index]!.runpath)) {
