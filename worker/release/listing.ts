@@ -8,6 +8,8 @@ import type { StoredArchive } from "../packaging/reading/archive.ts";
 
 const VERSION = 1;
 const HEADING = /^pkg-contents (\d+)$/;
+/** Of those that were removed, and again of those that were added. */
+const SHOWN_LINES = 25;
 
 export const DETAILS = ["sizes", "times", "digests"] as const;
 type Detail = (typeof DETAILS)[number];
@@ -89,7 +91,7 @@ function parseListing(text: string, origin: string): (readonly [section: number,
   return lines.map((line) => [line.startsWith("[") ? ++section : section, line]);
 }
 
-/** The lines that only one of them has, with `-` or `+`, below the heading of their package. */
+/** The first lines that only one of them has, with `-` or `+`, below the heading of their package. */
 export function compareListings(golden: string, actual: string, origin: string): string[] {
   const [before, after] = [parseListing(golden, origin), parseListing(actual, "the package")];
   if (JSON.stringify(before) === JSON.stringify(after)) return [];
@@ -99,11 +101,15 @@ export function compareListings(golden: string, actual: string, origin: string):
       .filter((row) => !unmatched.get(String(row))?.pop())
       .map(([section, line]) => [section, `${sign} ${line}`] as const);
   }
-  const changes = groupBy([...onlyIn(before, after, "-"), ...onlyIn(after, before, "+")], ([section]) => section);
+  const [removed, added] = [onlyIn(before, after, "-"), onlyIn(after, before, "+")];
+  const shown = [removed, added].flatMap((rows) => rows.slice(0, SHOWN_LINES));
+  const changes = groupBy(shown, ([section]) => section);
   if (changes.size === 0) {
     const at = before.findIndex((row, index) => String(row) !== String(after[index]));
     return ["the lines are in another order, from here on:", `- ${before[at]![1]}`, `+ ${after[at]![1]}`];
   }
   const headingOf = (section: number): string => [...after, ...before].find(([one]) => one === section)![1];
-  return [...changes].flatMap(([section, rows]) => [`in ${headingOf(section)}`, ...rows.map(([, line]) => line)]);
+  const lines = [...changes].flatMap(([section, rows]) => [`in ${headingOf(section)}`, ...rows.map(([, line]) => line)]);
+  const hidden = removed.length + added.length - shown.length;
+  return hidden > 0 ? [...lines, `and ${hidden} more; in all, ${removed.length} removed and ${added.length} added`] : lines;
 }
