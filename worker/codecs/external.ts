@@ -9,8 +9,6 @@ export interface ExternalCommand {
   readonly cwd?: string | undefined;
   /** What messages call it: "compressor" unless given. */
   readonly role?: string | undefined;
-  /** Its name there, if not its path. */
-  readonly name?: string;
 }
 
 const KEPT_STDERR_BYTES = 4096;
@@ -32,7 +30,7 @@ function start({ path, args, cwd }: ExternalCommand, program: string): Child {
 
 /** Pipes raw chunks through a user's program, which reads standard input and writes standard output. */
 export function createExternalJoiner(command: ExternalCommand, sink: Sink): Joiner {
-  const program = `the ${command.role ?? "compressor"} ${quote(command.name ?? command.path)}`;
+  const program = `the ${command.role ?? "compressor"} ${quote(command.path)}`;
   const child = start(command, program);
   let stderr = Buffer.alloc(0);
   let stopped: { reason: unknown } | undefined;

@@ -109,7 +109,12 @@ export function compareListings(golden: string, actual: string, origin: string):
     return ["the lines are in another order, from here on:", `- ${before[at]![1]}`, `+ ${after[at]![1]}`];
   }
   const headingOf = (section: number): string => [...after, ...before].find(([one]) => one === section)![1];
-  const lines = [...changes].flatMap(([section, rows]) => [`in ${headingOf(section)}`, ...rows.map(([, line]) => line)]);
+  const lines = [...changes].flatMap(([section, rows]) => [
+    `in ${headingOf(section)}`,
+    ...rows.map(([, line]) => line),
+  ]);
   const hidden = removed.length + added.length - shown.length;
-  return hidden > 0 ? [...lines, `and ${hidden} more; in all, ${removed.length} removed and ${added.length} added`] : lines;
+  return hidden > 0
+    ? [...lines, `and ${hidden} more; in all, ${removed.length} removed and ${added.length} added`]
+    : lines;
 }

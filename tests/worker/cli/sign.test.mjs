@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import fs from "node:fs";
 import { join } from "node:path";
 import { before, test } from "node:test";
 import { newDirectory } from "../../support/archives.mjs";
 import { pkgWorker, printedBy } from "../../support/command-line.mjs";
 import { attempt, createRoot, file, pack, run } from "../../support/rpm.mjs";
+import { BUNDLE } from "../../support/worker.mjs";
 
 const CHANGES = "Format: 1.8\nMaintainer: Zoë <a@example.org>\nChanges:\n app (1) unstable\n .\n   - a line\n";
 const cwd = newDirectory();
@@ -131,9 +134,54 @@ test("a release is signed through a command, and its checksums are renewed", asy
   assert.match(run("rpm", [...database, "-K", at("dist/app.rpm")]), /digests signatures OK/);
 });
 
+test("a changes file is signed as text, or there is a warning", (context) => {
+  context.after(() => run("gpgconf", [...GPG_FLAGS.slice(0, 2), "--kill", "gpg-agent"]));
+  const start = `gpg ${GPG_FLAGS.join(" ")} --local-user rsa@`;
+  const script = (name, options) => (fs.writeFileSync(at(name), `exec ${start} ${options}`), `sh ${name}`);
+  for (const [command, kind] of [
+    [`${start} --detach-sign`, "0x01"],
+    [`LANG=C ${start} -ab | cat`, "0x01"],
+    [script("heeding", `-b $([ "$PKG_WORKER_SIGN_AS" = binary ] || echo -t)`), "0x01"],
+    [`${script("fixed", '"$@"')} --detach-sign`, "0x00"],
+  ]) {
+    fs.mkdirSync(at("kinds"), { recursive: true });
+    fs.writeFileSync(at("kinds/app.changes"), CHANGES);
+    const { status, stderr } = pkgWorker(cwd, ["sign", "--sign-command", command, "--output=signed", "kinds"]);
+    assert.equal(status, 0, stderr);
+    assert.match(stderr, kind === "0x00" ? /warning: Sequoia's sqv will refuse the changes file/ : /^$/);
+    const [signature] = /-----BEGIN PGP SIGNATURE[^]*/.exec(fs.readFileSync(at("signed/app.changes"), "utf8"));
+    fs.writeFileSync(at("signature"), signature);
+    assert.match(gpg("--list-packets", "signature"), new RegExp(`sigclass ${kind}`));
+    gpg("--verify", "signed/app.changes");
+    gpg("--verify", "signed/SHA256SUMS.asc", "signed/SHA256SUMS");
+  }
+});
+
+test("a command can ask for a passphrase at the terminal", async (context) => {
+  context.after(() => run("gpgconf", [...GPG_FLAGS.slice(0, 2), "--kill", "gpg-agent"]));
+  const signer = `gpg --homedir ${GPG_FLAGS[1]} --pinentry-mode=loopback --local-user ed@ --detach-sign`;
+  fs.writeFileSync(at("asking"), `test -c "$GPG_TTY" && echo "Touch the key" >&2 && exec ${signer} --textmode`);
+  fs.writeFileSync(at("asked.changes"), CHANGES);
+  const line = `'${process.execPath}' '${BUNDLE}' sign --sign-command 'sh asking' asked.changes`;
+  const terminal = spawn("script", ["-qec", line, "/dev/null"], {
+    cwd,
+    env: { ...process.env, GPG_TTY: "" },
+    timeout: 20_000,
+  });
+  let shown = "";
+  terminal.stdout.on("data", (bytes) => {
+    shown += bytes;
+    if (String(bytes).includes("passphrase:")) terminal.stdin.write("sésame\n");
+  });
+  assert.deepEqual(await once(terminal, "close"), [0, null], shown);
+  assert.match(shown, /Touch the key/);
+  gpg("--verify", "asked.changes");
+});
+
 test("a release that was changed, or a command that gives no signature, leaves nothing", () => {
   const sign = (command) => pkgWorker(cwd, ["sign", "--sign-command", command, "--output", "refused", "built"]).stderr;
   assert.match(sign("cat"), /built\/app.changes: the sign command printed no detached signature/);
+  assert.match(sign("kill -TERM $$"), /was killed by SIGTERM/);
   assert.match(sign("cat >/dev/null; echo no key >&2; exit 3"), /failed with exit code 3: no key/);
   fs.appendFileSync(at("built/app.changes"), "More: text\n");
   assert.match(sign("cat"), /app.changes does not match SHA256SUMS/);

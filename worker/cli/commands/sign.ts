@@ -17,6 +17,7 @@ SHA256SUMS.asc. The files are changed in place, all or none, unless --output is 
   --passphrase-file PATH   A file whose first line unlocks the key. The default is $PKG_WORKER_PASSPHRASE.
   --time SECONDS           The time of the signature, in seconds since 1970. The default is now.
   --sign-command COMMAND   In place of those four: a shell command that reads bytes and prints a detached signature.
+                           $PKG_WORKER_SIGN_AS tells it which kind, "binary" or "text". gpg needs no such help.
   -o, --output PATH        Where to write the one signed file or directory.
 
 Examples:
@@ -38,7 +39,7 @@ async function signerFor(values: Values<typeof OPTIONS>, { request, terminal }: 
   if (command !== undefined) {
     const other = Object.keys(KEY_OPTIONS).find((name) => name in values);
     if (other) throw new UsageError(`give --${other} or --sign-command, not both`);
-    return commandSigner(command);
+    return commandSigner(command, (text) => request.report.warn(text));
   }
   const date = time === undefined ? new Date() : new Date(1000 * parseWholeNumber("time", time));
   return loadSigner(key === "-" ? await buffer(terminal.stdin) : request.disk.readFile(key!), {
