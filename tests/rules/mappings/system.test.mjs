@@ -1,0 +1,62 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { build, buildFails, writeFile } from "../../support/bazel.mjs";
+import { expectStates } from "../../support/system/index.mjs";
+
+const LOAD = `load("@rules_pkg_worker//rules:defs.bzl", "pkg_deb", "pkg_filegroup", "pkg_rpm", "pkg_service", "pkg_user")`;
+
+for (const name of ["app", "app-off", "app-idle", "app-kept"])
+  writeFile(`system/${name}.service`, "[Service]\nExecStart=/bin/true\n[Install]\nWantedBy=multi-user.target\n");
+writeFile(
+  "system/BUILD.bazel",
+  `${LOAD}
+pkg_service(name = "usual", units = ["app.service"])
+pkg_service(name = "off", units = ["app-off.service"], enable = False)
+pkg_service(name = "idle", units = ["app-idle.service"], start = False)
+pkg_service(name = "kept", units = ["app-kept.service"], restart_after_upgrade = False)
+pkg_user(name = "plain")
+pkg_user(name = "full", user = "worker", group = "crew", uid = 640, home = "var/lib/worker/")
+pkg_filegroup(name = "layout", srcs = [":usual", ":off", ":idle", ":kept", ":plain", ":full"], visibility = [":__subpackages__"])
+`,
+);
+for (const version of [1, 2]) {
+  writeFile(
+    `system/${version}/BUILD.bazel`,
+    `${LOAD}
+pkg_deb(name = "deb", srcs = ["//system:layout"], package = "app", version = "${version}", maintainer = "T <t@example.org>", description = "App")
+pkg_rpm(name = "rpm", srcs = ["//system:layout"], package_name = "app", version = "${version}", release = "1", summary = "s", description = "d", license = "MIT")
+`,
+  );
+}
+
+test("every attribute of pkg_service and pkg_user takes effect in a deb and in an rpm", () => {
+  const built = build(["//system/1:all", "//system/2:all"]);
+  assert.doesNotMatch(built.stderr, /warning/);
+  const links = ["app-idle", "app-kept", "app"].map((name) => `multi-user.target.wants/${name}.service`);
+  const running = ["app-kept.service", "app.service"];
+  for (const format of ["deb", "rpm"]) {
+    const packages = Object.fromEntries([1, 2].map((v) => [v, built.output(`//system/${v}:${format}`)]));
+    expectStates(format, packages, [
+      ["put 1", { links, running }],
+      ["id worker; id -gn plain", { said: /^uid=640\(worker\) gid=640\(crew\) groups=640\(crew\)\nplain$/ }],
+      ["getent passwd worker plain | cut -d: -f6", { said: /^\/var\/lib\/worker\n\/$/ }],
+      ["put 2", { links, running, started: ["app.service"] }],
+      ["purge", { links: [], running: [] }],
+    ]);
+  }
+});
+
+test("a file that is no unit, and a name that is no account's, are refused", () => {
+  writeFile("system/bad/app.conf", "");
+  writeFile(
+    "system/bad/BUILD.bazel",
+    `${LOAD}
+pkg_service(name = "unit", units = ["app.conf"])
+pkg_user(name = "user", user = "a b")
+pkg_user(name = "home", home = "/a b")
+`,
+  );
+  const { stderr } = buildFails("//system/bad:all");
+  for (const message of [/app.conf is no unit/, /user = "a b" cannot name an account/, /home = "\/a b" may hold only/])
+    assert.match(stderr, message);
+});

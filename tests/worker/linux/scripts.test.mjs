@@ -1,0 +1,25 @@
+// What a package's scripts do under the real dpkg and rpm.
+import { test } from "node:test";
+import { expectStates } from "../../support/system/index.mjs";
+import { FORMATS, unit, versionsOf, WANTED } from "../../support/system/packages.mjs";
+
+const link = (name) => `multi-user.target.wants/${name}.service`;
+
+for (const format of FORMATS) {
+  test(`${format}: each choice of pkg_service holds through installation, upgrade and removal`, async () => {
+    const units = [
+      unit("app.service"),
+      unit("app-off.service", WANTED, { enable: false }),
+      unit("app-idle.service", WANTED, { start: false }),
+      unit("app-kept.service", WANTED, { restart: false }),
+    ];
+    const links = ["app-idle", "app-kept", "app"].map(link);
+    const running = ["app-kept.service", "app.service"];
+    expectStates(format, await versionsOf(format, units, units), [
+      ["put 1", { links, running, started: running }],
+      ["put 2", { links, running, started: ["app.service"] }],
+      ["drop", { running: [] }],
+      [format === "deb" ? "purge" : ":", { links: [] }],
+    ]);
+  });
+}
