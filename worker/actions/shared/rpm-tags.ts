@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { mapSchema, secondsSchema } from "../../common/schema.ts";
-import { parseChangelog } from "../../model/changelog/rpm.ts";
+import { parseChangelog, withoutSectionLine } from "../../model/changelog/rpm.ts";
 import { parsePayloadString } from "../../formats/rpm/compression.ts";
 import { type RpmMetadata, type RpmRelations, parseUnsigned, withOwnVersion } from "../../formats/rpm/metadata.ts";
 import { type PackageNames, parseTriggerHeading } from "../../formats/rpm/spec/directives.ts";
@@ -108,7 +108,11 @@ export class TagReader {
       description: spec.prose(...this.#longText("description")),
       ...this.#scripts({ full: preamble.name, suffix: subpackage && this.#word(subpackage, "package_name") }),
       changelog: changelog
-        ? parseChangelog(spec.prose(this.#request.disk.readText(changelog), changelog), changelog, warn)
+        ? parseChangelog(
+            spec.prose(withoutSectionLine(this.#request.disk.readText(changelog)), changelog),
+            changelog,
+            warn,
+          )
         : [],
     };
     // The sections may have defined what follows.

@@ -9,7 +9,6 @@ import { warnOfUnmadeOwner } from "../../linux/accounts.ts";
 import { asDebugFiles } from "../../linux/debug-files.ts";
 import { withDebianDirectories } from "../../linux/directory-macros.ts";
 import type { Signature } from "../../model/description.ts";
-import { formatChangelog } from "../../model/changelog/debian.ts";
 import { DEB_CODECS } from "./codecs.ts";
 import type { DebControl, DebMemberName } from "./types.ts";
 import { type Deb, writeDeb } from "./writer.ts";
@@ -40,15 +39,16 @@ type Contents = Pick<Deb, "control" | "conffiles" | "members"> & { readonly entr
 /** By their names in the package's directory of documents. */
 async function changelogsOf(request: Request, { changelog }: Part, fields: DebFields): Promise<Record<string, string>> {
   if (fields.changelog || !changelog) return fields.changelog ? { "changelog.Debian": fields.changelog } : {};
-  const { readReleases, withNewest } = await import("../../model/changelog/index.ts");
-  const { package: name, version, maintainer: author } = fields.control;
-  const releases = readReleases(changelog.text, changelog.origin, (text) => request.report.warn(text));
-  const own = formatChangelog(withNewest(releases ?? [], { version, author, time: changelog.mtime }), name, true);
+  const { debianChangelogFrom } = await import("../../model/changelog/index.ts");
+  const { version, maintainer: author, extraFields = [] } = fields.control;
+  const source = extraFields.find(([key]) => key.toLowerCase() === "source")?.[1].trim();
+  const name = source?.split(/[\s(]/)[0] || fields.control.package;
+  const made = debianChangelogFrom(changelog, { name, version, author }, (text) => request.report.warn(text));
   // A version without a revision makes a package Debian's own, with one changelog.
   const [ours, theirs] = version.includes("-")
     ? ["changelog.Debian", "changelog"]
     : ["changelog", "changelog.upstream"];
-  return { [ours]: own, ...(!releases && { [theirs]: changelog.text }) };
+  return { [ours]: made.changelog, ...(made.isForeign && { [theirs]: changelog.text }) };
 }
 
 async function withChangelogs(request: Request, part: Part, fields: DebFields): Promise<readonly Entry[]> {

@@ -9,7 +9,6 @@ import { asDebugFiles } from "../../linux/debug-files.ts";
 import type { Signature } from "../../model/description.ts";
 import { mayBePublicLibrary } from "../../linux/libraries.ts";
 import { isSystemDirectory } from "../../linux/system-directories.ts";
-import { changelogOf } from "../../model/changelog/rpm.ts";
 import { RPM_CODECS } from "./compression.ts";
 import { fullVersion, type RpmMetadata, scriptletsOf, versionAndRelease } from "./metadata.ts";
 import { type Relation, SENSE } from "./relations.ts";
@@ -87,17 +86,17 @@ function withScriptlets(metadata: RpmMetadata, part: Part, shipped: readonly Acc
 
 async function withChangelog(request: Request, { changelog, entries }: Part, metadata: RpmMetadata): Promise<Contents> {
   if (!changelog || metadata.changelog?.length) return { entries, metadata };
-  const { readReleases, withNewest } = await import("../../model/changelog/index.ts");
+  const { rpmChangelogFrom } = await import("../../model/changelog/index.ts");
   const { text, origin, mtime } = changelog;
-  const releases = readReleases(text, origin, (message) => request.report.warn(message));
-  const own = { version: fullVersion(metadata), author: metadata.packager || metadata.vendor || "", time: mtime };
+  const own = { version: fullVersion(metadata), author: metadata.packager || metadata.vendor || "" };
+  const made = rpmChangelogFrom(changelog, own, (message) => request.report.warn(message));
   const file = {
     ...madeFile(`usr/share/doc/${metadata.name}/changelog`, contentFrom(text), mtime, origin),
     attributes: { owned: true },
   };
   return {
-    entries: releases ? entries : [...entries, file],
-    metadata: { ...metadata, changelog: changelogOf(withNewest(releases ?? [], own)) },
+    entries: made.isForeign ? [...entries, file] : entries,
+    metadata: { ...metadata, changelog: made.changelog },
   };
 }
 

@@ -10,17 +10,22 @@ export interface ChangelogEntry {
 }
 
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
-const HEADING =
+export const RPM_HEADING =
   /^\*\s*(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)\s+(\w{3})\s+(\d\d?)\s+(?:([01]?\d|2[0-3]):([0-5]?\d):([0-5]?\d)\s+\S+\s+)?(\d{4})\s+(\S.*)$/;
 
 function parseHeading(line: string): Omit<ChangelogEntry, "text"> | undefined {
   // rpm takes a date with no time for noon. A zone's name is not looked up: the result would depend on the host.
-  const [, month = "", day, hour = 12, minute = 0, second = 0, year, author] = HEADING.exec(line) ?? [];
+  const [, month = "", day, hour = 12, minute = 0, second = 0, year, author] = RPM_HEADING.exec(line) ?? [];
   if (author === undefined || !MONTHS.includes(month)) return undefined;
   const date = new Date(Date.UTC(Number(year), MONTHS.indexOf(month), Number(day), +hour, +minute, +second));
   const time = date.getTime() / 1000;
   const isReal = date.getUTCDate() === Number(day) && date.getUTCFullYear() === Number(year);
   return isReal && time >= 0 && time < 2 ** 32 ? { time, author } : undefined;
+}
+
+/** The section may have been copied from a spec file with its first line. The other lines keep their numbers. */
+export function withoutSectionLine(text: string): string {
+  return text.replace(/^((?:[ \t]*(?:#.*)?\n)*)%changelog[ \t]*(?=\n|$)/i, "$1");
 }
 
 /**
@@ -30,13 +35,13 @@ function parseHeading(line: string): Omit<ChangelogEntry, "text"> | undefined {
 export function parseChangelog(body: string, source: string, warn: (text: string) => void): ChangelogEntry[] {
   const complain = (line: number, cause: string) => warn(`${source}:${line}: ${cause}; the changelog ends before it`);
   const entries: { time: number; author: string; lines: string[]; line: number }[] = [];
-  for (const [index, untrimmed] of body.split("\n").entries()) {
+  for (const [index, untrimmed] of withoutSectionLine(body).split("\n").entries()) {
     const previous = entries.at(-1);
     const line = previous ? untrimmed.trimEnd() : untrimmed.trim();
     if (line.trimStart().startsWith("#") || (line === "" && !previous?.lines.length)) continue;
     // The first line after a heading is text, even if it starts with "*".
     if (previous && (!line.startsWith("*") || previous.lines.length === 0)) {
-      if (HEADING.test(line))
+      if (RPM_HEADING.test(line))
         warn(`${source}:${previous.line}: the entry has no text, so the next heading becomes that`);
       previous.lines.push(line);
       continue;

@@ -25,11 +25,8 @@ async function withDocuments(part: Part, { request, format }: StepContext): Prom
   if (format.installs !== "package" || !first) {
     return { ...part, entries: without(entries, new Set(changelogs.filter(({ content }) => !content?.size))) };
   }
-  const changelog = {
-    text: decodeText(read(first, LIMITS.parsedFileBytes), first.origin),
-    origin: first.origin,
-    mtime: first.mtime,
-  };
+  const origin = first.input ?? first.origin;
+  const changelog = { text: decodeText(read(first, LIMITS.parsedFileBytes), origin), origin, mtime: first.mtime };
   return { ...part, entries: without(entries, new Set(changelogs)), changelog };
 }
 

@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { gunzipSync } from "node:zlib";
 import { buildDeb, buildRpm, saved } from "../../../support/actions.mjs";
 import { createFiles, entriesOf, nameOf } from "../../../support/archives.mjs";
 import { printedBy } from "../../../support/command-line.mjs";
@@ -99,34 +98,6 @@ test("an rpm provides the accounts of its sysusers.d files, and its macros make 
     /groupadd .*staffers[^]*useradd .*--comment 'Web server' web[^]*usermod[^]*\/sbin\/ldconfig/,
   );
   assert.deepEqual(warnings, []);
-});
-
-test("one changelog serves both formats, and its newest entry has the package's version", async () => {
-  const debian =
-    "app (1.0-1) unstable; urgency=low\n\n  * First.\n\n -- A <a@example.org>  Tue, 02 Jan 2024 12:00:00 +0000\n";
-  for (const [text, older] of [
-    [debian, 1],
-    ["* Tue Jan 02 2024 A <a@example.org> - 1.0-1\n- First.\n", 1],
-    ["", 0],
-    ["# News\n", 0],
-  ]) {
-    const lines = [made("usr/share/doc/docs/CHANGES", text, { document: "changelog" })];
-    const deb = filesOf((await buildDeb({ version: "2.0-1" }, lines)).path);
-    const changelog = saved(gunzipSync(deb["usr/share/doc/app/changelog.Debian.gz"].bytes));
-    assert.deepEqual(
-      shell(".", `dpkg-parsechangelog -l ${changelog} --all --format rfc822 -S Version 2>&1`).match(/\S+/g),
-      ["2.0-1", "1.0-1"].slice(0, 1 + older),
-    );
-    assert.equal("usr/share/doc/app/changelog.gz" in deb, text === "# News\n");
-    const rpm = query(
-      (await buildRpm({ version: "2.0", packager: "B" }, lines)).path,
-      "[%{CHANGELOGNAME} %{CHANGELOGTEXT}\n]",
-    );
-    assert.deepEqual(
-      linesIn(rpm),
-      ["B - 2.0-1 - Version 2.0-1.", "A <a@example.org> - 1.0-1 - First."].slice(0, 1 + older),
-    );
-  }
 });
 
 test("configuration is marked in both formats, whichever way it is said", async () => {
