@@ -1,5 +1,6 @@
 """Every public rule, macro and provider."""
 
+load(":app.bzl", _pkg_app = "pkg_app")
 load(
     ":copy_to_directory.bzl",
     _DirectoryPathInfo = "DirectoryPathInfo",
@@ -74,6 +75,7 @@ mtree_mutate = _mtree_mutate
 mtree_spec = _mtree_spec
 mutate = _mutate
 node_toolchain = _node_toolchain
+pkg_app = _pkg_app
 pkg_attributes = _pkg_attributes
 pkg_binary = _pkg_binary
 pkg_contents_test = _pkg_contents_test

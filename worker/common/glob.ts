@@ -3,6 +3,7 @@
 // does not. glob-dialects.ts has the patterns of other programs.
 import { PackagingError, failure, quote } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
+import { parentOf } from "./paths.ts";
 
 export type PathTest = (path: string) => boolean;
 
@@ -175,4 +176,16 @@ export function compileGlob(glob: string, rules: GlobRules = {}, shown: string =
   // Most paths lack the text that the glob opens with, and that shows at once.
   const opening = /^\**([^*?[{\\/]*)/.exec(glob)![1]!;
   return (path) => path.includes(opening) && explained(() => matchesFrom(glob, path, rules, [0, 0], wildcards));
+}
+
+/** A test for the paths in a package that some of the globs match, or that lie below a directory that one does. */
+export function compileExcludes(globs: readonly string[]): PathTest {
+  const tests = globs.map((glob) => compileGlob(glob.replace(/^(?:\.?\/)+|\/+$/g, ""), {}, glob));
+  const directories = new Map([["", false]]);
+  const matches = (path: string): boolean => holdsMatch(parentOf(path)) || tests.some((test) => test(path));
+  function holdsMatch(directory: string): boolean {
+    if (!directories.has(directory)) directories.set(directory, matches(directory));
+    return directories.get(directory)!;
+  }
+  return matches;
 }

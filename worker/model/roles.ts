@@ -15,6 +15,15 @@ export const roleSchema = v.variant("kind", [
   /** A sysusers.d file whose accounts the package makes. */
   v.strictObject({ kind: v.literal("account") }),
   v.strictObject({ kind: v.literal("document"), type: v.picklist(DOCUMENT_TYPES) }),
+  /** Of a pkg_app. The first `depth` parts of its path are the directory, below which `exclude` holds. */
+  v.strictObject({
+    kind: v.literal("app"),
+    layer: v.picklist(["runtime", "dependencies", "rest"]),
+    depth: v.number(),
+    exclude: v.optional(v.array(v.string())),
+    flat: v.optional(v.boolean()),
+    program: v.optional(v.boolean()),
+  }),
 ]);
 
 export type Role = v.InferOutput<typeof roleSchema>;

@@ -6,6 +6,7 @@ load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "substitute")
 load(":attributes.bzl", "attributes_attr", "read_attributes")
 load(":content.bzl", "CONTENT_PROVIDERS", "attributes_of", "content_groups", "mapped_files")
+load(":roles.bzl", "role_of", "with_role")
 
 _DIRECTORY_MODE = "0755"
 _LINK_MODE = "0777"
@@ -45,15 +46,22 @@ pkg_mklink = rule(
     provides = [PackageSymlinkInfo],
 )
 
+def _moved_attributes(info, prefix):
+    attributes = attributes_of(info)
+    role = role_of(attributes)
+    if role.get("kind") != "app":
+        return attributes
+    return with_role(attributes, **(role | {"depth": role["depth"] + len([part for part in prefix.split("/") if part])}))
+
 def _moved_dirs(info, prefix):
     return PackageDirsInfo(dirs = [paths.join(prefix, dest) for dest in info.dirs], attributes = attributes_of(info))
 
 def _moved_files(info, prefix):
     dest_src_map = {paths.join(prefix, dest): file for dest, file in info.dest_src_map.items()}
-    return PackageFilesInfo(dest_src_map = dest_src_map, attributes = attributes_of(info))
+    return PackageFilesInfo(dest_src_map = dest_src_map, attributes = _moved_attributes(info, prefix))
 
 def _moved_link(info, prefix):
-    return PackageSymlinkInfo(destination = paths.join(prefix, info.destination), target = info.target, attributes = attributes_of(info))
+    return PackageSymlinkInfo(destination = paths.join(prefix, info.destination), target = info.target, attributes = _moved_attributes(info, prefix))
 
 def _pkg_filegroup_impl(ctx):
     prefix = substitute(ctx, ctx.attr.prefix, "prefix")

@@ -112,6 +112,10 @@ def as_written(text):
     """The text without its marks, for messages."""
     return _replace_marks(text, lambda key: "{" + key + "}")
 
+def as_doubled(text):
+    """The text as the content of a file with the attribute `stamp`, where a key is `{{KEY}}`."""
+    return _replace_marks(text, lambda key: "{{" + key + "}}")
+
 def fill_defaults(ctx, text, otherwise = None):
     """Fills marked keys from `stamp_defaults`. One that is not there becomes `otherwise`, or stays marked."""
     return _replace_marks(text, lambda key: ctx.attr.stamp_defaults.get(key, otherwise or _MARK + "{" + key + "}"))

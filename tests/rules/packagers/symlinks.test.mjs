@@ -5,7 +5,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { before, test } from "node:test";
 import { extract } from "../../support/archives.mjs";
-import { bazelMajor, build, workspacePath } from "../../support/bazel.mjs";
+import { build, workspacePath } from "../../support/bazel.mjs";
 import { listing } from "../../support/cases.mjs";
 import { startRemoteExecutor } from "../../support/remote-executor.mjs";
 
@@ -64,13 +64,11 @@ for (const target of NODE_MODULES) {
   });
 }
 
-test("without preserve_symlinks, an artifact from declare_symlink is a link where Bazel says that it is one", () => {
+test("without preserve_symlinks, an artifact from declare_symlink that leads to a directory is a link", () => {
   const names = listing(build("//symlinks:declared_links").output("//symlinks:declared_links"));
   assert.deepEqual(
     names.filter((name) => name.startsWith("node_modules/app")),
-    bazelMajor < 8
-      ? ["node_modules/app/", "node_modules/app/index.js"]
-      : ["node_modules/app -> .pnpm/app@1/node_modules/app"],
+    ["node_modules/app -> .pnpm/app@1/node_modules/app"],
   );
 });
 

@@ -12,11 +12,16 @@ function groupsOf(entries: Iterable<Entry>, keyOf: (entry: Entry) => string): En
 }
 
 /** Turns each file that repeats an earlier one's content and attributes into a hard link to it. */
-async function deduplicate(request: Request, entries: readonly Entry[], isInstalled: boolean): Promise<Entry[]> {
+async function deduplicate(
+  request: Request,
+  entries: readonly Entry[],
+  isInstalled: boolean,
+  onlyApps: boolean,
+): Promise<Entry[]> {
   // An empty file would save nothing, and a path that is written twice is no safe target.
   const files = groupsOf(entries, ({ path }) => undotted(path))
     .flatMap((group) => (group.length === 1 ? group : []))
-    .filter((entry) => entry.type === "file" && sizeOf(entry) > 0)
+    .filter((entry) => entry.type === "file" && sizeOf(entry) > 0 && (!onlyApps || entry.role?.kind === "app"))
     // An edit to a configuration file must not reach another.
     .filter((entry) => !isInstalled || (!isConfiguration(entry) && !entry.path.startsWith("etc/")));
   const alike = groupsOf(files, (file) =>
@@ -35,10 +40,13 @@ async function deduplicate(request: Request, entries: readonly Entry[], isInstal
   return entries.map((entry) => links.get(entry) ?? entry);
 }
 
-export default (async (parts, { request, format }) => {
+export default (async (parts, { request, format, options }) => {
   const done: Part[] = [];
   for (const part of parts) {
-    done.push({ ...part, entries: await deduplicate(request, part.entries, format.installs === "package") });
+    done.push({
+      ...part,
+      entries: await deduplicate(request, part.entries, format.installs === "package", !options.deduplicate),
+    });
   }
   return done;
 }) satisfies Step;

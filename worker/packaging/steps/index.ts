@@ -27,14 +27,19 @@ const STEPS: Readonly<Record<string, StepRow>> = {
   image: { isNeeded: ({ format }) => format.installs === "layer", load: () => import("./image.ts") },
   ownership: { isNeeded: ({ format }) => format.installs, load: () => import("./ownership.ts") },
   times: {
-    isNeeded: ({ options }, samples) =>
+    isNeeded: ({ options, format }, samples) =>
       options.latestMtime !== undefined ||
+      (format.installs === "package" && samples.some(({ role }) => role?.kind === "app")) ||
       options.contentMtime ||
       samples.some(({ attributes }) => attributes["mtime"] === "content"),
     load: () => import("./times.ts"),
   },
   split: { isNeeded: ({ options }) => options.layers, load: () => import("./layers.ts") },
-  deduplicate: { isNeeded: ({ options }) => options.deduplicate, load: () => import("./deduplicate.ts") },
+  deduplicate: {
+    isNeeded: (context, samples) =>
+      context.options.deduplicate || (context.format.stores.hardLinks && forRole("app")(context, samples)),
+    load: () => import("./deduplicate.ts"),
+  },
 };
 
 export async function runSteps(entries: readonly Entry[], context: StepContext): Promise<readonly Part[]> {

@@ -57,8 +57,9 @@ function warnOfFalseNames(entries: readonly Entry[], request: Request): void {
 
 /** Python takes a compiled file for fresh if its source has the same size and time as before. */
 function warnOfStalePython(entries: readonly Entry[], request: Request): void {
-  const isStale = ({ type, path, mtime, attributes }: Entry): boolean =>
+  const isStale = ({ type, path, mtime, attributes, role }: Entry): boolean =>
     path.endsWith(".py") &&
+    role?.kind !== "app" &&
     type === "file" &&
     mtime === USUAL_TIME &&
     attributes["mtime"] !== "content" &&

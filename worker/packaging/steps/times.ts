@@ -13,9 +13,12 @@ function timeOf(sha256: string, latest: number): number {
   return FIRST_TIME + 2 * (Number.parseInt(sha256.slice(0, 12), 16) % Math.floor((last - FIRST_TIME) / 2));
 }
 
-export default mainStep(async (entries, { request, options: { latestMtime = Infinity, contentMtime } }) => {
-  const followsContent = ({ type, attributes }: Entry): boolean =>
-    type === "file" && (attributes["mtime"] ?? (contentMtime && "content")) === "content";
+export default mainStep(async (entries, { request, format, options: { latestMtime = Infinity, contentMtime } }) => {
+  const followsContent = ({ type, path, attributes, role }: Entry): boolean => {
+    // After an upgrade, Python would take its compiled copy of a file with the same size and time for fresh.
+    const isMeant = contentMtime || (role?.kind === "app" && format.installs === "package" && path.endsWith(".py"));
+    return type === "file" && (attributes["mtime"] ?? (isMeant && "content")) === "content";
+  };
   const hashes = await hashAll(
     request,
     entries.filter(followsContent).flatMap(({ content }) => content ?? []),

@@ -2,6 +2,7 @@
 import type { Entry } from "../../model/entry.ts";
 import type { Request } from "../../runtime/request.ts";
 import { surveyAll } from "../../runtime/survey.ts";
+import { withAppsSettled } from "./apps.ts";
 import { generalConventions, type Placed } from "./conventions.ts";
 import { keepPlan, renewPlan } from "./kept-plan.ts";
 import type { LinkFinder } from "./links.ts";
@@ -47,7 +48,7 @@ export async function planLayout(
   const declarations = await request.clock.timed("manifest", declare);
   if (bazel) checkSources(request, declarations, bazel.transformedSinceMs);
   const conventions = { ...generalConventions(policy), ...policy.conventions };
-  let placed = await placeAll(request, declarations, policy, conventions);
+  let placed = await placeAll(request, withAppsSettled(request, declarations), policy, conventions);
   const contents = await surveyAll(
     request,
     placed.map(({ declared, src }) => (declared.type === "file" ? src : undefined)),

@@ -19,12 +19,12 @@ export interface KeptLink {
   readonly target: string;
 }
 
-function linkText(from: string, to: string): string {
+export function linkText(from: string, to: string): string {
   return posix.relative(`/${parentOf(from)}`, `/${to}`) || ".";
 }
 
 /** How many directories a link at `from` goes up and then down to reach `to`. Up counts for more. */
-function distance(from: string, to: string): number {
+export function distance(from: string, to: string): number {
   const steps = linkText(from, to).split("/");
   return steps.filter((step) => step === "..").length * LIMITS.pathDepth + steps.length;
 }

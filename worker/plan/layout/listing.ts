@@ -1,6 +1,7 @@
 // The entries of a package as they are gathered: the one place that adds parents and settles collisions.
 import { isDeepStrictEqual } from "node:util";
 import { type Entry, sizeOf } from "../../model/entry.ts";
+import { roleOf } from "../../model/roles.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { checkEntryCount } from "../../common/limits.ts";
 import { parentOf } from "../../common/paths.ts";
@@ -159,6 +160,9 @@ export class Listing {
       const sources = first === second ? `is in ${first} more than once` : `comes from both ${first} and ${second}`;
       const problem = `${quote(kept.path)} ${sources}, with different ${sameContent ? "attributes" : "content"}`;
       if (!sameContent && mayFail && this.#policy.allowDifferent === false) throw new PackagingError(problem);
+      if (!sameContent && roleOf(kept, "app")?.flat && kept.origin === dropped.origin) {
+        throw new PackagingError(`${problem}; a flat layout has room for one, so exclude the other or its repository`);
+      }
       const outcome = bothStay
         ? `both are packed, and the one from ${dropped.origin}, named ${quote(dropped.path)}, is unpacked last`
         : first === second

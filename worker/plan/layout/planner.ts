@@ -9,6 +9,7 @@ import { PROGRAM_HEAD_BYTES, programFormatOf } from "../../common/programs.ts";
 import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Member } from "../unpack/members.ts";
+import { appExclusion } from "./apps.ts";
 import type { Mode, Settings } from "./attributes.ts";
 import type { Conventions, Defaults, Placed } from "./conventions.ts";
 import type { LinkFinder } from "./links.ts";
@@ -25,6 +26,7 @@ import {
 import type { Declared } from "./manifest.ts";
 import type { LayoutPolicy } from "./policy.ts";
 import { type WalkOptions, listTree } from "./tree.ts";
+import { withoutEmptyDirectories } from "./walk.ts";
 
 /** `modes` goes by the path within the directory of runfiles, as it does within a tree. */
 const RUNFILE = /\.runfiles\/(.*)$/s;
@@ -134,7 +136,8 @@ export class Planner {
     const { keepEmptyDirs, trees } = this.#policy;
     const { sortsDirectoriesWithSlash, listsEmptyTree } = this.#conventions;
     const tree = await listTree(this.#request, src, sortsDirectoriesWithSlash, this.#walkOptions(item, src));
-    const found = tree.items;
+    const isExcluded = appExclusion(item.declared);
+    const found = isExcluded ? withoutEmptyDirectories(tree.items.filter(({ path }) => !isExcluded(path))) : tree.items;
     this.dependsOnDisk ||= !tree.followsFromInputs;
     const owner = this.#entry(item.declared, "dir", item.path, DIRECTORY_MODE);
     const directory = (path: string, inner: string): Entry =>
@@ -168,7 +171,8 @@ export class Planner {
 
   #linkTarget({ src, target, origin }: Declared): string {
     if (src === undefined) return this.#policy.stamps?.fillLinkTarget(target!, `${origin}: the link target`) ?? target!;
-    return this.#readLink(src);
+    this.dependsOnDisk = true;
+    return target ?? this.#readLink(src);
   }
 
   #readLink(src: string): string {

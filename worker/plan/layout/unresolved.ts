@@ -1,14 +1,14 @@
 // Which of a manifest's files come from `declare_symlink`, and so stay links. What decides is the request and the
 // artifact's own text: never whether its target happens to have been built, nor what the cache holds.
-import { existsSync, lstatSync } from "node:fs";
-import { posix } from "node:path";
+import { existsSync, lstatSync, type Stats } from "node:fs";
 import type { FileContent } from "../../model/entry.ts";
 import { attempt, quote } from "../../common/errors.ts";
 import { isAbsolutePath, isStaging, readLink, realPath } from "../../common/host-paths.ts";
-import { isGenerated, MAX_LINKS_FOLLOWED, parentOf } from "../../common/paths.ts";
+import { isGenerated, MAX_LINKS_FOLLOWED } from "../../common/paths.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Placed } from "./conventions.ts";
+import { followed, LinkTargets } from "./link-targets.ts";
 import type { BazelPolicy } from "./policy.ts";
 
 interface Link {
@@ -53,18 +53,19 @@ async function detect(request: Request, src: string): Promise<Link | undefined> 
   return { text, isGuess: existsSync(disk.resolve("../../DO_NOT_BUILD_HERE")) };
 }
 
-/** Whether the link can be read through, since all that it leads to is among the sources. */
-function leadsToSource(request: Request, item: Placed, links: Map<string, Link>, sources: Set<string>): boolean {
-  let at = item.src!;
+/** What a link leads to in the end, if that is among the sources. */
+function sourceBehind(
+  request: Request,
+  src: string,
+  links: Map<string, Link>,
+  targets: LinkTargets,
+): Stats | undefined {
+  let at = src;
   for (let hops = 0, link; (link = links.get(at)); hops++) {
-    if (isAbsolutePath(link.text) || hops > MAX_LINKS_FOLLOWED) return false;
-    at = posix.join(posix.dirname(at), link.text).replace(/\/$/, "");
+    if (isAbsolutePath(link.text) || hops > MAX_LINKS_FOLLOWED) return undefined;
+    at = followed(at, link.text);
   }
-  let holder = at;
-  while (holder !== "" && !sources.has(holder)) holder = parentOf(holder);
-  const stats = holder === "" ? undefined : attempt(() => request.disk.stat(at));
-  // Such as a venv's `lib64`, which must not become a second copy.
-  return stats !== undefined && !(stats.isDirectory() && item.dest.includes(".runfiles/"));
+  return targets.holderOf(at) ? attempt(() => request.disk.stat(at)) : undefined;
 }
 
 /** `surveyed` has the content of each item that is known to be a regular file. */
@@ -77,8 +78,8 @@ export async function withUnresolvedLinks(
   const links = new Map<string, Link>();
   for (let index = 0; index < placed.length; index++) {
     const { declared, src } = placed[index]!;
-    if (src === undefined || declared.type !== "file") continue;
-    if (declared.unresolved) {
+    if (src === undefined || declared.type === "tree") continue;
+    if (declared.unresolved || declared.type === "symlink") {
       const text = ownText(request, src);
       if (text !== undefined) links.set(src, { text });
     } else if (!marksLinks && (isInRunfiles || (!surveyed[index] && isGenerated(src)))) {
@@ -87,16 +88,20 @@ export async function withUnresolvedLinks(
     }
   }
   if (links.size === 0) return placed;
-  const sources = new Set(placed.flatMap(({ src }) => src ?? []));
+  const targets = new LinkTargets(placed);
   return placed.map((item) => {
-    const link = item.declared.type === "file" ? links.get(item.src ?? "") : undefined;
-    if (!link || leadsToSource(request, item, links, sources)) return item;
-    if (link.isGuess) {
+    const link = links.get(item.src ?? "");
+    if (!link) return item;
+    const behind = sourceBehind(request, item.src!, links, targets);
+    // A copy of a directory is no stand-in for it: Node looks for a package's dependencies beside its real path.
+    const mustStay = behind?.isDirectory() || item.declared.role?.kind === "app";
+    if (!mustStay && (behind || item.declared.type === "symlink")) return item;
+    if (link.isGuess && !mustStay) {
       request.report.warn(
         `${item.declared.origin}: ${item.src} is packed as a symlink to ${quote(link.text)}. Bazel 7 says whether it ` +
           "is meant as one only to a sandbox, or to a worker with SHA-256 digests; use either to be sure",
       );
     }
-    return { ...item, declared: { ...item.declared, type: "symlink" } };
+    return { ...item, declared: { ...item.declared, type: "symlink", target: targets.textFor(item, link.text) } };
   });
 }

@@ -213,14 +213,14 @@ export class Walk {
   }
 }
 
-export function isDirectory({ content, target }: TreeItem): boolean {
+export function isDirectory({ content, target }: Omit<TreeItem, "viaLink">): boolean {
   return content === undefined && target === undefined;
 }
 
 /** A directory is found before what it holds, so going backwards meets its content first. */
-function withoutEmptyDirectories(found: TreeItem[]): TreeItem[] {
+export function withoutEmptyDirectories<Item extends Omit<TreeItem, "viaLink">>(found: Item[]): Item[] {
   const used = new Set<string>();
-  const empty = new Set<TreeItem>();
+  const empty = new Set<Item>();
   let lastParent = "";
   for (let index = found.length - 1; index >= 0; index--) {
     const item = found[index]!;

@@ -1,0 +1,93 @@
+"""What `pkg_app` learns of its `src`. It reads attributes, since providers would take a fetch of every language's rules."""
+
+load("@bazel_skylib//lib:paths.bzl", "paths")
+
+_RuleInfo = provider(doc = "Of the target itself.", fields = ["env", "expanded_env", "kind"])
+_ImportsInfo = provider(doc = "Python's import roots, as paths among the runfiles.", fields = ["roots"])
+
+_PATH_FUNCTIONS = ["$(location", "$(rootpath"]
+
+def _rule_impl(target, ctx):
+    env = getattr(ctx.rule.attr, "env", None)
+    env = env if type(env) == "dict" else {}
+    if RunEnvironmentInfo in target:
+        expanded = target[RunEnvironmentInfo].environment
+    else:
+        # Bazel 7's own rules, such as sh_binary, keep theirs to themselves.
+        known = {dep.label: dep for name in ("data", "deps", "srcs") for dep in getattr(ctx.rule.attr, name, None) or [] if type(dep) == "Target"}
+        expanded = {
+            name: ctx.expand_make_variables("env", ctx.expand_location(value.replace("$(location", "$(rootpath"), known.values()), {})
+            for name, value in (env if ctx.rule.kind.endswith(("_binary", "_test")) and not getattr(ctx.rule.attr, "toolchains", None) else {}).items()
+        }
+    return [_RuleInfo(env = env, expanded_env = expanded, kind = ctx.rule.kind)]
+
+rule_aspect = aspect(implementation = _rule_impl)
+
+def _imports_impl(_, ctx):
+    package = paths.join(ctx.label.repo_name or ctx.workspace_name, ctx.label.package)
+    imports = getattr(ctx.rule.attr, "imports", None)
+    deps = getattr(ctx.rule.attr, "deps", None)
+    return [_ImportsInfo(roots = depset(
+        [paths.normalize(paths.join(package, root)) for root in (imports if type(imports) == "list" else []) if type(root) == "string"],
+        transitive = [dep[_ImportsInfo].roots for dep in (deps if type(deps) == "list" else []) if _ImportsInfo in dep],
+    ))]
+
+imports_aspect = aspect(implementation = _imports_impl, attr_aspects = ["deps"])
+
+def import_roots(target):
+    """The import roots of a target that `imports_aspect` was applied to."""
+    return target[_ImportsInfo].roots.to_list() if _ImportsInfo in target else []
+
+def language_of(target, files):
+    """Tells the programs whose launchers need more than their runfiles.
+
+    Args:
+      target: A target that `rule_aspect` was applied to.
+      files: Its runfiles, by path.
+
+    Returns:
+      `python`, `js` or None.
+    """
+    kind = target[_RuleInfo].kind.lstrip("_") if _RuleInfo in target else ""
+    if kind.startswith("py_"):
+        return "python"
+    return "js" if kind.startswith("js_") or holds_js_binary(files) else None
+
+def holds_js_binary(files):
+    """Whether some runfiles, by path, have the wrapper of `node` that rules_js gives each program."""
+    return any([path.endswith("_node_bin/node") for path in files])
+
+def environment_of(target, files, workspace_name):
+    """A target's `env`, for `launcher_script`.
+
+    Args:
+      target: A target that `rule_aspect` was applied to.
+      files: Its runfiles, by path.
+      workspace_name: The main repository's directory among them.
+
+    Returns:
+      A dict. What `$(rootpath)` gave is a runfile, since it leads there only from the directory that `bazel run` starts in.
+    """
+    if _RuleInfo not in target:
+        return {}
+    info = target[_RuleInfo]
+    env = {}
+    for name, value in info.expanded_env.items():
+        env[name] = [value]
+        if not any([function in info.env.get(name, "") for function in _PATH_FUNCTIONS]):
+            continue
+        env[name] = []
+        for word in _split_keeping(value, " =:,;"):
+            path = word.removeprefix("./")
+            path = path.partition("/")[2] if path.startswith(("../", "external/")) else workspace_name + "/" + path
+            env[name].append(struct(runfile = path) if _is_runfile(path, files) else word)
+    return env
+
+def _is_runfile(path, files):
+    parts = path.split("/")
+    return any(["/".join(parts[:count]) in files for count in range(2, len(parts) + 1)])
+
+def _split_keeping(text, separators):
+    for separator in separators.elems():
+        text = text.replace(separator, "\0" + separator + "\0")
+    return text.split("\0")

@@ -1,0 +1,233 @@
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import { join } from "node:path";
+import { asUser, filesIn, LOADS, opened, runAsUser, sharedNode, USER } from "../../support/apps.mjs";
+import { entriesOf, extract, newDirectory } from "../../support/archives.mjs";
+import { defineCases } from "../../support/cases.mjs";
+
+const { builds, fails } = defineCases("app");
+
+const unpacked = (archive) => opened(extract(archive));
+const app = (attributes, packager = "pkg_tar") => `${LOADS}pkg_app(name = "app", ${attributes})
+  ${packager}(name = "t", srcs = [":app"])`;
+const served = (runtime, args = "[]") => `alpha beta|words|from the data|${runtime}|${USER}|${args}\n`;
+
+const FIELDS = 'version = "1", architecture = "all", description = "d"';
+const UNPACK = {
+  tar: (path, root) => execFileSync("tar", ["-xf", path, "-C", root]),
+  zip: (path, root) => execFileSync("unzip", ["-q", path, "-d", root]),
+  deb: (path, root) => execFileSync("dpkg-deb", ["-x", path, root]),
+  rpm: (path, root) => execFileSync("bsdtar", ["-xf", path, "-C", root]),
+};
+
+builds(
+  "a Python, a Node and a shell program start from their directories and as commands, in every format",
+  `${LOADS}[pkg_app(name = name, src = "//apps:" + name, directory = "opt/" + name, command = "usr/bin/" + name) for name in ("server", "web", "tool")]
+  SRCS = [":server", ":web", ":tool"]
+  pkg_tar(name = "t", srcs = SRCS)
+  pkg_zip(name = "zip", srcs = SRCS)
+  pkg_deb(name = "deb", srcs = SRCS, package = "apps", maintainer = "A <a@example.net>", ${FIELDS})
+  pkg_rpm(name = "rpm", srcs = SRCS, summary = "s", license = "MIT", release = "1", ${FIELDS.replace("all", "noarch")})`,
+  ({ output, said }) => {
+    assert.equal(said, "");
+    for (const [format, unpack] of Object.entries(UNPACK)) {
+      const root = opened(newDirectory());
+      unpack(output(format === "tar" ? "t" : format), root);
+      for (const place of [(name) => `opt/${name}/${name}`, (name) => `usr/bin/${name}`]) {
+        const run = (name, ...rest) => runAsUser(join(root, place(name)), ...rest);
+        assert.equal(run("server", ["3", "a b", ""], { status: 3 }), served("packed", "['a b', '']"));
+        assert.equal(run("web", [], { env: { SYSTEM_NODE: sharedNode() } }), "a b own from the data\n");
+        assert.equal(run("tool", ["*"], { cwd: "/usr" }), 'from the data\nit\'s `a` "$HOME"\n/usr\n*\n');
+      }
+      const mtime = fs.statSync(join(root, "opt/server/app.runfiles/_main/apps/main.py")).mtime.getUTCFullYear();
+      assert.equal(
+        mtime > 2000,
+        format === "deb" || format === "rpm",
+        "an installed source's time follows its content",
+      );
+    }
+  },
+);
+
+builds(
+  "a command works through links, the PATH and another program's variables, and passes on a signal",
+  app(`src = "//apps:tool", directory = "opt/it's a tool", command = "usr/bin/tool", env = {"MANPATH": "own"}`),
+  async ({ output }) => {
+    const root = unpacked(output());
+    fs.symlinkSync("usr/bin", join(root, "bin"));
+    fs.symlinkSync("../bin/tool", join(root, "opt/relative"));
+    fs.symlinkSync(join(root, "opt/relative"), join(root, "absolute"));
+    const env = { PATH: `${root}/bin:/usr/bin:/bin`, RUNFILES_DIR: "/other", GREETING: "given", CDPATH: "/" };
+    for (const [program, ...args] of [["tool"], ["./absolute"], ["sh", "absolute"], ["opt/relative"]]) {
+      assert.equal(runAsUser(program, args, { cwd: root, env }), `from the data\ngiven\n${root}\n`);
+    }
+    const child = spawn(join(root, "usr/bin/tool"), ["wait"], asUser());
+    await once(child.stdout, "data");
+    child.kill("SIGTERM");
+    assert.deepEqual(await once(child, "exit"), [7, null]);
+  },
+);
+
+builds("each file is stored once, and declared symlinks stay links", app('src = "//apps:server"'), ({ output }) => {
+  const venv = "app/app.runfiles/_main/apps/_server.venv";
+  const names = filesIn(output());
+  for (const expected of [
+    `${venv}/bin/python3 -> ../../../../@python_3/bin/python3`,
+    `${venv}/lib/site-packages/alpha -> ../../../../../@pypi_3_alpha/site-packages/alpha`,
+    `${venv}/lib/site-packages/beta.py -> ../../../../../@pypi_3_beta/site-packages/beta.py`,
+    "app/app.runfiles/@python_3/bin/python3 => app/app.runfiles/@python_3/bin/python",
+    "app/app.runfiles/_repo_mapping",
+  ]) {
+    assert.ok(names.includes(expected), `${expected} is not among\n${names.join("\n")}`);
+  }
+  const contents = entriesOf(output()).flatMap(({ type, bytes }) =>
+    type === "0" && bytes.length > 0 ? `${bytes}` : [],
+  );
+  assert.equal(new Set(contents).size, contents.length);
+});
+
+builds(
+  "two programs share a directory, and its repository mapping",
+  `${LOADS}[pkg_app(name = name, src = "//apps:" + name) for name in ("server", "web")]
+  pkg_tar(name = "t", srcs = [":server", ":web"])`,
+  ({ output, said }) => {
+    const root = unpacked(output());
+    assert.equal(runAsUser(join(root, "app/server"), ["0"]), served("packed"));
+    const mapping = fs.readFileSync(join(root, "app/app.runfiles/_repo_mapping"), "utf8");
+    for (const name of ["nodejs", "python_3"]) assert.match(mapping, new RegExp(`^,${name},`, "m"));
+    assert.equal(said, "");
+  },
+);
+
+builds(
+  "globs leave out files and parts of trees, wherever the directory is moved",
+  `${LOADS}pkg_app(name = "server", src = "//apps:server", directory = "tests/py", exclude = ["**/tests/**", "apps/lib"])
+  pkg_app(name = "web", src = "//apps:web", directory = "js", exclude = ["**/tests", "/js/app.runfiles/_main/apps/*.txt"])
+  pkg_filegroup(name = "moved", srcs = [":server", ":web"], prefix = "srv/tests")
+  pkg_tar(name = "t", srcs = [":moved"])`,
+  ({ list }) => {
+    const inside = list().flatMap(
+      (name) => name.split(" ")[0].split(/^srv\/tests\/(?:tests\/py|js)\/app.runfiles\//)[1] ?? [],
+    );
+    assert.deepEqual(
+      inside.filter((name) => /tests|words/.test(name)),
+      [],
+    );
+    assert.equal(inside.filter((name) => name.endsWith("data.txt")).length, 1);
+    assert.equal(inside.filter((name) => /index.js$|alpha\/__init__.py$/.test(name)).length, 4);
+  },
+);
+
+builds(
+  "without its runtime a program runs on the system's, and a label or a repository can go too",
+  `${app('src = "//apps:server", exclude = ["runtime"]')}
+  [(pkg_app(name = "a" + name, src = "//apps:server", exclude = [value]), pkg_tar(name = name, srcs = ["a" + name]))
+    for name, value in {"label": "@pypi//alpha", "hub": "@pypi", "every": "dependencies", "own": "//apps:words", "other": "@python_3"}.items()]`,
+  ({ output }) => {
+    assert.equal(runAsUser(join(unpacked(output()), "app/server"), ["0"]), served("system"));
+    const left = (name) =>
+      filesIn(output(name))
+        .flatMap((path) => /^\S*\/(one|beta|words|os)\.py$/.exec(path)?.[1] ?? [])
+        .sort()
+        .join(" ");
+    assert.deepEqual(["t", "label", "hub", "every", "own", "other"].map(left), [
+      "beta one words",
+      "beta os words",
+      "os words",
+      "os words",
+      "beta one os",
+      "beta one words",
+    ]);
+  },
+);
+
+builds(
+  "attributes reach every file, but only the program is setuid",
+  app('src = "//apps:web", attributes = pkg_attributes(mode = "4750", uid = 7, modes = {"**/*.txt": "0600"})'),
+  ({ list }) => {
+    const lines = list("mode ids name");
+    assert.deepEqual(
+      lines.filter((line) => line.startsWith("4750")),
+      ["4750 7:7 app/libexec/web"],
+    );
+    for (const line of [
+      "750 7:7 app/web",
+      "750 7:7 app/app.runfiles/_main/apps/main.js",
+      "600 7:7 app/app.runfiles/_main/apps/data.txt",
+    ]) {
+      assert.ok(lines.includes(line), line);
+    }
+  },
+);
+
+builds(
+  "a status key in the directory reaches the command",
+  `${LOADS}pkg_app(name = "app", src = "//apps:tool", directory = "opt/tool-{STABLE_V}", command = "bin/tool")
+  pkg_tar(name = "t", srcs = [":app"], stamp_defaults = {"STABLE_V": "1.2"}, package_dir = "moved")`,
+  ({ output }) => assert.match(runAsUser(join(unpacked(output()), "moved/bin/tool")), /^from the data/),
+);
+
+builds(
+  "a flat layout has a library's import roots at the top",
+  app('src = "//apps:handler", layout = "flat", exclude = ["**/tests/**"]', "pkg_zip"),
+  ({ output, said }) => {
+    assert.deepEqual(filesIn(output()), ["NOTICE", "alpha/__init__.py", "beta.py", "handler.py", "space/one.py"]);
+    assert.equal(runAsUser("/usr/bin/python3", ["-c", "import handler"], { cwd: unpacked(output()) }), "alpha beta\n");
+    assert.equal(said, "");
+  },
+);
+
+builds(
+  "a flat layout of a program has no launcher, venv or runtime",
+  app('src = "//apps:server", layout = "flat", directory = "python", exclude = ["alpha", "space"]'),
+  ({ output }) =>
+    assert.deepEqual(
+      filesIn(output()),
+      ["NOTICE", "apps/data.txt", "apps/lib/words.py", "apps/main.py", "beta.py"].map((name) => `python/${name}`),
+    ),
+);
+
+builds(
+  "a flat layout has node_modules at the top",
+  app('src = "//apps:web", layout = "flat"', "pkg_zip"),
+  ({ output }) => {
+    const root = unpacked(output());
+    assert.deepEqual(fs.readdirSync(root), ["apps", "node_modules"]);
+    assert.deepEqual(fs.readdirSync(join(root, "apps")), ["data.txt", "main.js"]);
+    assert.equal(runAsUser(sharedNode(), [join(root, "apps/main.js")]), "a b own from the data\n");
+  },
+);
+
+const RIVALS = 'py_library(name = "both", deps = ["@pypi//beta", "@pypi//rival"])';
+builds(
+  "exclude settles a clash",
+  `${app('src = ":both", layout = "flat", exclude = ["@pypi//beta"]')}\n${RIVALS}`,
+  ({ list }) => assert.deepEqual(list("name text"), ["NOTICE the same in both", "beta.py TEXT = 'rival'"]),
+);
+fails(
+  "two files for one path of a flat layout",
+  `${app('src = ":both", layout = "flat"')}\n${RIVALS}`,
+  /"beta.py" comes from both .*rival\/site-packages\/beta.py.* and .*beta\/site-packages\/beta.py/,
+);
+fails(
+  "a library without the flat layout",
+  app('src = "//apps:store"'),
+  /`src` must be a program, but \/\/apps:store is none/,
+);
+fails(
+  "a command at the program's own path",
+  app('src = "//apps:tool", command = "app/tool"'),
+  /command = "app\/tool" is the path of the program/,
+);
+fails(
+  "a command that is a directory",
+  app('src = "//apps:tool", command = "usr/bin/"'),
+  /must end in the command's own name/,
+);
+fails(
+  "a directory outside the package",
+  app('src = "//apps:tool", directory = "a/../.."'),
+  /leads outside the package/,
+);

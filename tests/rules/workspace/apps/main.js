@@ -1,0 +1,1 @@
+console.log(require("a"), require("own"), require("fs").readFileSync(`${__dirname}/data.txt`, "utf8").trim());
