@@ -34,7 +34,7 @@ load(
     _PackageSymlinkInfo = "PackageSymlinkInfo",
     _PackageVariablesInfo = "PackageVariablesInfo",
 )
-load(":release.bzl", _pkg_contents_test = "pkg_contents_test", _pkg_notices = "pkg_notices", _pkg_release = "pkg_release", _pkg_sbom = "pkg_sbom")
+load(":release.bzl", _pkg_contents_test = "pkg_contents_test", _pkg_declaration = "pkg_declaration", _pkg_notices = "pkg_notices", _pkg_release = "pkg_release", _pkg_sbom = "pkg_sbom")
 load(
     ":rpm.bzl",
     _PackageSubRPMInfo = "PackageSubRPMInfo",
@@ -87,6 +87,7 @@ pkg_install = _pkg_install
 pkg_layers = _pkg_layers
 pkg_mkdirs = _pkg_mkdirs
 pkg_mklink = _pkg_mklink
+pkg_declaration = _pkg_declaration
 pkg_notices = _pkg_notices
 pkg_project = _pkg_project
 pkg_release = _pkg_release

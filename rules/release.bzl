@@ -1,8 +1,9 @@
-"""`pkg_release`, `pkg_notices`, `pkg_sbom` and `pkg_contents_test`."""
+"""`pkg_release`, `pkg_declaration`, `pkg_notices`, `pkg_sbom` and `pkg_contents_test`."""
 
 load("@bazel_skylib//lib:paths.bzl", "paths")
 load("//rules/private/release:components.bzl", "with_declarations")
 load("//rules/private/release:contents.bzl", "contents_update", _pkg_contents_test = "pkg_contents_test")
+load("//rules/private/release:declarations.bzl", _pkg_declaration = "pkg_declaration")
 load("//rules/private/release:notices.bzl", _pkg_notices = "pkg_notices")
 load("//rules/private/release:release.bzl", _pkg_release = "pkg_release")
 load("//rules/private/release:sbom.bzl", _pkg_sbom = "pkg_sbom")
@@ -11,13 +12,25 @@ pkg_release = _pkg_release
 
 _FOR_UPDATE = ["compatible_with", "digests", "sizes", "tags", "target_compatible_with", "times", "visibility"]
 
+def pkg_declaration(name, **kwargs):
+    """Declares a component: its licence, its version, and the names by which scanners know it.
+
+    Args:
+      name: The target's name.
+      **kwargs: The attributes of the rule.
+    """
+
+    # As its package's default, it would otherwise depend on itself.
+    # buildifier: disable=attr-applicable_licenses
+    _pkg_declaration(name = name, applicable_licenses = [], **({"visibility": ["//visibility:public"]} | kwargs))
+
 def pkg_notices(name, declarations = {}, **kwargs):
     """Gathers the licence texts of what some targets ship in one file.
 
     Args:
       name: The target's name.
       declarations: For what declares nothing itself: from a repository (`@zlib`), a package and those below it
-        (`//third_party/zlib`) or one target or file, to its `license`, `package_info` or `package_metadata` targets.
+        (`//third_party/zlib`) or one target or file, to its `license`, `package_info`, `package_metadata` or `pkg_declaration` targets.
       **kwargs: The attributes of the rule.
     """
     _pkg_notices(name = name, **(with_declarations(declarations) | kwargs))

@@ -1,6 +1,8 @@
 import * as v from "valibot";
 import { PackagingError } from "../common/errors.ts";
-import { type Component, parseOwners, repositoryOf, sortComponents } from "../release/components.ts";
+import { type Component, expressionsOf, parseOwners, repositoryOf, sortComponents } from "../release/components.ts";
+import { formatExpression } from "../model/license-expression.ts";
+import { Policy } from "../release/licenses/policy.ts";
 import { formatCopyright, formatNotices } from "../release/notices.ts";
 import { readLines } from "../runtime/lines.ts";
 import { defineAction, type Flags, off } from "./shared/action.ts";
@@ -11,20 +13,24 @@ const noticeFlags = {
   format: v.picklist(["text", "debian"]),
   ...componentFlags,
   forbidden: v.optional(v.array(v.string()), []),
+  allowed: v.optional(v.array(v.string()), []),
   require_license: off,
+  /** The labels of `srcs`. */
+  roots: v.array(v.string()),
 };
 
-function* problemsOf(component: Component, shippedBy: string, flags: Flags<typeof noticeFlags>): Generator<string> {
+function problemsOf(component: Component, policy: Policy, flags: Flags<typeof noticeFlags>): string[] {
   const { name, licenses, undeclared, place } = component;
-  if (flags.require_license && licenses.length === 0 && place !== `${repositoryOf(flags.home)}//`) {
-    const what = undeclared ?? name;
-    yield `${what}${what === shippedBy ? "" : `, which is part of ${shippedBy},`} has no licence; give it one in declarations`;
+  const expressions = expressionsOf(component);
+  const isMissing =
+    flags.allowed.length > 0 ? expressions.length === 0 : flags.require_license && licenses.length === 0;
+  if (isMissing && !(component.isOwnCode && place === `${repositoryOf(flags.home)}//`)) {
+    return [`${undeclared ?? name} has no licence; give it one in declarations`];
   }
-  for (const { id, conditions } of licenses.flatMap(({ kinds }) => kinds)) {
-    const names = new Set([id, ...conditions].map((one) => one.toLowerCase()));
-    const match = flags.forbidden.find((one) => names.has(one.toLowerCase()));
-    if (match !== undefined) yield `${name}, which is part of ${shippedBy}, is under ${id}, and ${match} is forbidden`;
-  }
+  return expressions.flatMap((expression) => {
+    const objection = policy.objectionTo(expression);
+    return objection ? `${name} is under ${formatExpression(expression)}, and ${objection}` : [];
+  });
 }
 
 export default defineAction(noticeFlags, (flags, request) => {
@@ -36,7 +42,13 @@ export default defineAction(noticeFlags, (flags, request) => {
     }
   }
   const components = sortComponents(shipped.keys());
-  const [problem, ...details] = components.flatMap((one) => [...problemsOf(one, shipped.get(one)!, flags)]);
+  const policy = new Policy(flags.forbidden, flags.allowed);
+  policy.checkNames(components.flatMap(expressionsOf), (text) => request.report.warn(text));
+  const [problem, ...details] = components.flatMap((component) => {
+    const problems = problemsOf(component, policy, flags);
+    if (problems.length === 0) return [];
+    return [...problems, `  through ${graph.pathTo(component, shipped.get(component)!, flags.roots).join(" -> ")}`];
+  });
   if (problem) throw new PackagingError(problem, { details });
   const licensed = components.filter(({ licenses }) => licenses.length > 0);
   const text =

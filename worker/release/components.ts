@@ -1,7 +1,8 @@
 // Tells which component a file belongs to, from the graph that rules/private/release/components.bzl records.
 import { PackagingError, quote } from "../common/errors.ts";
 import { formatPurl, parsePurl } from "../model/purl.ts";
-import type { Declaration } from "./declarations.ts";
+import { type Declaration, NOTHING_DECLARED } from "./declarations.ts";
+import { combine, type Expression, readExpression } from "../model/license-expression.ts";
 
 interface Target {
   readonly label: string;
@@ -27,6 +28,8 @@ export interface Component extends Omit<Declaration, "label"> {
   readonly place: string;
   /** For one that nobody declared: a label of its files. */
   readonly undeclared?: string;
+  /** Whether the user's own targets declare it, outside the directories of third parties. */
+  readonly isOwnCode?: boolean;
 }
 
 export const repositoryOf = (label: string): string => label.slice(0, label.indexOf("//"));
@@ -39,7 +42,8 @@ function nameOfPlace(place: string): string {
 }
 
 function componentFrom(declarations: readonly Declaration[]): Component {
-  const first = (key: "name" | "version" | "url" | "purl"): string => declarations.find((one) => one[key])?.[key] ?? "";
+  const first = (key: Exclude<keyof Declaration, "licenses">): string =>
+    declarations.find((one) => one[key])?.[key] ?? "";
   const parsed = parsePurl(first("purl"));
   if (first("purl") && !parsed) {
     throw new PackagingError(`${declarations.find(({ purl }) => purl)!.label}: ${quote(first("purl"))} is no purl`);
@@ -53,6 +57,8 @@ function componentFrom(declarations: readonly Declaration[]): Component {
     version,
     url: first("url"),
     purl: first("purl") || formatPurl("generic", name, version),
+    cpe: first("cpe"),
+    supplier: first("supplier"),
     licenses,
     place,
   };
@@ -75,6 +81,8 @@ export class Components {
   readonly #home: string;
   readonly #targets = new Map<string, Target>();
   readonly #overrides: Override[] = [];
+  /** The labels of the declarations that overrides give to third parties. */
+  readonly #overriding: ReadonlySet<string>;
   /** The declarations that a source file takes: by its label, its package, or its repository. */
   readonly #nearby = new Map<string, readonly Declaration[]>();
   readonly #known = new Map<string, Component>();
@@ -90,6 +98,8 @@ export class Components {
       else this.#add(record);
     }
     this.#overrides.sort((a, b) => b.covers.length - a.covers.length);
+    const ofOthers = this.#overrides.filter(({ covers }) => this.#placeOfThirdParty(`${covers}:`) !== undefined);
+    this.#overriding = new Set(ofOthers.flatMap(({ declarations }) => declarations.map(({ label }) => label)));
     const declared = [...this.#targets.values()].filter(({ declarations }) => declarations.length > 0);
     const [spellings, mixed] = [new Map<string, string>(), new Set<string>()];
     for (const { label, declarations, parts, data } of declared.toSorted((a, b) => (a.label < b.label ? 1 : -1))) {
@@ -143,43 +153,80 @@ export class Components {
     const declarations = this.#declarationsOf(label);
     if (declarations) {
       return groupDeclarations(declarations).map((group) =>
-        this.#intern(group.map((one) => one.label).join(" "), () => componentFrom(group)),
+        this.#intern(group.map((one) => one.label).join(" "), () => ({
+          ...componentFrom(group),
+          isOwnCode: group.every(
+            ({ label: one }) => this.#placeOfThirdParty(one) === undefined && !this.#overriding.has(one),
+          ),
+        })),
       );
     }
     const place = this.#placeOfThirdParty(label);
     if (place === undefined) return [];
     const name = nameOfPlace(place);
     const purl = formatPurl("generic", name, "");
-    return [this.#intern(place, () => ({ name, version: "", url: "", purl, licenses: [], place, undeclared: label }))];
+    return [this.#intern(place, () => ({ ...NOTHING_DECLARED, name, purl, place, undeclared: label }))];
+  }
+
+  /** What a target is made of, nearest first, each with the target that led to it. */
+  #walk(label: string, withData: boolean): Map<string, string | undefined> {
+    const parents = new Map<string, string | undefined>([[label, undefined]]);
+    const seen = new Map([[label, withData]]);
+    const queue: [string, boolean][] = [[label, withData]];
+    for (const [one, isPacked] of queue) {
+      const target = this.#targets.get(one);
+      const takesData = isPacked || Boolean(target?.packs);
+      for (const next of target ? [...target.parts, ...(takesData ? target.data : [])] : []) {
+        if (seen.has(next) && (seen.get(next) || !takesData)) continue;
+        if (!seen.has(next)) parents.set(next, one);
+        seen.set(next, takesData);
+        queue.push([next, takesData]);
+      }
+    }
+    return parents;
+  }
+
+  /** A rule with no source of its own, such as a toolchain's default library, adds nothing that needs a licence. */
+  #addedBy(label: string): Component[] {
+    return this.of(label).filter(({ undeclared }) => !undeclared || !this.#targets.has(label));
   }
 
   /** The other components that went into a target's outputs, such as the libraries that a program is linked with. */
   within(label: string): Component[] {
     if (!this.#targets.has(label)) return [];
-    if (this.#closures.has(label)) return this.#closures.get(label)!;
-    const found = new Set<Component>();
-    const seen = new Map([[label, false]]);
-    const queue: [string, boolean][] = [[label, false]];
-    for (const [one, isPacked] of queue) {
-      const target = this.#targets.get(one);
-      // A rule with no source of its own, such as a toolchain's default library, adds nothing that needs a licence.
-      for (const component of this.of(one)) if (!target || !component.undeclared) found.add(component);
-      const takesData = isPacked || Boolean(target?.packs);
-      for (const next of target ? [...target.parts, ...(takesData ? target.data : [])] : []) {
-        if (seen.has(next) && (seen.get(next) || !takesData)) continue;
-        seen.set(next, takesData);
-        queue.push([next, takesData]);
-      }
+    if (!this.#closures.has(label)) {
+      const found = new Set([...this.#walk(label, false).keys()].flatMap((one) => this.#addedBy(one)));
+      for (const own of this.of(label)) found.delete(own);
+      this.#closures.set(label, [...found]);
     }
-    for (const own of this.of(label)) found.delete(own);
-    this.#closures.set(label, [...found]);
-    return [...found];
+    return this.#closures.get(label)!;
+  }
+
+  /** The labels that lead from one of `roots` to `owner`, and on to a component that is in its files. */
+  pathTo(component: Component, owner: string, roots: readonly string[]): string[] {
+    const trace = (parents: ReadonlyMap<string, string | undefined>, label: string | undefined): string[] =>
+      label === undefined ? [] : [...trace(parents, parents.get(label)), label];
+    const above = roots.map((root) => this.#walk(root, true)).find((parents) => parents.has(owner));
+    const below = this.#walk(owner, false);
+    const end = [...below.keys()].find((label) => this.of(label).includes(component));
+    // What a toolchain adds to a program is on no path.
+    return [...(above ? trace(above, owner) : [owner]), ...trace(below, end).slice(1)];
   }
 }
 
 export function sortComponents(components: Iterable<Component>): Component[] {
   const keyOf = (component: Component): string => JSON.stringify([component.name, component.version, component.purl]);
   return [...new Set(components)].toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : keyOf(a) > keyOf(b) ? 1 : 0));
+}
+
+/** Each applies. They are apart, since two kinds of one name may differ in their conditions. */
+export function expressionsOf({ licenses }: Pick<Component, "licenses">): Expression[] {
+  return licenses.flatMap(({ kinds }) => kinds.map(({ id, conditions }) => readExpression(id, conditions)));
+}
+
+export function licenseOf(component: Pick<Component, "licenses">): Expression | undefined {
+  const expressions = expressionsOf(component);
+  return expressions.length > 0 ? combine("AND", expressions) : undefined;
 }
 
 export function kindsOf({ licenses }: Component): string[] {

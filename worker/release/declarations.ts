@@ -13,15 +13,19 @@ export interface License {
   readonly copyright: string;
 }
 
-/** What one `license`, `package_info` or `package_metadata` target says. */
+/** What one `license`, `package_info`, `package_metadata` or `pkg_declaration` target says. */
 export interface Declaration {
   readonly label: string;
   readonly name: string;
   readonly version: string;
   readonly url: string;
   readonly purl: string;
+  readonly cpe: string;
+  readonly supplier: string;
   readonly licenses: readonly License[];
 }
+
+export const NOTHING_DECLARED = { name: "", version: "", url: "", purl: "", cpe: "", supplier: "", licenses: [] };
 
 /** The keys that we read in package_metadata's two kinds of JSON file. */
 interface Metadata {

@@ -2,19 +2,24 @@
 import { isUtf8 } from "node:buffer";
 import { formatFields } from "../model/deb822.ts";
 import type { Request } from "../runtime/request.ts";
-import { type Component, copyrightsOf, kindsOf } from "./components.ts";
+import { type Component, copyrightsOf, licenseOf } from "./components.ts";
+import { type Expression, formatExpression } from "../model/license-expression.ts";
 
 const RULE = "=".repeat(79);
 const COPYRIGHT_FORMAT = "https://www.debian.org/doc/packaging-manuals/copyright-format/1.0/";
 
-/** Many a licence file is in Latin-1. */
-export function textsOf(request: Request, { licenses }: Component): string[] {
+export function textsOf(request: Request, { licenses }: Pick<Component, "licenses">): string[] {
   const paths = new Set(licenses.flatMap(({ text }) => text ?? []));
   return [...paths].map((path) => {
     const bytes = request.disk.readFile(path);
-    const text = bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
-    return text
-      .replace(/^\uFEFF/, "")
+    if (!isUtf8(bytes) || bytes.includes(0)) {
+      request.report.warn(
+        `the licence text ${path} is not UTF-8, so some of its characters are lost; save it as UTF-8`,
+      );
+    }
+    return new TextDecoder()
+      .decode(bytes)
+      .replaceAll("\0", "")
       .replace(/\r\n?/g, "\n")
       .replace(/^\s*\n/, "")
       .trimEnd();
@@ -25,12 +30,12 @@ const titleOf = ({ name, version }: Component): string => `${name} ${version}`.t
 
 export function formatNotices(request: Request, components: readonly Component[]): string {
   const sections = components.map((component) => {
-    const kinds = kindsOf(component).join(" AND ");
+    const license = licenseOf(component);
     const head = [
       RULE,
       titleOf(component),
       component.url,
-      kinds && `License: ${kinds}`,
+      license && `License: ${formatExpression(license)}`,
       ...copyrightsOf(component),
       RULE,
     ];
@@ -46,6 +51,17 @@ function folded(text: string): string {
     .join("");
 }
 
+/** Debian's syntax has no brackets, so each way to meet the licence is spelled out. */
+function debianChoices(expression: Expression): string[] {
+  if (!("operator" in expression)) {
+    const name = formatExpression({ ...expression, exception: undefined }).replaceAll(" ", "-");
+    return [expression.exception ? `${name} with ${expression.exception.replace(/-exception/i, "")} exception` : name];
+  }
+  const choices = expression.operands.map(debianChoices);
+  if (expression.operator === "OR") return choices.flat();
+  return choices.reduce((firsts, seconds) => firsts.flatMap((a) => seconds.map((b) => `${a} and ${b}`)));
+}
+
 /**
  * Debian's machine-readable form. Its `Files` are those of a source tree, so each component gets its directory there.
  * The first paragraph is for the user's own code.
@@ -58,10 +74,8 @@ export function formatCopyright(request: Request, components: readonly Component
       .replace(/^@+([^/]+)\/*/, (_, name: string) => `external/${name}/`)
       .replace(/^[@/]+|\/$/g, "");
     const files = directory === "" || isOwn(component) ? "*" : `${directory.replace(/\s/g, "?")}/*`;
-    const kinds =
-      kindsOf(component)
-        .map((kind) => kind.replace(/\s+/g, "-"))
-        .join(" and ") || "other";
+    const license = licenseOf(component);
+    const kinds = license ? debianChoices(license).join(" or ") : "other";
     const texts = textsOf(request, component).join("\n\n") || "The component declares no text for this licence.";
     const holders = copyrightsOf(component).join("\n") || `The authors of ${component.name}`;
     return formatFields([

@@ -119,7 +119,7 @@ def component_flags(ctx, targets, files):
     overrides = []
     for target, covered in ctx.attr.declared_for.items():
         if not declaration_in(target, ctx.attr.readers):
-            fail("declarations: {} is no license, package_info or package_metadata".format(label_text(target.label)))
+            fail("declarations: {} is no license, package_info, package_metadata or pkg_declaration".format(label_text(target.label)))
         overrides += [struct(covers = covers, declarations = (target.label,)) for covers in json.decode(covered)]
     graphs = [target[GraphInfo] for target in targets if GraphInfo in target]
 

@@ -4,6 +4,7 @@ Where an aspect reaches such a target, it is told by its attributes, so that nei
 From Bazel 8 on, no aspect runs on what a rule names as its metadata, and the providers come from readers.bzl.
 """
 
+load("@bazel_skylib//lib:paths.bzl", "paths")
 load("//rules/private/mappings:content.bzl", "label_text")
 load(":readers.bzl", "ReaderInfo")
 
@@ -11,6 +12,9 @@ _DeclarationInfo = provider(
     doc = "What a target of rules_license or package_metadata says.",
     fields = {"declaration": "A struct, or None for a licence's kind.", "kinds": "The kinds that it stands for."},
 )
+
+# The texts of a declaration, and what the peers' rules and providers call them.
+_TEXTS = {"cpe": "cpe", "name": "package_name", "purl": "purl", "supplier": "supplier", "url": "package_url", "version": "package_version"}
 
 _METADATA_FILES = (".package-metadata.json", ".package-attribute.json")
 
@@ -28,10 +32,10 @@ def _kind(id, conditions = []):
 def _license(kinds, text, copyright = ""):
     return struct(kinds = tuple(kinds), text = text, copyright = copyright)
 
-def _declaration(label, said, licenses = [], files = []):
-    """`said` is a rule's attributes or a provider, which have the same names."""
-    texts = {"name": "package_name", "purl": "purl", "url": "package_url", "version": "package_version"}
-    return struct(label = label, licenses = tuple(licenses), files = tuple(files), **{key: getattr(said, name, "") or "" for key, name in texts.items()})
+def _declaration(label, said, licenses = [], files = [], **texts):
+    """`said` is a rule's attributes or a provider, which have the same names. `texts` win over it."""
+    texts = {key: getattr(said, name, "") or "" for key, name in _TEXTS.items()} | texts
+    return struct(label = label, licenses = tuple(licenses), files = tuple(files), **texts)
 
 def _kinds_in(value):
     return [kind for info in _said_by(value) for kind in info.kinds]
@@ -63,12 +67,15 @@ def declaration_providers(ctx):
     return [_DeclarationInfo(declaration = _declaration(ctx.label, attrs, licenses), kinds = [])]
 
 def _from_provider(label, info):
+    # For a target without a name, rules_license makes one up from the path of its BUILD file.
+    made_up = [label.package] + [paths.join(root, label.package, file).rstrip("/BUILD") for root in ("", label.workspace_root) for file in ("BUILD", "BUILD.bazel")]
+    texts = {"name": ""} if getattr(info, "package_name", None) in made_up else {}
     if hasattr(info, "license_kinds"):
         kinds = [_kind(kind.name, kind.conditions) for kind in info.license_kinds]
-        return _declaration(label, info, [_license(kinds, info.license_text, info.copyright_notice)])
+        return _declaration(label, info, [_license(kinds, info.license_text, info.copyright_notice)], **texts)
 
     # package_metadata says it all in files, which the worker reads.
-    return _declaration(label, info, files = info.files.to_list() if hasattr(info, "files") else [])
+    return _declaration(label, info, files = info.files.to_list() if hasattr(info, "files") else [], **texts)
 
 def declaration_in(target, readers):
     """What a target declares.
@@ -103,4 +110,28 @@ def declaration_line(declaration):
         "files": [file.path for file in declaration.files],
         "label": label_text(declaration.label),
         "licenses": [{"copyright": one.copyright, "kinds": one.kinds, "text": one.text and one.text.path} for one in declaration.licenses],
-    } | {key: getattr(declaration, key) for key in ("name", "purl", "url", "version")})
+    } | {key: getattr(declaration, key) for key in _TEXTS})
+
+def _pkg_declaration_impl(ctx):
+    attrs = ctx.attr
+    kinds = [_kind(attrs.license)] if attrs.license else []
+    texts = ctx.files.license_files or ([None] if kinds or attrs.copyright else [])
+    licenses = [_license(kinds, text, attrs.copyright) for text in texts]
+    return [_DeclarationInfo(declaration = _declaration(ctx.label, attrs, licenses, url = attrs.homepage, version = attrs.version), kinds = [])]
+
+pkg_declaration = rule(
+    doc = """Declares a component for `pkg_notices` and `pkg_sbom`. Name it in `applicable_licenses` or `declarations`, alone or
+beside a `license` of rules_license, to which it then adds.""",
+    implementation = _pkg_declaration_impl,
+    attrs = {
+        "copyright": attr.string(doc = "The copyright notice."),
+        "cpe": attr.string(doc = "The CPE by which scanners look it up, such as `cpe:2.3:a:zlib:zlib:1.3.1:*:*:*:*:*:*:*`."),
+        "homepage": attr.string(doc = "The URL of its home page."),
+        "license": attr.string(doc = "An SPDX expression, such as `MIT OR Apache-2.0`."),
+        "license_files": attr.label_list(doc = "The licence texts.", allow_files = True),
+        "package_name": attr.string(doc = "The component's name. That of the purl, or of the directory, if unset."),
+        "purl": attr.string(doc = "Its package URL, such as `pkg:maven/org.slf4j/slf4j-api@2.0.9`."),
+        "supplier": attr.string(doc = "Who supplies it, as `Name` or `Name <address>`."),
+        "version": attr.string(doc = "Its version. That of the purl if unset."),
+    },
+)

@@ -2,9 +2,9 @@
 
 load("@bazel_skylib//lib:paths.bzl", "paths")
 load("//rules:providers.bzl", "PackageFilegroupInfo")
-load("//rules/private/mappings:content.bzl", "content_groups", "layout_of", "mapped_files")
+load("//rules/private/mappings:content.bzl", "content_groups", "label_text", "layout_of", "mapped_files")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
-load(":components.bzl", "COMPONENT_ATTRS", "component_flags", "graph_aspect")
+load(":components.bzl", "COMPONENT_ATTRS", "GraphInfo", "component_flags", "graph_aspect")
 
 def _shipped_files(target, include_runfiles):
     groups = content_groups(target)
@@ -22,7 +22,10 @@ def _pkg_notices_impl(ctx):
         ctx,
         mnemonic = "PkgNotices",
         action = "notices",
-        flags = flags | {name: getattr(ctx.attr, name) for name in ("forbidden", "format", "require_license")} | {"output": output},
+        flags = flags | {name: getattr(ctx.attr, name) for name in ("allowed", "forbidden", "format", "require_license")} | {
+            "output": output,
+            "roots": [label_text(target[GraphInfo].label) for target in ctx.attr.srcs if GraphInfo in target],
+        },
         inputs = inputs,
         outputs = [output],
     )
@@ -32,8 +35,9 @@ pkg_notices = rule(
     doc = "Gathers the licence texts of what some targets ship in one file. It is a layout, and `pkg_docs` takes it as its `license`.",
     implementation = _pkg_notices_impl,
     attrs = WORKER_ATTRS | COMPONENT_ATTRS | {
+        "allowed": attr.string_list(doc = "If set, any other licence fails the build, and so does third-party code with none. The items are as in `forbidden`."),
         "file_name": attr.string(doc = "The file's name. `THIRD_PARTY_NOTICES.txt` or `copyright` if unset."),
-        "forbidden": attr.string_list(doc = "Licence kinds that fail the build, such as `AGPL-3.0-only`, or their conditions, such as `restricted`."),
+        "forbidden": attr.string_list(doc = "What fails the build: SPDX licences such as `AGPL-3.0-only`, categories such as `restricted`, or your own kinds and conditions."),
         "format": attr.string(doc = "`text`, or `debian` for a machine-readable `copyright` file.", default = "text", values = ["text", "debian"]),
         "include_runfiles": attr.bool(doc = "Whether the runfiles of `srcs` that are not mapping targets count as shipped.", default = True),
         "prefix": attr.string(doc = "The file's directory in a package."),

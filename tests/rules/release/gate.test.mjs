@@ -1,0 +1,36 @@
+import assert from "node:assert/strict";
+import fs from "node:fs";
+import { test } from "node:test";
+import { buildFails } from "../../support/bazel.mjs";
+
+const MESSAGES = {
+  category: "gpl2 is under GPL-2.0-only, and restricted is forbidden",
+  older_name: "gpl3 is under GPL-3.0, and GPL-3.0-only is forbidden",
+  expression: "both is under MIT AND GPL-3.0-only, and GPL-3.0-only is forbidden",
+  wrong_name: 'forbidden: "GPLv2" is no SPDX licence or category. Did you mean GPL-2.0-only?',
+  deep: `runtime is under Zlib, and zlib is forbidden
+    through //release:outer -> //release:inner -> //release:app -> //release/lib:runtime\n`,
+  unlisted: `@example/icons is under House rules, and House rules is not in allowed
+    through //release:layout -> //release/lib:icons -> //release/lib:icon.svg\n`,
+  undeclared: "//release/vendor/blob:blob.bin has no licence",
+};
+const result = buildFails([
+  "//release/gate:passes",
+  ...Object.keys(MESSAGES).map((one) => `//release/gate:fails_${one}`),
+]);
+
+for (const [name, message] of Object.entries(MESSAGES)) {
+  test(`the gate fails with its cause: ${name}`, () => {
+    assert.ok(result.stderr.includes(`:fails_${name}: ${message}`), result.stderr);
+    assert.ok(!result.labels.includes(`//release/gate:fails_${name}`));
+  });
+}
+
+test("a choice passes, and a licence without a name joins its package_info", () => {
+  const text = fs.readFileSync(result.output("//release/gate:passes"), "utf8");
+  assert.deepEqual(text.match(/(?<=^=+\n)\S.*\n(?:\S.*\n)*?(?==)/gm), [
+    "dual 0.4.0\nhttps://example.org/dual\nLicense: GPL-2.0-only OR MIT\nCopyright the dual project\n",
+    "libz 1.3\nLicense: Zlib\n",
+  ]);
+  assert.doesNotMatch(result.stderr, /:passes: /);
+});
