@@ -6,25 +6,28 @@ import { defineTask, type StopCheck } from "../runtime/task.ts";
 import { LINK_NAME } from "./file.ts";
 import { openElf } from "./inspect.task.ts";
 import { type LinkChanges, relinked } from "./relink.ts";
-import { debugFile, reasonToLeave, sectionsToRemove, type StripLevel, stripped } from "./strip.ts";
+import { debugFile, hasSplitDwarf, reasonToLeave, sectionsToRemove, type StripLevel, stripped } from "./strip.ts";
 
 export interface Edit extends LinkChanges {
   readonly content: Content;
   readonly strip?: StripLevel | undefined;
   /** The name of its debug file, if a build id will not find that. A link that the file has stays. */
   readonly debugLink?: string | undefined;
+  readonly looksForSplit?: boolean | undefined;
 }
 
 export interface Edited {
   /** Absent if nothing changes. */
   readonly content?: ComposedContent;
   readonly debug?: ComposedContent;
+  /** Whether .dwo files hold the rest of `debug`, if the edit looked for that. */
+  readonly isSplit?: boolean | undefined;
   readonly leftBecause?: string;
 }
 
 function edit(
   root: string,
-  { content: given, strip, debugLink, ...changes }: Edit,
+  { content: given, strip, debugLink, looksForSplit, ...changes }: Edit,
   stopIfCancelled: StopCheck,
 ): Edited {
   const original = openElf(root, given);
@@ -44,6 +47,7 @@ function edit(
   return {
     content: stripped(file, removed, name === undefined ? undefined : { name, crc }).over(content ?? given),
     debug,
+    isSplit: looksForSplit && hasSplitDwarf(file),
   };
 }
 

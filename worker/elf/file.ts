@@ -21,7 +21,7 @@ export const SECTION = {
   versionsNeeded: 0x6ffffffe,
   symbolVersions: 0x6fffffff,
 } as const;
-export const FLAG = { allocated: 2, infoIsLink: 0x40 } as const;
+export const FLAG = { allocated: 2, infoIsLink: 0x40, compressed: 0x800 } as const;
 /** From here on, a symbol's section is a code and not an index. */
 export const RESERVED_INDEXES = 0xff00;
 

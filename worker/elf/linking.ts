@@ -1,5 +1,15 @@
 // What an ELF file says about dynamic linking. Like rpm, this goes by the sections, of which a debug file has none.
-import { DYNAMIC_ROW, type ElfFile, FILE_TYPE, nameIn, type Section, SECTION, SEGMENT, SYMBOL_ROW } from "./file.ts";
+import {
+  DYNAMIC_ROW,
+  type ElfFile,
+  FILE_TYPE,
+  LINK_NAME,
+  nameIn,
+  type Section,
+  SECTION,
+  SEGMENT,
+  SYMBOL_ROW,
+} from "./file.ts";
 
 export const DYNAMIC = {
   end: 0,
@@ -43,7 +53,10 @@ export interface Linking {
   /** Whether that is a DT_RPATH, which holds for the libraries that it loads too. */
   readonly isRunpathInherited: boolean;
   readonly buildId: string | undefined;
+  /** Whether other programs have that id too. */
+  readonly isBuildIdShared: boolean;
   readonly hasDwarf: boolean;
+  readonly hasDebugLink: boolean;
 }
 
 /** Without those after the one that ends the table. */
@@ -116,6 +129,12 @@ function buildIdOf(file: ElfFile): string | undefined {
   return undefined;
 }
 
+/** Go derives the build id from an id of its own, which is hashes and slashes unless it was given. rules_go gives "redacted". */
+function hasFixedGoId(file: ElfFile): boolean {
+  const note = file.sections.find(({ name, type }) => name === ".note.go.buildid" && type === SECTION.note);
+  return note !== undefined && !file.contentOf(note).includes("/", 16);
+}
+
 export function readLinking(file: ElfFile): Linking {
   const nameOf = (section: Section | undefined, at: number): string =>
     nameIn(file.contentOf(file.sections[section!.link]), at);
@@ -155,6 +174,8 @@ export function readLinking(file: ElfFile): Linking {
     runpath: namesOf(DYNAMIC.runpath).at(-1) ?? namesOf(DYNAMIC.rpath).at(-1),
     isRunpathInherited: has(DYNAMIC.rpath) && !has(DYNAMIC.runpath),
     buildId: buildIdOf(file),
+    isBuildIdShared: hasFixedGoId(file),
+    hasDebugLink: file.sections.some(({ name }) => name === LINK_NAME),
     hasDwarf: file.sections.some(({ name }) => /^\.z?debug_info$/.test(name)),
   };
 }

@@ -23,6 +23,8 @@ import { changeSymbols } from "./symbols.ts";
 export type StripLevel = "debug" | "all";
 
 const DEBUG_NAME = /^\.(?:z?debug|gdb_index$|stab(?:str)?$|line$|gnu\.debuglto_)/;
+const DWO = ".dwo\0";
+const BLOCK_BYTES = 1 << 20;
 const ABSOLUTE = 0xfff1;
 /** A linker leaves only padding between sections. More than this is something that a tool has put there. */
 const MAX_GAP_BYTES = 1 << 16;
@@ -82,6 +84,19 @@ export function sectionsToRemove(file: ElfFile, level: StripLevel): Set<Section>
     if (isRelocations(section) && removed.has(sections[section.info]!)) removed.add(section);
   removed.delete(sections[file.header.namesIndex]!);
   return removed;
+}
+
+/** Whether it leaves most of its DWARF to .dwo files. Their names are among its strings, if those are not compressed. */
+export function hasSplitDwarf(file: ElfFile): boolean {
+  const named = (pattern: RegExp): Section[] => file.sections.filter(({ name }) => pattern.test(name));
+  if (named(/^\.z?debug_addr$/).length === 0) return false;
+  return named(/^\.z?debug_(?:line_)?str$/).some(({ name, flags, start, size }) => {
+    if (name.startsWith(".z") || flags & FLAG.compressed) return named(/debug_gnu_pubnames$/).length > 0;
+    for (let at = 0; at < size; at += BLOCK_BYTES) {
+      if (file.read(start + at, Math.min(BLOCK_BYTES + DWO.length, size - at)).includes(DWO)) return true;
+    }
+    return false;
+  });
 }
 
 /** Overlays that give each symbol its section's new index. One whose section has gone keeps its row, as an absolute one. */

@@ -50,7 +50,13 @@ export function compareNumbers(a: string, b: string): number {
   return at < 0 ? 0 : (left[at] ?? 0) - (right[at] ?? 0);
 }
 
+/** Whether it lies where the loader or ldconfig looks. */
 export function mayBePublicLibrary({ type, path }: Entry): boolean {
-  const directory = path.includes(".so") ? parentOf(undotted(path)) : undefined;
+  const directory = path.includes(".so") ? parentOf(undotted(path)).replace(/^usr\/local\//, "") : undefined;
   return type === "file" && directory !== undefined && LIBRARY_DIRECTORIES.either.test(directory);
+}
+
+/** Whether it names further directories for ldconfig. */
+export function configuresLoader({ type, path }: Entry): boolean {
+  return type !== "dir" && path.endsWith(".conf") && parentOf(undotted(path)) === "etc/ld.so.conf.d";
 }

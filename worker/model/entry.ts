@@ -76,6 +76,8 @@ export interface Entry extends Origin {
   readonly pax?: Readonly<Record<string, string>> | undefined;
   /** A directory that nobody declared: a parent, or a directory inside a tree. */
   readonly implied?: boolean | undefined;
+  /** Of a library that a program may need: the different ones that other targets offered for its path. */
+  readonly rivals?: readonly Entry[] | undefined;
   readonly attributes: Attributes;
   readonly role?: Role | undefined;
 }

@@ -7,8 +7,8 @@ export const ROLE_KEY = "pkg_role";
 export const DOCUMENT_TYPES = ["changelog", "doc", "license", "man"] as const;
 
 export const roleSchema = v.variant("kind", [
-  /** `libdir` pairs a program with the libraries that it may need. */
-  v.strictObject({ kind: v.literal("program"), libdir: v.string() }),
+  /** `libdir` pairs a program with the libraries that it may need. `search` has the directories of those that other packages ship. */
+  v.strictObject({ kind: v.literal("program"), libdir: v.string(), search: v.optional(v.array(v.string())) }),
   /** It is packed only if a program needs it. */
   v.strictObject({ kind: v.literal("library"), libdir: v.string() }),
   v.strictObject({ kind: v.literal("unit"), enable: v.boolean(), start: v.boolean(), restart: v.boolean() }),

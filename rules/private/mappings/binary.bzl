@@ -5,23 +5,39 @@ load("//rules:providers.bzl", "PackageFilegroupInfo")
 load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
 load("//rules/private/stamping:variables.bzl", "substitute")
 load(":attributes.bzl", "read_attributes")
-load(":content.bzl", "layout_of")
+load(":content.bzl", "label_text", "layout_of")
 load(":roles.bzl", "with_role")
 
 # These are about the program, and would make one library differ between two programs that share it.
 _PROGRAMS_OWN = ["capabilities", "mode", "rpm_filetag", "runpath"]
 
+def _is_library(file):
+    return (file.extension == "so" or ".so." in file.basename) and not file.is_directory
+
+def _program(target):
+    """The target's executable, or else its one shared library. A `cc_shared_library` has no executable."""
+    info = target[DefaultInfo]
+    program = info.files_to_run and info.files_to_run.executable
+    if program and not program.is_directory:
+        return program
+    files = info.files.to_list()
+    found = [file for file in files if not file.is_directory and (len(files) == 1 or _is_library(file))]
+    if len(found) != 1:
+        fail("`src` must be a program or one shared library, but {} gives {}".format(
+            label_text(target.label),
+            ", ".join([file.basename + ("/" if file.is_directory else "") for file in files]) or "no file",
+        ))
+    return found[0]
+
 def _libraries(program, runfiles):
     """Every library that the program may need, by name. Only its bytes tell which it does, so the worker chooses."""
-    files = [file for file in runfiles.files.to_list() if file.extension == "so" or ".so." in file.basename]
+    files = [file for file in runfiles.files.to_list() if _is_library(file)]
     linked_last = sorted(files, key = lambda file: "_solib_" in file.short_path)
-    return {file.basename: file for file in linked_last if file.basename != program.basename and not file.is_directory}
+    return {file.basename: file for file in linked_last if file.basename != program.basename}
 
 def _pkg_binary_impl(ctx):
     info = ctx.attr.src[DefaultInfo]
-    program = info.files_to_run and info.files_to_run.executable
-    if not program or program.is_directory:
-        fail("`src` must be a program or one library, but {} has {} files".format(ctx.attr.src.label, len(ctx.files.src)))
+    program = _program(ctx.attr.src)
     bindir, libdir = [substitute(ctx, getattr(ctx.attr, name), name) for name in ("bindir", "libdir")]
     attributes = read_attributes(ctx, "0755")
     shared = {name: value for name, value in attributes.items() if name not in _PROGRAMS_OWN}
@@ -30,6 +46,7 @@ def _pkg_binary_impl(ctx):
     return layout_of(ctx, [
         ({paths.join(bindir, program.basename): program}, with_role(attributes, "program", libdir = place)),
         ({paths.join(libdir, name): file for name, file in libraries.items()}, with_role(shared | {"mode": "0644"}, "library", libdir = place)),
+        ({paths.join(bindir, program.basename + ".dwp"): dwp for dwp in ctx.files.dwp}, shared | {"mode": "0644"}),
     ])
 
 pkg_binary = rule(
@@ -43,8 +60,12 @@ Programs with the same `libdir` share one copy of each library. Other runfiles a
             default = "{}",
         ),
         "bindir": attr.string(doc = "The program's directory in the package.", default = "bin"),
-        "libdir": attr.string(doc = "The libraries' directory. One that the system searches, such as `usr/lib`, needs no search path.", default = "lib"),
-        "src": attr.label(doc = "The program, or a library that is loaded as a plug-in.", mandatory = True, allow_files = True),
+        "dwp": attr.label(
+            doc = "With `--fission`, the program's `.dwp`, such as `:server.dwp`. It goes to the debug package if the program is stripped.",
+            allow_single_file = True,
+        ),
+        "libdir": attr.string(doc = "The libraries' directory. In a deb or an rpm, `%{_libdir}` needs no search path.", default = "lib"),
+        "src": attr.label(doc = "The program, or a library that is loaded as a plug-in, such as a `cc_shared_library`.", mandatory = True, allow_files = True),
     },
     provides = [PackageFilegroupInfo],
 )

@@ -3,6 +3,7 @@ import { type Content, contentFrom, type Entry } from "../../model/entry.ts";
 import { readLatin1 } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import { inspectAll } from "../../elf/inspect.ts";
+import { configuresLoader, mayBePublicLibrary } from "../../linux/libraries.ts";
 import type { ControlFields } from "./control.ts";
 import { keyOf } from "./shlibs.ts";
 
@@ -13,15 +14,16 @@ interface LibraryMembers {
   readonly triggers?: Content | undefined;
 }
 
-/** What to use in place of the `given` members. Nothing if none of `files` is a library. */
+/** What to use in place of the `given` members. Nothing if `entries` give ldconfig nothing to do. */
 export async function libraryMembers(
   request: Request,
-  files: readonly Entry[],
+  entries: readonly Entry[],
   fields: ControlFields,
   given: LibraryMembers,
 ): Promise<LibraryMembers> {
+  const files = entries.filter(mayBePublicLibrary);
   const libraries = [...(await inspectAll(request, files)).values()].filter(({ linking }) => linking?.isLibrary);
-  if (libraries.length === 0) return {};
+  if (libraries.length === 0 && !entries.some(configuresLoader)) return {};
   const keys = new Set(libraries.flatMap(({ linking }) => keyOf(linking!.soname ?? "") ?? []));
   const relation = `${fields.get("Package")} (>= ${fields.get("Version")!.replace(/-[^-]*$/, "")})`;
   const lines = [...keys].sort().map((key) => `${key} ${relation}\n`);

@@ -5,7 +5,7 @@ import { readBlocks } from "../../runtime/content.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
 import { formatFields } from "../../model/deb822.ts";
-import { mayBePublicLibrary } from "../../linux/libraries.ts";
+import { configuresLoader, mayBePublicLibrary } from "../../linux/libraries.ts";
 import { readTar } from "../tar/reader.ts";
 import { writeTar } from "../tar/writer.ts";
 import { AR_MAGIC, writeMember } from "./ar.ts";
@@ -96,11 +96,11 @@ async function membersForLibraries(
   fields: ControlFields,
   scratchBeside: string,
 ): Promise<Deb["members"]> {
-  if (!data.entries.some(mayBePublicLibrary)) return {};
+  if (!data.entries.some((entry) => mayBePublicLibrary(entry) || configuresLoader(entry))) return {};
   // A tar that was taken as it is has not been unpacked.
   const { entries } = "tar" in payload ? await readTar(request, data.content, { scratchBeside }) : data;
   const { libraryMembers } = await import("./library-members.ts");
-  return libraryMembers(request, entries.filter(mayBePublicLibrary), fields, members);
+  return libraryMembers(request, entries, fields, members);
 }
 
 function checkMembers(request: Request, members: NonNullable<Deb["members"]>): void {

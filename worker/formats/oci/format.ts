@@ -1,5 +1,4 @@
 import { chosen, type Format } from "../format.ts";
-import { LIBRARY_DIRECTORIES } from "../../linux/libraries.ts";
 import { tar, type TarFields } from "../tar/format.ts";
 import { CODEC_NAMES } from "../../codecs/index.ts";
 import { writeLayer } from "./layer.ts";
@@ -8,7 +7,6 @@ import { writeLayer } from "./layer.ts";
 export const layer: Format<Pick<TarFields, "compressor">> = {
   ...tar,
   installs: "layer",
-  libraryDirectories: LIBRARY_DIRECTORIES.either,
   async write(request, destination, { entries }, { compressor }, encoding) {
     const compression = { codec: chosen(encoding, CODEC_NAMES) ?? "none", level: encoding.level };
     const { descriptor, programs } = await destination.write((output) =>

@@ -143,7 +143,8 @@ function debugContents(part: Part, main: RpmMetadata): Contents {
     group: "Development/Debug",
     provides: buildIds.map((id) => `debuginfo(build-id) = ${id}`),
   };
-  return { entries: withDirectoriesOwned(entries, () => true), metadata };
+  const own = entries.filter(({ path }) => !isSystemDirectory(path));
+  return { entries: withDirectoriesOwned(own, () => true), metadata };
 }
 
 export async function writePackage(

@@ -3,13 +3,12 @@ import { posix } from "node:path";
 import type { Entry } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { parentOf, undotted } from "../../common/paths.ts";
+import { ALIASED, inMergedUsr } from "../../linux/merged-usr.ts";
 import { Listing } from "../../plan/layout/listing.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import { mainStep } from "./step.ts";
 
-/** In most base images each of these is a link into /usr. */
-const ALIASED = /^(?:\.\/)?(s?bin|lib(?:32|64|x32)?)(?:\/|$)/;
 const APPLE_RECORD = /^(?:SCHILY|LIBARCHIVE)\.xattr\.com\.apple\./;
 const APPLE_DOUBLE_MAGIC = Buffer.from("00051607", "hex");
 const ROOT_NAMES = new Set(["", "root", "wheel"]);
@@ -45,17 +44,16 @@ function withoutApple(request: Request, entries: readonly Entry[]): readonly Ent
 
 /** With every entry below an aliased directory moved into usr/. `own` are the links that the package declares itself. */
 function mergeUsr(request: Request, entries: readonly Entry[], own: ReadonlySet<string>): Promise<Entry[]> {
-  const moved = (path: string): string => (ALIASED.test(path) ? `usr/${undotted(path)}` : undotted(path));
   const listing = new Listing(request, { parents: true });
   for (const entry of entries) {
     const [from, { type, target }] = [undotted(entry.path), entry];
-    const path = own.has(from) ? from : moved(from);
-    let text = type === "hardlink" ? moved(target!) : target;
+    const path = own.has(from) ? from : inMergedUsr(from);
+    let text = type === "hardlink" ? inMergedUsr(target!) : target;
     if (type === "symlink" && !own.has(from)) {
-      const meant = moved(posix.resolve("/", parentOf(from), target!).slice(1));
+      const meant = inMergedUsr(posix.resolve("/", parentOf(from), target!).slice(1));
       // Such as bin/tool -> /usr/bin/tool, which would now lead to itself.
       if (meant === path) continue;
-      const isStillRight = moved(posix.resolve("/", parentOf(path), target!).slice(1)) === meant;
+      const isStillRight = inMergedUsr(posix.resolve("/", parentOf(path), target!).slice(1)) === meant;
       if (!isStillRight) text = posix.relative(`/${parentOf(path)}`, `/${meant}`) || ".";
     }
     listing.add({ ...entry, path, target: text }, type === "dir" ? "yield" : "settle");

@@ -156,6 +156,12 @@ export class Listing {
       await this.#request.clock.checkpoint();
       const sameContent = await haveSameContent(this.#request, this.#holderOf(kept), this.#holderOf(dropped));
       if (sameContent && haveSameAttributes(kept, dropped)) continue;
+      if (!sameContent && !bothStay && kept.role?.kind === "library" && isDeepStrictEqual(kept.role, dropped.role)) {
+        // Only the programs' bytes tell whether either is needed.
+        const index = this.#indexOfPath.get(kept.path)!;
+        this.#entries[index] = { ...kept, rivals: [...(this.#entries[index]!.rivals ?? []), dropped] };
+        continue;
+      }
       const [first, second] = [describeSource(kept), describeSource(dropped)];
       const sources = first === second ? `is in ${first} more than once` : `comes from both ${first} and ${second}`;
       const problem = `${quote(kept.path)} ${sources}, with different ${sameContent ? "attributes" : "content"}`;

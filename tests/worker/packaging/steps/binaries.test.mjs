@@ -102,8 +102,8 @@ test("a search path is left out only where the format's own system looks", async
   }
   assert.deepEqual(searched, {
     deb: ["lib", "usr/lib/x86_64-linux-gnu"],
-    rpm: ["lib", "lib64", "usr/lib64"],
-    tar: ["usr/lib64", "usr/lib/x86_64-linux-gnu"],
+    rpm: ["lib64", "usr/lib64"],
+    tar: [],
   });
 });
 
@@ -191,7 +191,13 @@ test("each likely mistake is one warning", async () => {
   assert.match(await warningsOf({ manifest: undefined, data: path }), /is a program for amd64/);
   assert.match((await pack(root, [file("app")])).output, /"app" needs the library libouter.so of this build/);
   assert.equal((await pack(root, [file("app"), file("libouter.so")])).output, "");
-  assert.equal(await warningsOf({ architecture: "amd64", depends: ["outer"] }, [file("app", at("app"))]), "");
+  const related = { architecture: "amd64", depends: ["outer"] };
+  assert.match(
+    await warningsOf(related, [file("app", at("app"))]),
+    /^[^\n]*"app" looks for libraries in Bazel's _solib[^\n]*$/,
+  );
+  assert.equal(await warningsOf(related, [file("app", at("app")), file("app.runfiles/_solib_k8/a", at("main.c"))]), "");
+  assert.equal(await warningsOf(related, [withAttributes("app", at("app"), { runpath: [] })]), "");
   assert.match(
     await warningsOf({ architecture: "amd64", depends: ["libc6 (>= 2.34), libstdc++6"] }, [file("app", at("app"))]),
     /needs the library libouter.so/,

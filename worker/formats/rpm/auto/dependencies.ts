@@ -1,8 +1,11 @@
 // The relations that follow from a package's ELF files and scripts.
+import { posix } from "node:path";
 import type { Entry } from "../../../model/entry.ts";
 import { failure, quote } from "../../../common/errors.ts";
 import type { Request } from "../../../runtime/request.ts";
-import { inspectAll } from "../../../elf/inspect.ts";
+import { inspectAll, type Inspection } from "../../../elf/inspect.ts";
+import { configuresLoader, mayBePublicLibrary } from "../../../linux/libraries.ts";
+import { roleOf } from "../../../model/roles.ts";
 import { type RpmFile, isGhost } from "../files.ts";
 import { type Relation, SENSE } from "../relations.ts";
 import { relationsOf } from "./scan.ts";
@@ -62,6 +65,36 @@ function isGenerated({ content }: Entry): boolean {
   return content !== undefined && "path" in content && content.path.startsWith("bazel-out/");
 }
 
+/** The libraries that pkg_binary has put where only its programs look, and the names by which they are needed. */
+function privateLibraries(
+  files: readonly RpmFile[],
+  inspections: ReadonlyMap<Entry, Inspection>,
+): Map<Entry, string[]> {
+  // Such a file may well offer them to the system.
+  if (files.some(({ inode }) => configuresLoader(inode))) return new Map();
+  const bundled = files.filter(
+    ({ inode }) => inode.role?.kind === "library" && !mayBePublicLibrary({ ...inode, type: "file" }),
+  );
+  return new Map(
+    bundled.map(({ inode, path }) => [inode, [posix.basename(path), inspections.get(inode)?.linking?.soname ?? ""]]),
+  );
+}
+
+/** Without what it offers or needs of the private libraries. A pkg_binary with another `libdir` needs the system's. */
+function publicPartOf(entry: Entry, inspection: Inspection, hidden: ReadonlyMap<Entry, string[]>): Inspection {
+  const { linking } = inspection;
+  if (!linking || hidden.size === 0) return inspection;
+  const libdirOf = (one: Entry): string | undefined => (roleOf(one, "program") ?? roleOf(one, "library"))?.libdir;
+  const names = [...hidden].flatMap(([library, own]) =>
+    (libdirOf(entry) ?? libdirOf(library)) === libdirOf(library) ? own : [],
+  );
+  const needed = linking.needed.filter(([soname]) => !names.includes(soname));
+  return {
+    ...inspection,
+    linking: { ...linking, needed, ...(hidden.has(entry) && { isLibrary: false, defined: [] }) },
+  };
+}
+
 export async function findRelations(
   request: Request,
   all: readonly RpmFile[],
@@ -82,11 +115,14 @@ export async function findRelations(
       kinds.some(({ excludesFrom }) => !excludesFrom(`/${file.path}`)),
   );
   const inspections = await inspectAll(request, [...new Set(files.map(({ inode }) => inode))]);
+  const hidden = privateLibraries(all, inspections);
   files.forEach(({ path, inode, mode }) => {
     const inspection = inspections.get(inode);
     const isExecutable =
       (mode & 0o111) !== 0 || Boolean(options.ignoresModes && (inspection?.linking || isGenerated(inode)));
-    const found = inspection && relationsOf(inspection, path.slice(path.lastIndexOf("/") + 1), isExecutable);
+    const found =
+      inspection &&
+      relationsOf(publicPartOf(inode, inspection, hidden), path.slice(path.lastIndexOf("/") + 1), isExecutable);
     if (inspection?.isDamaged)
       request.report.warn(`${inode.origin}: ${quote(path)} is a damaged ELF file, and adds no relations`);
     if (found === undefined) return;

@@ -1,21 +1,30 @@
-// For pkg_binary: which of the build's libraries its programs need, and the search paths that find them.
+// For pkg_binary: which of the build's libraries its programs need.
 import { posix } from "node:path";
-import type { Entry } from "../../../model/entry.ts";
-import { parentOf, undotted } from "../../../common/paths.ts";
-import type { Target } from "../../../formats/format.ts";
+import { PackagingError, quote } from "../../../common/errors.ts";
+import { joinPaths, parentOf, undotted } from "../../../common/paths.ts";
 import { type Inspection, librariesNeededBy } from "../../../elf/inspect.ts";
-import type { SearchPath } from "../../../elf/relink.ts";
-import { isBuildPath, LIBRARY_DIRECTORIES } from "../../../linux/libraries.ts";
+import { inMergedUsr } from "../../../linux/merged-usr.ts";
+import type { Entry } from "../../../model/entry.ts";
 import { roleOf } from "../../../model/roles.ts";
+import { hashAll } from "../hashes.ts";
+import type { StepContext } from "../step.ts";
 
-type Inspections = ReadonlyMap<Entry, Inspection>;
+export type Inspections = ReadonlyMap<Entry, Inspection>;
+
+/** A program and the libraries that it loads, each with the names by which it needs others of them. */
+export interface Bundle {
+  readonly program: Entry;
+  readonly libdir: string;
+  readonly needs: ReadonlyMap<Entry, readonly string[]>;
+  readonly byName: ReadonlyMap<string | undefined, Entry>;
+}
 
 export interface Gathered {
+  readonly bundles: readonly Bundle[];
   /** The libraries that nothing needs. */
   readonly unused: Set<Entry>;
-  /** For a library, the other names that it is asked for by. */
+  /** For each other library, the names that it is asked for by. */
   readonly aliases: Map<Entry, Set<string>>;
-  readonly searchPaths: Map<Entry, SearchPath>;
 }
 
 /** Those with the program's `libdir`. A group may have put that directory in several places. */
@@ -27,69 +36,73 @@ function candidatesFor(program: Entry, libraries: readonly Entry[]): Entry[] {
   return own.filter(({ path }) => parentOf(path) === nearest);
 }
 
-/** An archive may be unpacked anywhere, so its `lib` or `lib64` is its own. Only `usr/` says that it is meant for the root. */
-function isSearchedUnasked(directory: string, { libraryDirectories }: Target): boolean {
-  return (
-    libraryDirectories?.test(directory) ?? (directory.startsWith("usr/") && LIBRARY_DIRECTORIES.either.test(directory))
-  );
-}
-
-/** What the user linked it with stays, and all that leads into the build goes. */
-function searchPathOf(file: Entry, { linking }: Inspection, directory: string | undefined): string {
-  const own = (linking?.runpath ?? "").split(":").filter((path) => path !== "" && !isBuildPath(path));
-  if (directory === undefined) return own.join(":");
-  const way = posix.relative(`/${parentOf(file.path)}`, `/${directory}`);
-  return [...new Set([way === "" ? "$ORIGIN" : `$ORIGIN/${way}`, ...own])].join(":");
-}
-
-function gatherFor(
-  program: Entry,
-  candidates: readonly Entry[],
-  inspections: Inspections,
-  format: Target,
-  found: Gathered,
-): void {
-  const byName = new Map<string | undefined, Entry>([
-    ...candidates.map((library) => [inspections.get(library)?.linking?.soname, library] as const),
-    ...candidates.map((library) => [posix.basename(library.path), library] as const),
+function bundleOf(program: Entry, candidates: readonly Entry[], inspections: Inspections): Bundle {
+  const named = (libraries: readonly Entry[]) => [
+    ...libraries.map((library) => [inspections.get(library)?.linking?.soname, library] as const),
+    ...libraries.map((library) => [posix.basename(library.path), library] as const),
+  ];
+  // Of two libraries that answer to one name, the program was linked with its own target's.
+  const byName = new Map([
+    ...named(candidates),
+    ...named(candidates.filter(({ origin }) => origin === program.origin)),
   ]);
-  const needsOf = (file: Entry): string[] =>
-    librariesNeededBy(inspections.get(file)!).filter((name) => byName.has(name));
-  const loaded = new Set([program]);
-  for (const file of loaded) {
-    for (const name of needsOf(file)) {
-      const library = byName.get(name)!;
-      const names = found.aliases.get(library) ?? new Set([inspections.get(library)?.linking?.soname ?? name]);
-      found.aliases.set(library, names.add(name));
-      found.unused.delete(library);
-      if (inspections.has(library)) loaded.add(library);
+  const needs = new Map<Entry, string[]>([[program, []]]);
+  for (const [file, names] of needs) {
+    for (const name of inspections.has(file) ? librariesNeededBy(inspections.get(file)!) : []) {
+      const library = byName.get(name);
+      if (!library) continue;
+      names.push(name);
+      if (!needs.has(library)) needs.set(library, []);
     }
   }
-  const libdir = undotted(parentOf(candidates[0]?.path ?? ""));
-  const directory = isSearchedUnasked(libdir, format) ? undefined : libdir;
-  let isInherited = false;
-  for (const file of [...loaded].toReversed()) {
-    const inspection = inspections.get(file)!;
-    const needs = needsOf(file);
-    const text = searchPathOf(file, inspection, needs.length > 0 ? directory : undefined);
-    if (file === program || text === "" || Buffer.byteLength(text) <= inspection.runpathRoom!) {
-      found.searchPaths.set(file, { text, isInherited: file === program && isInherited });
-      continue;
+  return { program, libdir: undotted(parentOf(candidates[0]?.path ?? "")), needs, byName };
+}
+
+/** A directory holds one file of each name, so one program would run the other's code. */
+async function checkNames({ request, format }: StepContext, bundles: readonly Bundle[]): Promise<void> {
+  const claims = new Map<string, Entry>();
+  for (const { program, libdir, needs, byName } of bundles) {
+    const places = [...needs.values()].flat().flatMap((name) => {
+      const own = byName.get(name)!;
+      return [name, own.path].map((one) => [joinPaths(libdir, posix.basename(one)), own] as const);
+    });
+    for (const [path, own] of new Map(places)) {
+      const place = format.installs ? inMergedUsr(path) : path;
+      const first = claims.get(place) ?? own;
+      claims.set(place, first);
+      if (first === own) continue;
+      const hashes = await hashAll(request, [first.content!, own.content!]);
+      if (new Set(hashes.values()).size === 1) continue;
+      throw new PackagingError(
+        `${[first.origin, own.origin].toSorted().join(" and ")} have different libraries for ${quote(path)}, and a program would run the ` +
+          `other's code; give each pkg_binary a libdir of its own, such as ` +
+          quote(joinPaths(libdir, posix.basename(program.path))),
+      );
     }
-    // A library from elsewhere has no room for a path. What the program has loaded it finds anyway, and the rest
-    // through the program's own path, if that is of the old kind.
-    found.searchPaths.set(file, { text: "" });
-    isInherited ||= needs.some((name) => !needsOf(program).includes(name));
   }
 }
 
-export function gatherLibraries(entries: readonly Entry[], inspections: Inspections, format: Target): Gathered {
+export async function gatherLibraries(
+  context: StepContext,
+  entries: readonly Entry[],
+  inspections: Inspections,
+): Promise<Gathered> {
   const libraries = entries.filter(({ type, role }) => type === "file" && role?.kind === "library");
-  const found: Gathered = { unused: new Set(libraries), aliases: new Map(), searchPaths: new Map() };
-  for (const [entry, { linking }] of inspections) {
-    if (linking && entry.role?.kind === "program") {
-      gatherFor(entry, candidatesFor(entry, libraries), inspections, format, found);
+  const bundles = [...inspections]
+    .filter(([{ role }, { linking }]) => linking && role?.kind === "program")
+    .map(([program]) => bundleOf(program, candidatesFor(program, libraries), inspections));
+  await checkNames(context, bundles);
+  const packed = new Map<string, Entry>();
+  const aliases = new Map<Entry, Set<string>>();
+  for (const { needs, byName } of bundles) {
+    for (const name of [...needs.values()].flat()) {
+      // Those that have one path are equal by now.
+      const { path } = byName.get(name)!;
+      const library = packed.get(path) ?? byName.get(name)!;
+      packed.set(path, library);
+      const names = aliases.get(library) ?? new Set([inspections.get(library)?.linking?.soname ?? name]);
+      aliases.set(library, names.add(name));
     }
   }
-  return found;
+  return { bundles, aliases, unused: new Set(libraries.filter((library) => !aliases.has(library))) };
 }

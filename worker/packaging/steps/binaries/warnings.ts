@@ -23,27 +23,41 @@ function warnOfProcessor(request: Request, programs: Programs, { architecture }:
   }
 }
 
-async function warnOfMissingLibrary(
+/** The first library of this build that a program needs, and that has none of these names. */
+function missingLibrary(needed: readonly string[], names: ReadonlySet<string>): string | undefined {
+  const absent = needed.filter((name) => !names.has(name));
+  // A system's libraries have a version in their names. So may the build's, and it has at least one.
+  return absent.find((name) => name.endsWith(".so")) ?? (absent.length === needed.length ? absent[0] : undefined);
+}
+
+async function warnOfBuildPath(
   request: Request,
   suspects: readonly Entry[],
   parts: readonly Part[],
+  identity?: Identity,
 ): Promise<void> {
   const { inspectAll, librariesNeededBy } = await import("../../../elf/inspect.ts");
-  let names: Set<string> | undefined;
-  for (const [{ origin, path }, inspection] of await inspectAll(request, suspects)) {
-    if (!inspection.linking?.hasInterpreter || !isBuildPath(inspection.linking.runpath ?? "")) continue;
-    names ??= new Set(parts.flatMap(({ entries }) => entries.map((entry) => posix.basename(entry.path))));
+  const found = [...(await inspectAll(request, suspects))].filter(([, { linking }]) =>
+    isBuildPath(linking?.runpath ?? ""),
+  );
+  const paths = found.length > 0 ? parts.flatMap(({ entries }) => entries.map(({ path }) => path)) : [];
+  const names = new Set(paths.map((path) => posix.basename(path)));
+  for (const [{ origin, path }, inspection] of identity?.hasRelations ? [] : found) {
     const needed = librariesNeededBy(inspection).filter((name) => !runtimeOf(name));
-    const absent = needed.filter((name) => !names!.has(name));
-    // A system's libraries have a version in their names. So may the build's, and it has at least one.
-    const missing =
-      absent.find((name) => name.endsWith(".so")) ?? (absent.length === needed.length ? absent[0] : undefined);
+    const missing = inspection.linking!.hasInterpreter ? missingLibrary(needed, names) : undefined;
     if (missing === undefined) continue;
     return request.report.warn(
       `${origin}: ${quote(undotted(path))} needs the library ${missing} of this build, which is not in the package; ` +
         "use pkg_binary, or include_runfiles",
     );
   }
+  // Among runfiles such a path leads somewhere.
+  if (!identity || found.length === 0 || paths.some(isBuildPath)) return;
+  const [{ origin, path }] = found[0]!;
+  request.report.warn(
+    `${origin}: ${quote(undotted(path))} looks for libraries in Bazel's _solib directories, which are not in the package; ` +
+      "use pkg_binary, or pkg_attributes(runpath = [])",
+  );
 }
 
 export async function warnOfPrograms(
@@ -54,5 +68,5 @@ export async function warnOfPrograms(
 ): Promise<void> {
   if (identity) warnOfProcessor(request, programs, identity);
   const suspects = programs.filter(([, { mayNeedBuild }]) => mayNeedBuild).map(([entry]) => entry);
-  if (suspects.length > 0 && !identity?.hasRelations) await warnOfMissingLibrary(request, suspects, parts);
+  if (suspects.length > 0) await warnOfBuildPath(request, suspects, parts, identity);
 }
