@@ -1,11 +1,23 @@
 """rpm packages, written without rpmbuild."""
 
+load("//rules/private/packagers:package.bzl", "with_mtime_text")
 load("//rules/private/packagers:rpm.bzl", _PackageSubRPMInfo = "PackageSubRPMInfo", _pkg_rpm = "pkg_rpm", _pkg_sub_rpm = "pkg_sub_rpm")
 load("//rules/private/packagers:tar2rpm.bzl", "pkg_tar2rpm_rule")
 
 PackageSubRPMInfo = _PackageSubRPMInfo
-pkg_rpm = _pkg_rpm
 pkg_sub_rpm = _pkg_sub_rpm
+
+def pkg_rpm(name, **kwargs):
+    """Writes an rpm package, and one for each of `subrpms`, without rpmbuild.
+
+    The file is `<name>-<version>-<release>.<architecture>.rpm` unless `package_file_name` is set. A part that no attribute
+    gives as text is left out, and so is the release of a stamped build.
+
+    Args:
+      name: The target's name.
+      **kwargs: The attributes of the rule.
+    """
+    _pkg_rpm(name = name, **with_mtime_text(kwargs))
 
 # buildifier: disable=unused-variable
 def pkg_tar2rpm(name, out = None, tar2rpm = None, **kwargs):

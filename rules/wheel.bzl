@@ -1,5 +1,6 @@
 """`pkg_wheel`. It is also called `py_wheel` here, so that a BUILD file changes only its load line."""
 
+load("//rules/private/packagers:package.bzl", "with_mtime_text")
 load("//rules/private/packagers:wheel.bzl", "wheel_dist", _pkg_wheel = "pkg_wheel")
 
 _FOR_BOTH = ["compatible_with", "restricted_to", "target_compatible_with", "testonly", "visibility"]
@@ -16,7 +17,7 @@ def pkg_wheel(name, dist_folder = None, publish_args = [], twine = None, twine_b
       twine_binary: Ignored.
       **kwargs: The attributes of the rule.
     """
-    _pkg_wheel(name = name, **kwargs)
+    _pkg_wheel(name = name, **with_mtime_text(kwargs))
     shared = {key: value for key, value in kwargs.items() if key in _FOR_BOTH}
     tags = depset((kwargs.get("tags") or []) + ["manual"]).to_list()
     wheel_dist(name = name + ".dist", wheel = name, out = dist_folder or name + "_dist", tags = tags, **shared)

@@ -1,5 +1,6 @@
 """`pkg_zip`."""
 
+load("//rules/private/packagers:package.bzl", "with_mtime_text")
 load("//rules/private/packagers:zip.bzl", _pkg_zip_rule = "pkg_zip")
 
 def pkg_zip(name, out = None, **kwargs):
@@ -10,4 +11,4 @@ def pkg_zip(name, out = None, **kwargs):
       out: The output, `<name>.zip` by default.
       **kwargs: The attributes of the rule.
     """
-    _pkg_zip_rule(name = name, out = out or name + ".zip", **kwargs)
+    _pkg_zip_rule(name = name, out = out or name + ".zip", **with_mtime_text(kwargs))

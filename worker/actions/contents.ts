@@ -5,7 +5,7 @@ import { inspectAll } from "../elf/inspect.ts";
 import { compareNumbers, newestGlibcOf } from "../linux/libraries.ts";
 import { temporaryPlace } from "../packaging/reading/archive.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
-import { describeFiles } from "../release/ledger.ts";
+import { describeFiles } from "../release/provenance.ts";
 import { compareListings, DETAILS, formatListing, type Listed } from "../release/listing.ts";
 import { labelOf } from "../release/names.ts";
 import type { Request } from "../runtime/request.ts";

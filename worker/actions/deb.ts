@@ -10,51 +10,52 @@ import {
   formatChanges,
 } from "../formats/deb/changes.ts";
 import { DEB_CODECS } from "../formats/deb/codecs.ts";
+import { describeDeb } from "../formats/deb/description.ts";
 import { deb } from "../formats/deb/format.ts";
 import type { DebControl } from "../formats/deb/types.ts";
 import { DEB_SCRIPTS, DEB_TEXTS, type Deb } from "../formats/deb/writer.ts";
 import { parseFields } from "../model/deb822.ts";
 import { normalizeVersion } from "../model/version.ts";
-import { fileDestination } from "../packaging/destination.ts";
-import { type Job, pack } from "../packaging/pack.ts";
+import type { Job } from "../packaging/pack.ts";
 import type { Stamps } from "../plan/stamps/stamps.ts";
 import type { Request } from "../runtime/request.ts";
-import { type Flags, defineAction, off } from "./shared/action.ts";
-import { destinationsOf, manifestLayout, modeFlag, packageFlags, stepsOf } from "./shared/layout.ts";
-import { loadStamps, publishStamped, textPairs } from "./shared/stamping.ts";
+import { off } from "./shared/action.ts";
+import { layoutFlags, manifestLayout, modeFlag } from "./shared/layout.ts";
+import { definePackager, type PackagerFlags, type WrittenFile } from "./shared/packager.ts";
+import { loadStamps, type StampedFile, textPairs } from "./shared/stamping.ts";
 
 const text = v.optional(v.string(), "");
 const texts = v.optional(v.array(v.string()), []);
 const path = v.optional(v.string());
 const wholeNumber = v.optional(v.pipe(v.number(), v.safeInteger()));
 
-function allOf<const Name extends string, Schema>(schema: Schema, names: readonly Name[]): Record<Name, Schema> {
-  return Object.fromEntries(names.map((name) => [name, schema])) as Record<Name, Schema>;
-}
-
 const debFlags = {
-  ...packageFlags,
-  ...allOf(text, ["package", "version", "architecture", "maintainer", "description", "section", "priority"]),
-  ...allOf(text, ["homepage", "license", "built_using", "distribution", "urgency"]),
-  ...allOf(texts, ["depends", "predepends", "recommends", "suggests", "enhances", "conflicts", "breaks"]),
-  ...allOf(texts, ["replaces", "provides", "conffiles", "shlibs_from"]),
-  ...allOf(path, ["version_file", "architecture_file", "description_file", "built_using_file", "depends_file"]),
-  ...allOf(path, ["replaces_file", "provides_file", "conffiles_file", ...DEB_SCRIPTS, ...DEB_TEXTS]),
-  ...allOf(path, ["manifest", "data", "changes", "installed_size_file", "extra_control_file"]),
-  output: v.string(),
+  ...layoutFlags,
+  ...v.entriesFromList(
+    ["package", "version", "architecture", "maintainer", "description", "section", "priority"],
+    text,
+  ),
+  ...v.entriesFromList(["homepage", "license", "built_using", "distribution", "urgency"], text),
+  ...v.entriesFromList(["depends", "predepends", "recommends", "suggests", "enhances", "conflicts", "breaks"], texts),
+  ...v.entriesFromList(["replaces", "provides", "conffiles", "shlibs_from"], texts),
+  ...v.entriesFromList(
+    ["version_file", "architecture_file", "description_file", "built_using_file", "depends_file"],
+    path,
+  ),
+  ...v.entriesFromList(["replaces_file", "provides_file", "conffiles_file", ...DEB_SCRIPTS, ...DEB_TEXTS], path),
+  ...v.entriesFromList(["manifest", "data", "changes", "installed_size_file", "extra_control_file"], path),
   mode: modeFlag,
   package_dir: v.optional(v.string()),
   compression: v.optional(v.picklist(DEB_CODECS)),
   compression_level: wholeNumber,
   installed_size: v.optional(v.union([v.pipe(v.number(), v.safeInteger()), v.string()])),
   normalize_version: off,
-  deduplicate: off,
   /** Follows the normalized version as it is. */
   version_suffix: text,
   extra_fields: v.optional(textPairs, []),
 };
 
-type DebFlags = Flags<typeof debFlags>;
+type DebFlags = PackagerFlags<typeof debFlags>;
 type NamesOf<Value> = { [Name in keyof DebFlags]-?: DebFlags[Name] extends Value ? Name : never }[keyof DebFlags];
 
 function installedSizeOf(request: Request, flags: DebFlags, stamps: Stamps): number | undefined {
@@ -131,7 +132,7 @@ function membersOf(request: Request, flags: DebFlags): Deb["members"] {
   return members;
 }
 
-async function sourceOf(request: Request, flags: DebFlags, stamps: Stamps): Promise<Job<unknown>["source"]> {
+async function sourceOf(request: Request, flags: DebFlags, stamps: Stamps): Promise<Job["source"]> {
   const { data, manifest, mode, package_dir: packageDir } = flags;
   if (data !== undefined && manifest === undefined) {
     if (flags.debug_output === undefined) return { entries: [] };
@@ -143,7 +144,31 @@ async function sourceOf(request: Request, flags: DebFlags, stamps: Stamps): Prom
   return manifestLayout(request, { ...flags, manifest }, policy);
 }
 
-export default defineAction(debFlags, async (flags, request) => {
+async function writeChanges(
+  request: Request,
+  flags: DebFlags,
+  upload: ReturnType<typeof checkUpload>,
+  files: readonly WrittenFile[],
+  [stamped]: readonly StampedFile[],
+): Promise<void> {
+  if (flags.changes === undefined && !stamped) return;
+  const debs: DescribedDeb[] = [];
+  for (const file of files) {
+    const content = file.content();
+    const digests = await request.clock.timed("checksums", () => digestsForChanges(request, content));
+    debs.push({ fields: file.fields!, fileName: basename(file.path), size: content.size, digests });
+  }
+  function write(changesPath: string, fileName: string, others: readonly DescribedDeb[]): void {
+    if (/\s/.test(fileName))
+      request.report.warn(`upload tools cannot read a changes file for ${quote(fileName)}: it has a space`);
+    const changes = formatChanges([{ ...debs[0]!, fileName }, ...others], upload);
+    request.outputs.create(changesPath).write(Buffer.from(changes));
+  }
+  if (flags.changes !== undefined) write(flags.changes, basename(flags.output), debs.slice(1));
+  if (stamped) write(`${stamped.directory}/${changesNameOf(stamped.name)}`, stamped.name, []);
+}
+
+export default definePackager(debFlags, async (flags, request) => {
   const status = await loadStamps(request, flags);
   const control = controlOf(request, flags, status);
   const stamps = status.withKeys({ final_version: control.version.trim() });
@@ -152,12 +177,10 @@ export default defineAction(debFlags, async (flags, request) => {
     urgency: stamps.fill(flags.urgency, "urgency"),
     time: stamps.mtime,
   });
-  const destination = fileDestination(request, flags.output);
   const mtime = stamps.mtime ?? USUAL_TIME;
-  const destinations = destinationsOf(request, flags, destination);
-  const results = await pack(request, {
+  return {
     format: deb,
-    fields: {
+    ...describeDeb({
       control,
       conffiles:
         flags.conffiles_file === undefined
@@ -168,27 +191,11 @@ export default defineAction(debFlags, async (flags, request) => {
       shlibsFrom: flags.shlibs_from,
       mtime: stamps.mtime,
       parentsMtime: mtime,
-    },
+    }),
     source: await sourceOf(request, flags, stamps),
-    steps: { ...stepsOf(flags, mtime), deduplicate: flags.deduplicate },
+    steps: { mtime },
     encoding: { compression: flags.compression, level: flags.compression_level },
-    destinations,
-  });
-
-  const stamped = await publishStamped(request, flags, stamps, destination.output());
-  if (flags.changes === undefined && !stamped) return;
-  const debs: DescribedDeb[] = [];
-  for (const { role, fields: own, path: name } of results) {
-    const content = destinations.get(role)!.output().content();
-    const digests = await request.clock.timed("checksums", () => digestsForChanges(request, content));
-    debs.push({ fields: own!, fileName: basename(name), size: content.size, digests });
-  }
-  function writeChanges(changesPath: string, fileName: string, others: readonly DescribedDeb[]): void {
-    if (/\s/.test(fileName))
-      request.report.warn(`upload tools cannot read a changes file for ${quote(fileName)}: it has a space`);
-    const changes = formatChanges([{ ...debs[0]!, fileName }, ...others], upload);
-    request.outputs.create(changesPath).write(Buffer.from(changes));
-  }
-  if (flags.changes !== undefined) writeChanges(flags.changes, basename(flags.output), debs.slice(1));
-  if (stamped) writeChanges(`${stamped.directory}/${changesNameOf(stamped.name)}`, stamped.name, []);
+    stamps,
+    finish: (files, stamped) => writeChanges(request, flags, upload, files, stamped),
+  };
 });

@@ -15,7 +15,7 @@ const ACTIONS = new Map<string, () => Promise<{ default: Action }>>([
   ["mtree_stamp", () => import("./mtree_stamp.ts")],
   ["mtree_tar", () => import("./mtree_tar.ts")],
   ["notices", () => import("./notices.ts")],
-  ["origins", () => import("./origins.ts")],
+  ["origins", async () => ({ default: (await import("./origins.ts")).originsAction(loadAction) })],
   ["release", () => import("./release.ts")],
   ["rename", () => import("./rename.ts")],
   ["rpm", () => import("./rpm.ts")],

@@ -4,17 +4,16 @@ import { tmpdir } from "node:os";
 import { isAbsolute, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import * as v from "valibot";
-import type { Entry } from "../model/entry.ts";
 import { PackagingError, UsageError, causeOf, quote } from "../common/errors.ts";
 import { isWithin } from "../common/host-paths.ts";
 import { linesOf } from "../common/text.ts";
 import { Accounts } from "../formats/directory/owners.ts";
-import { type DirectoryItem, mergeIntoDirectory } from "../formats/directory/writer.ts";
-import { MAIN, type Target } from "../formats/format.ts";
-import { runSteps } from "../packaging/steps/index.ts";
+import { directory } from "../formats/directory/format.ts";
+import { fileDestination } from "../packaging/destination.ts";
+import { onlyTo, pack } from "../packaging/pack.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction } from "./shared/action.ts";
-import { layoutFlags, loadLayout } from "./shared/layout.ts";
+import { layoutFlags, manifestLayout } from "./shared/layout.ts";
 import { loadStamps } from "./shared/stamping.ts";
 
 const HELP = `Copies this target's files into a directory.
@@ -27,8 +26,6 @@ const HELP = `Copies this target's files into a directory.
   -v, --verbose    list each entry
   -q, --quiet      print only errors
   @FILE            further arguments, one a line`;
-
-const DIRECTORY: Target = { stores: { ownerNames: true, ownerIds: true, hardLinks: true, parents: true } };
 
 const OPTIONS = {
   destdir: { type: "string" },
@@ -72,19 +69,6 @@ function checkMayWipe(destdir: string, workspace: string | undefined): void {
   }
 }
 
-function itemsOf(entries: readonly Entry[]): DirectoryItem[] {
-  const accounts = new Accounts();
-  return entries.map((entry) => {
-    const { type, path, origin, content, target, mode, mtime } = entry;
-    if (entry.device || type === "fifo") {
-      throw new PackagingError(
-        `${origin}: ${quote(path)} is a device or a pipe, which cannot be installed; exclude it`,
-      );
-    }
-    return { type, path, origin, content, target, mode, mtime, owner: accounts.ownerOf(entry) };
-  });
-}
-
 export default defineAction(installFlags, async (flags, request) => {
   const options = parseArguments(request, flags.arguments);
   if (options.help) return request.report.say(HELP);
@@ -95,17 +79,18 @@ export default defineAction(installFlags, async (flags, request) => {
   // The runfiles may be read-only.
   const withScratch = { ...flags, output: join(tmpdir(), "install") };
   const accounts = new Accounts();
-  const planned = await loadLayout(request, withScratch, {
+  const mtime = Date.now() / 1000;
+  const source = await manifestLayout(request, withScratch, {
     parents: false,
-    mtime: Date.now() / 1000,
+    mtime,
     stamps: await loadStamps(request, withScratch),
     allowDifferent: false,
     isInRunfiles: true,
     members: { ownerNamesOf: (member) => accounts.localNames(member) },
   });
-  const context = { request, format: DIRECTORY, roles: new Set([MAIN]), scratchBeside: withScratch.output };
-  const { entries } = (await runSteps(planned, { ...context, options: { mtime: Date.now() / 1000 } }))[0]!;
-  await mergeIntoDirectory(request, destdir, itemsOf(entries), { wipe: options.wipe_destdir });
+  const destinations = onlyTo({ ...fileDestination(request, destdir), scratchBeside: withScratch.output });
+  const fields = { wipe: options.wipe_destdir };
+  const { entries } = (await pack(request, { format: directory, fields, source, steps: { mtime }, destinations }))[0]!;
 
   if (options.quiet) return;
   if (options.verbose) for (const { path } of entries) request.report.say(path);

@@ -1,12 +1,11 @@
 import * as v from "valibot";
 import { UsageError } from "../common/errors.ts";
-import { DEBUG, layerRole, MAIN } from "../formats/format.ts";
+import { layerRole, MAIN } from "../formats/format.ts";
 import { layer } from "../formats/oci/format.ts";
-import { fileDestination } from "../packaging/destination.ts";
-import { pack } from "../packaging/pack.ts";
-import { defineAction, off } from "./shared/action.ts";
+import { off } from "./shared/action.ts";
 import { compressorOf } from "./shared/compressor.ts";
-import { tarFlags, tarLayout, tarSteps } from "./shared/tar-plan.ts";
+import { definePackager } from "./shared/packager.ts";
+import { tarFlags, tarLayout } from "./shared/tar-plan.ts";
 import { loadVersionedStamps } from "./shared/version.ts";
 
 /** `output` is the last layer, with the rest. `descriptors` has one file for each of `outputs`, and one for it. */
@@ -19,30 +18,37 @@ const layerFlags = {
   architecture: v.optional(v.string()),
 };
 
-export default defineAction(layerFlags, async (flags, request) => {
-  const paths = [...flags.outputs, flags.output];
-  if (
-    !flags.writes_debug &&
-    (flags.layers.length !== flags.outputs.length || flags.descriptors.length !== paths.length)
-  ) {
+/** `app-1.0.tar.gz` becomes `app-1.0.rest.tar.gz`, as the outputs are named. */
+function withLayerName(template: string, name: string): string {
+  return template.replace(/(?:\.tar)?(?:\.[a-z]+)?$/, (extension) => `.${name}${extension}`);
+}
+
+export default definePackager(layerFlags, async (flags, request) => {
+  const { layers, outputs, descriptors } = flags;
+  if (descriptors.length > 0 && (layers.length !== outputs.length || descriptors.length !== outputs.length + 1)) {
     throw new UsageError("each of --layers needs one of --outputs, and each output one of --descriptors");
   }
-  const stamps = await loadVersionedStamps(request, flags);
-  const roles = flags.writes_debug ? [DEBUG] : [...flags.layers.map(([name]) => layerRole(name)), MAIN];
-  const results = await pack(request, {
+  const { stamps, description } = await loadVersionedStamps(request, flags);
+  const names = new Map([...layers.map(([name]) => [layerRole(name), name] as const), [MAIN, "rest"]]);
+  return {
     format: layer,
+    description,
+    fields: { compressor: compressorOf(request, flags) },
     source: await tarLayout(request, flags, stamps),
     steps: {
-      ...tarSteps(flags, stamps),
-      layers: flags.layers,
+      mtime: stamps.mtime ?? flags.mtime,
+      layers,
       mergedUsr: flags.merged_usr,
       architecture: flags.architecture,
     },
-    fields: { compressor: compressorOf(request, flags) },
     encoding: { compression: flags.compression, level: flags.compression_level },
-    destinations: new Map(roles.map((role, index) => [role, fileDestination(request, paths[index]!)])),
-  });
-  for (const [index, path] of flags.descriptors.entries()) {
-    request.outputs.create(path).write(Buffer.from(`${results[index]!.fields!.get("descriptor")}\n`));
-  }
+    outputs: outputs.map((path, index) => [layerRole(layers[index]![0]), path]),
+    stamps,
+    stampedName: (template, part) => withLayerName(template, names.get(part)!),
+    finish(files) {
+      for (const [index, path] of descriptors.entries()) {
+        request.outputs.create(path).write(Buffer.from(`${files[index]!.fields!.get("descriptor")}\n`));
+      }
+    },
+  };
 });

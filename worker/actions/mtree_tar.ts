@@ -10,12 +10,10 @@ import { BLOCK_BYTES, tarHeaderOf } from "../formats/tar/header.ts";
 import { needsPaxRecords } from "../formats/tar/pax-header.ts";
 import paxFormat from "../formats/tar/pax.task.ts";
 import ustarFormat from "../formats/tar/ustar.task.ts";
-import { fileDestination } from "../packaging/destination.ts";
-import { onlyTo, pack } from "../packaging/pack.ts";
 import { Srcs } from "../plan/mtree/srcs.ts";
 import { planMtree, warnOfOmittedModes } from "../plan/mtree/entries.ts";
-import { defineAction } from "./shared/action.ts";
 import { compressorFlags, compressorOf } from "./shared/compressor.ts";
+import { definePackager } from "./shared/packager.ts";
 
 const DIALECTS = {
   // Restricted pax adds no header for the sake of a fraction alone.
@@ -25,10 +23,9 @@ const DIALECTS = {
   gnutar: { format: gnuFormat, keepsFraction: () => false },
 };
 
-export default defineAction(
+export default definePackager(
   {
     mtree: v.string(),
-    output: v.string(),
     srcs: v.optional(v.string()),
     unused_inputs: v.optional(v.string()),
     /** Whether Bazel may put the archive into a shared cache. */
@@ -54,20 +51,19 @@ export default defineAction(
 
     if (flags.is_shared) warnOfOmittedModes(request, kept, flags.mtree);
 
-    await pack(request, {
+    return {
       format: tar,
       source: { entries },
       steps: { mtime: 0 },
       fields: { compressor: compressorOf(request, flags), format, recordBytes: BLOCK_BYTES },
       encoding: { compression: compression.codec, level: compression.level },
-      destinations: onlyTo(fileDestination(request, flags.output)),
-    });
-
-    if (flags.unused_inputs !== undefined) {
-      // These may be among srcs too, and the archive depends on them without holding them.
-      for (const path of [flags.mtree, flags.compressor]) if (path !== undefined) srcs.claim(path);
-      const unused = await srcs.unused();
-      request.outputs.create(flags.unused_inputs).write(Buffer.from(unused.map((path) => `${path}\n`).join("")));
-    }
+      async finish() {
+        if (flags.unused_inputs === undefined) return;
+        // These may be among srcs too, and the archive depends on them without holding them.
+        for (const path of [flags.mtree, flags.compressor]) if (path !== undefined) srcs.claim(path);
+        const unused = await srcs.unused();
+        request.outputs.create(flags.unused_inputs).write(Buffer.from(unused.map((path) => `${path}\n`).join("")));
+      },
+    };
   },
 );

@@ -1,16 +1,15 @@
 import { USUAL_TIME } from "../model/entry.ts";
 import { cleanPath } from "../common/paths.ts";
+import { describeRpm } from "../formats/rpm/description.ts";
 import { rpm } from "../formats/rpm/format.ts";
 import { parseUnsigned } from "../formats/rpm/metadata.ts";
 import { WrittenParts } from "../formats/rpm/spec/file-names.ts";
 import { buildTimeSetting, sourceDateSetting } from "../formats/rpm/spec/settings.ts";
-import { fileDestination } from "../packaging/destination.ts";
-import { pack } from "../packaging/pack.ts";
 import type { Request } from "../runtime/request.ts";
-import { defineAction } from "./shared/action.ts";
-import { destinationsOf, manifestLayout, stepsOf } from "./shared/layout.ts";
+import { manifestLayout } from "./shared/layout.ts";
+import { definePackager } from "./shared/packager.ts";
 import { type RpmFlags, TagReader, rpmFlags } from "./shared/rpm-tags.ts";
-import { loadStamps, publishStamped } from "./shared/stamping.ts";
+import { loadStamps } from "./shared/stamping.ts";
 
 function sourceDateOf(
   request: Request,
@@ -19,7 +18,7 @@ function sourceDateOf(
   return path === undefined ? seconds : parseUnsigned(`source date in ${path}`, request.disk.readText(path).trim());
 }
 
-export default defineAction(rpmFlags, async (flags, request) => {
+export default definePackager(rpmFlags, async (flags, request) => {
   const status = await loadStamps(request, flags);
   const reader = new TagReader(request, flags, status);
   const { spec } = reader;
@@ -31,6 +30,7 @@ export default defineAction(rpmFlags, async (flags, request) => {
   const source = await manifestLayout(request, flags, {
     parents: false,
     mtime: buildTime,
+    mode: flags.mode,
     stamps: { ...stamps, fillLinkTarget: (text, what) => stamps.fillLinkTarget(spec.strict(text, what), what) },
     conventions: {
       pathOf({ dest, src, origin }) {
@@ -41,14 +41,11 @@ export default defineAction(rpmFlags, async (flags, request) => {
       },
     },
   });
-  const destination = fileDestination(request, flags.output);
-  await pack(request, {
+  return {
     format: rpm,
+    ...describeRpm({ metadata: { ...metadata, buildTime: buildTimeSetting(spec) ?? buildTime } }),
     source,
-    steps: { ...stepsOf(flags, buildTime), latestMtime: sourceDate, deduplicate: flags.deduplicate },
-    fields: { metadata: { ...metadata, buildTime: buildTimeSetting(spec) ?? buildTime } },
-    encoding: {},
-    destinations: destinationsOf(request, flags, destination),
-  });
-  await publishStamped(request, flags, stamps, destination.output());
+    steps: { mtime: buildTime, latestMtime: sourceDate },
+    stamps,
+  };
 });

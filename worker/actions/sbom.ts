@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { formatPurl } from "../model/purl.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
 import { parseOwners, sortComponents } from "../release/components.ts";
-import { describeFiles, type Ledger, Origins } from "../release/ledger.ts";
+import { describeFiles, type Provenance, Origins } from "../release/provenance.ts";
 import { hashOf, labelOf, releasedName, stampedNames } from "../release/names.ts";
 import { textsOf } from "../release/notices.ts";
 import { formatCycloneDx } from "../release/sbom/cyclonedx.ts";
@@ -28,39 +28,39 @@ const sbomFlags = {
   /** The `stamped` group of the packages. */
   stamped: v.optional(v.array(v.string()), []),
   /** A line for each action that packed them, or an archive on the way. */
-  recipes: v.string(),
+  actions: v.string(),
   ...componentFlags,
 };
 
-interface Recipe {
+interface PackingAction {
   readonly packages: readonly string[];
   /** One of these two. */
-  readonly ledger: string | null;
+  readonly provenance: string | null;
   readonly payload: string | null;
 }
 
-function readRecipes(request: Request, lines: string) {
-  const ledgers = new Map<string, Ledger>();
+function readActions(request: Request, lines: string) {
+  const provenances = new Map<string, Provenance>();
   const payloads = new Map<string, string>();
-  const planned = new Map<string, NonNullable<Ledger["parts"]>[number] | undefined>();
-  for (const { packages, ledger: path, payload } of lines
+  const planned = new Map<string, NonNullable<Provenance["parts"]>[number] | undefined>();
+  for (const { packages, provenance: path, payload } of lines
     .split("\n")
     .filter(Boolean)
-    .map((line) => JSON.parse(line) as Recipe)) {
-    const ledger = path === null ? undefined : (JSON.parse(request.disk.readFile(path).toString()) as Ledger);
+    .map((line) => JSON.parse(line) as PackingAction)) {
+    const provenance = path === null ? undefined : (JSON.parse(request.disk.readFile(path).toString()) as Provenance);
     for (const [index, one] of packages.entries()) {
-      if (ledger) ledgers.set(one, ledger);
+      if (provenance) provenances.set(one, provenance);
       else payloads.set(one, payload!);
-      planned.set(one, ledger?.parts?.[index]);
+      planned.set(one, provenance?.parts?.[index]);
     }
   }
-  return { ledgers, planned, origins: new Origins(ledgers, payloads) };
+  return { provenances, planned, origins: new Origins(provenances, payloads) };
 }
 
 async function billOf(request: Request, flags: Flags<typeof sbomFlags>, scratchBeside: string): Promise<Bill> {
   const graph = readComponents(request, flags);
   const owners = parseOwners(readLines(request, flags.owners));
-  const { ledgers, planned, origins } = readRecipes(request, readLines(request, flags.recipes));
+  const { provenances, planned, origins } = readActions(request, readLines(request, flags.actions));
   const stamped = await stampedNames(request, flags.stamped);
 
   /** A file may lie in a tree. One that the packager made has no owner. */
@@ -80,7 +80,7 @@ async function billOf(request: Request, flags: Flags<typeof sbomFlags>, scratchB
       planned.get(path) ?? (await describeFiles(request, (await readUnpacked(request, path, scratchBeside)).entries));
     latest = Math.max(latest, mtime);
     const name = label?.name ?? fileName.replace(/(\.tar)?\.[a-z]\w*$/i, "");
-    const version = label?.version ?? ledgers.get(path)?.version ?? "";
+    const version = label?.version ?? provenances.get(path)?.description.version ?? "";
     packages.push({
       name,
       version,
@@ -88,7 +88,7 @@ async function billOf(request: Request, flags: Flags<typeof sbomFlags>, scratchB
       purl: label?.purl ?? formatPurl("generic", name, version),
       sha256: path.endsWith(".rpm") ? undefined : digest,
       files: files.map((file) => {
-        const owner = ownerOf(origins.sourceOf(path, file.path) ?? (ledgers.has(path) ? "." : path));
+        const owner = ownerOf(origins.sourceOf(path, file.path) ?? (provenances.has(path) ? "." : path));
         return { ...file, from: owner ? graph.of(owner) : [], contains: sortComponents(graph.within(owner)) };
       }),
     });

@@ -1,27 +1,23 @@
 import { basename } from "node:path";
 import { tar } from "../formats/tar/format.ts";
-import { fileDestination } from "../packaging/destination.ts";
-import { pack } from "../packaging/pack.ts";
-import { defineAction } from "./shared/action.ts";
 import { compressorOf } from "./shared/compressor.ts";
-import { destinationsOf } from "./shared/layout.ts";
-import { publishStamped } from "./shared/stamping.ts";
-import { tarFlags, tarLayout, tarSteps } from "./shared/tar-plan.ts";
+import { definePackager } from "./shared/packager.ts";
+import { tarFlags, tarLayout } from "./shared/tar-plan.ts";
 import { loadVersionedStamps } from "./shared/version.ts";
 
-export default defineAction(tarFlags, async (flags, request) => {
-  const stamps = await loadVersionedStamps(request, flags);
-  const destination = fileDestination(request, flags.output);
-  await pack(request, {
+export default definePackager(tarFlags, async (flags, request) => {
+  const { stamps, description } = await loadVersionedStamps(request, flags);
+  const mtime = stamps.mtime ?? flags.mtime;
+  return {
     format: tar,
-    source: await tarLayout(request, flags, stamps),
-    steps: tarSteps(flags, stamps),
+    description,
     fields: {
-      label: { name: basename(flags.output).replace(/\.gz$/, ""), mtime: stamps.mtime ?? flags.mtime },
+      label: { name: basename(flags.output).replace(/\.gz$/, ""), mtime },
       compressor: compressorOf(request, flags),
     },
+    source: await tarLayout(request, flags, stamps),
+    steps: { mtime },
     encoding: { compression: flags.compression, level: flags.compression_level },
-    destinations: destinationsOf(request, flags, destination),
-  });
-  await publishStamped(request, flags, stamps, destination.output());
+    stamps,
+  };
 });

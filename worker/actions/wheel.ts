@@ -6,12 +6,11 @@ import { checkedVersion, stemOf, type WheelFields, wheelName } from "../formats/
 import { type Requirement, requirementsIn } from "../formats/wheel/requirements.ts";
 import { versionFromGit } from "../formats/wheel/version.ts";
 import { EARLIEST_TIME } from "../formats/zip/records.ts";
-import { fileDestination } from "../packaging/destination.ts";
-import { pack } from "../packaging/pack.ts";
 import type { Stamps } from "../plan/stamps/stamps.ts";
 import type { Request } from "../runtime/request.ts";
-import { defineAction, type Flags, off } from "./shared/action.ts";
-import { destinationsOf, manifestLayout, modeFlag, packageFlags, stepsOf } from "./shared/layout.ts";
+import { type Flags, off } from "./shared/action.ts";
+import { layoutFlags, manifestLayout, modeFlag } from "./shared/layout.ts";
+import { definePackager } from "./shared/packager.ts";
 import { loadStamps, textPairs } from "./shared/stamping.ts";
 
 /** Where the rule puts the files of plain targets, under their short paths. */
@@ -21,8 +20,7 @@ const texts = v.optional(v.array(v.string()), []);
 const groups = v.optional(v.array(v.strictTuple([v.string(), v.array(v.string())])), []);
 
 const wheelFlags = {
-  ...packageFlags,
-  output: v.string(),
+  ...layoutFlags,
   /** Gets the wheel's final name. */
   name_file: v.optional(v.string()),
   mode: modeFlag,
@@ -80,25 +78,28 @@ function placed(entry: Entry, flags: WheelFlags, stem: string): Entry {
   return { ...entry, path: cleanPath(flags.add_path_prefix + path.slice(prefix.length), entry.origin) };
 }
 
-export default defineAction(wheelFlags, async (flags, request) => {
+export default definePackager(wheelFlags, async (flags, request) => {
   const status = await loadStamps(request, flags);
   const fields = fieldsOf(request, flags, status);
   const [name, stem] = [wheelName(fields), stemOf(fields)];
   // As with py_wheel, a stamped build changes the version alone, and not the times.
-  const mtime = (flags.mtime_from === undefined ? undefined : status.mtime) ?? EARLIEST_TIME;
+  const mtime = ((flags.fixed_mtime ?? flags.mtime_from) === undefined ? undefined : status.mtime) ?? EARLIEST_TIME;
   const stamps = { ...status.withKeys({ final_version: fields.version }), mtime };
   const layout = await manifestLayout(request, flags, { parents: false, mtime, mode: flags.mode, stamps });
-  await pack(request, {
+  return {
     format: wheel,
+    description: { name: fields.name, version: fields.version },
     source: {
       ...layout,
       review: async (planned) =>
         (await planned).filter(({ type }) => type !== "dir").map((entry) => placed(entry, flags, stem)),
     },
-    steps: stepsOf(flags, mtime),
+    steps: { mtime },
     fields,
     encoding: { compression: flags.compress ? "deflated" : "stored" },
-    destinations: destinationsOf(request, flags, fileDestination(request, flags.output)),
-  });
-  if (flags.name_file !== undefined) request.outputs.create(flags.name_file).write(Buffer.from(name));
+    stamps,
+    finish() {
+      if (flags.name_file !== undefined) request.outputs.create(flags.name_file).write(Buffer.from(name));
+    },
+  };
 });

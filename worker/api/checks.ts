@@ -6,6 +6,7 @@ import { bytesSchema, describeIssue, switchSchema as flag, timeSchema, withoutSl
 import { modeSlip } from "../common/slips.ts";
 import { storedName, withSlashes } from "../common/user-paths.ts";
 import type { Format } from "../formats/format.ts";
+import { stepOptionSchemas } from "../packaging/steps/options.ts";
 import { declare, type Declared } from "../plan/layout/manifest.ts";
 import type { PackageEntry } from "./types.ts";
 
@@ -64,7 +65,6 @@ export async function optionsSchemaOf(format: Format): Promise<v.GenericSchema> 
     ...callOptions,
     prefix: v.optional(v.string()),
     mtime: v.optional(timeOrContent),
-    strip: v.optional(v.picklist(["debug", "all"])),
     debugOutput: v.optional(pathSchema),
     preserveSymlinks: flag,
     keepSymlinks: flag,
@@ -73,7 +73,7 @@ export async function optionsSchemaOf(format: Format): Promise<v.GenericSchema> 
     compression: v.optional(v.picklist(format.compressions)),
     level: v.optional(v.number()),
     ...(format.merge && { merge: v.optional(v.array(pathSchema)) }),
-    ...(format.stores.hardLinks && { deduplicate: flag }),
+    ...stepOptionSchemas("", format),
     ...(await format.schema?.()),
   };
   return v.strictObject(entries);

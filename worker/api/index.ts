@@ -6,6 +6,7 @@ import { diskLayout } from "../packaging/disk-sources.ts";
 import { loadFormat } from "../packaging/formats.ts";
 import { checkOutputName, codecOfName } from "../packaging/output-name.ts";
 import { pack } from "../packaging/pack.ts";
+import { stepOptionsIn } from "../packaging/steps/options.ts";
 import { runCall } from "./call.ts";
 import { check, declareEntries, optionsSchemaOf, pathSchema } from "./checks.ts";
 import type {
@@ -38,17 +39,23 @@ async function write(
   const declared = declareEntries(entries);
   const format = await loadFormat(name);
   check(await optionsSchemaOf(format), options, "options");
-  const { compression, level, deduplicate, debugOutput, strip = debugOutput ? "all" : undefined } = options;
+  const { compression, level, debugOutput } = options;
   const contentMtime = options.mtime === "content";
   const mtime = typeof options.mtime === "number" ? options.mtime : USUAL_TIME;
   const prefix = options.prefix && storedName(options.prefix);
+  const fields = { ...options, mtime };
   return runCall(output, options, async (request) => {
     checkOutputName(request.report, output, name, compression !== undefined);
     await pack(request, {
       format,
       source: diskLayout(request, declared, { ...options, prefix, mtime }, output),
-      steps: { mtime, deduplicate, strip, contentMtime },
-      fields: { ...options, mtime },
+      steps: {
+        mtime,
+        contentMtime,
+        strip: debugOutput ? "all" : undefined,
+        ...stepOptionsIn(options, "", format, name),
+      },
+      ...((await format.describe?.(fields)) ?? { fields }),
       encoding: { compression: compression ?? codecOfName(name, output), level },
       destinations: withDebug(request, userDestination(request, output), debugOutput),
     });

@@ -1,19 +1,20 @@
 // The arguments and options of every command that packs files.
 import { basename } from "node:path";
 import { storedName } from "../common/user-paths.ts";
-import type { Destination, Encoding } from "../formats/format.ts";
+import type { Described, Destination, Encoding, Target } from "../formats/format.ts";
 import { diskLayout, type SourceOptions } from "../packaging/disk-sources.ts";
 import { type FormatName, loadFormat } from "../packaging/formats.ts";
 import { planEntries } from "../packaging/layout.ts";
 import { checkOutputName, codecOfName } from "../packaging/output-name.ts";
 import { withDebug } from "../packaging/destination.ts";
 import { pack } from "../packaging/pack.ts";
+import { stepOptionRows, stepOptionsIn } from "../packaging/steps/options.ts";
 import type { StepOptions } from "../packaging/steps/step.ts";
 import { type Attributes, USUAL_TIME } from "../model/entry.ts";
 import { quote, UsageError } from "../common/errors.ts";
 import type { Values } from "../common/options.ts";
 import { type Declaration, type Declared, declare } from "../plan/layout/manifest.ts";
-import { type CommandContext, parseChoice, parseWholeNumber } from "./command.ts";
+import { type CommandContext, parseWholeNumber } from "./command.ts";
 import { type InputOptions, isInput, readInputs } from "./declarations.ts";
 import { destinationOf, isStandardOutput } from "./destination.ts";
 import { readList } from "./lists.ts";
@@ -21,6 +22,7 @@ import type { CommandLine, Word } from "./options.ts";
 import { parseTime, sourceDateEpoch } from "./times.ts";
 
 export const INPUT_OPTIONS = {
+  ...(Object.fromEntries(stepOptionRows("-").map(([name, { flag }]) => [name, flag])) as object),
   directory: { type: "string", short: "C", multiple: true, aliases: ["chdir"] },
   "files-from": { type: "string", short: "T", multiple: true },
   "add-file": { type: "string", multiple: true },
@@ -38,8 +40,6 @@ export const INPUT_OPTIONS = {
   mtime: { type: "string" },
   "keep-symlinks": { type: "boolean" },
   "preserve-symlinks": { type: "boolean" },
-  deduplicate: { type: "boolean" },
-  strip: { type: "string" },
   "debug-output": { type: "string" },
   verbose: { type: "boolean", short: "v" },
 } as const;
@@ -61,26 +61,28 @@ export const INPUTS_HELP = `Inputs:
   -X, --exclude-from FILE, --exclude-vcs
                         The same for each line of FILE, and for the files of version control.`;
 
-export const OPTIONS_HELP = `  --level N             The compression level. --compression NAME:LEVEL gives it too.
+const OPTIONS_HELP = `  --level N             The compression level. --compression NAME:LEVEL gives it too.
   --prefix DIR          Put everything in this directory.
   --mode OCTAL          The mode of files. By default 0755 for an executable source, else 0644.
                         "content" gives programs and scripts 0755, and the rest 0644.
   --preserve-mode       Take the modes of files and directories from the disk.
   --mtime TIME          The time of all entries: seconds since 1970, or a date. By default $SOURCE_DATE_EPOCH,
                         else the start of 2000. "content" gives each file a time that follows from its bytes.
-  --strip debug|all     Take the debug information, or the symbols too, out of ELF files.
   --debug-output PATH   Write what was stripped there, in the same format. It implies --strip all.
   --keep-symlinks       Store every symlink as it is written, as tar does. By default all are read through.
   --preserve-symlinks   Store only those that lead to something else in the archive.
   -v, --verbose         Print the names that were written.`;
 
-export const DEDUPLICATE_HELP = "  --deduplicate         Store equal files once, as hard links.";
+export function optionsHelp(format: Target): string {
+  return [OPTIONS_HELP, ...stepOptionRows("-", format).map(([, { help }]) => help)].join("\n");
+}
+
 export const FLATTEN_HELP = "  -f, --flatten         Keep only the base names of files.";
 
 type InputValues = Values<typeof INPUT_OPTIONS & typeof OWNER_OPTIONS>;
 
 /** What the inputs and the shared options give. */
-export interface Prepared {
+export interface GivenInputs {
   readonly destination: Destination;
   readonly declared: readonly Declared[];
   readonly options: SourceOptions;
@@ -137,9 +139,9 @@ function declareAll(declarations: readonly Declaration[], values: InputValues): 
 }
 
 /** Each input is planned alone, since only the base names have to differ. */
-async function flatten({ request }: CommandContext, prepared: Prepared): Promise<Declaration[]> {
+async function flatten({ request }: CommandContext, given: GivenInputs): Promise<Declaration[]> {
   const files: Declaration[] = [];
-  const { declared, options, destination } = prepared;
+  const { declared, options, destination } = given;
   for (const item of declared) {
     if (item.type === "file") files.push({ ...item, dest: basename(item.dest) });
     if (item.type !== "tree") continue;
@@ -155,15 +157,20 @@ async function flatten({ request }: CommandContext, prepared: Prepared): Promise
 }
 
 /** Checks the shared options and finds the inputs. */
-export async function prepareJob(
+export async function readGivenInputs(
   context: CommandContext,
   output: string,
   words: readonly Word[],
   values: InputValues & InputOptions,
-): Promise<Prepared> {
+): Promise<GivenInputs> {
   if (output === "") throw new UsageError("the output is missing");
   const { mode, prefix, "preserve-mode": preserveMode } = values;
-  if (mode !== undefined && mode !== "content" && !/^(?:0o)?0*(?:1[0-7]|4)?[0-7]{1,4}$/.test(mode)) {
+  if (
+    mode !== undefined &&
+    mode !== "content" &&
+    mode !== "source" &&
+    !/^(?:0o)?0*(?:1[0-7]|4)?[0-7]{1,4}$/.test(mode)
+  ) {
     throw new UsageError(`--mode must be octal, such as 0755, not ${quote(mode)}`);
   }
   if (mode !== undefined && preserveMode) throw new UsageError("give --mode or --preserve-mode, not both");
@@ -178,13 +185,12 @@ export async function prepareJob(
   const { declarations, bases } = await readInputs(context, words, values);
   const links = { keepSymlinks, preserveSymlinks };
   const options = { mtime, prefix: prefix && storedName(prefix), exclude, bases, preserveMode, ...links };
-  const prepared = { destination, declared: declareAll(declarations, values), options, level, values };
-  return values.flatten ? { ...prepared, declared: declareAll(await flatten(context, prepared), values) } : prepared;
+  const given = { destination, declared: declareAll(declarations, values), options, level, values };
+  return values.flatten ? { ...given, declared: declareAll(await flatten(context, given), values) } : given;
 }
 
-export interface Packing {
+export interface Packing extends Partial<Described<unknown>> {
   readonly encoding: Encoding;
-  readonly fields?: unknown;
   readonly steps?: Partial<StepOptions>;
 }
 
@@ -192,26 +198,24 @@ export interface Packing {
 export async function packInputs(
   { request, terminal }: CommandContext,
   name: FormatName,
-  { destination, declared, options, values }: Prepared,
-  { encoding, fields = {}, steps }: Packing,
+  { destination, declared, options, values }: GivenInputs,
+  { encoding, description, fields = {}, steps }: Packing,
 ): Promise<void> {
   const format = await loadFormat(name);
-  if (values.deduplicate && !format.stores.hardLinks)
-    throw new UsageError(`a ${name} holds no hard links to deduplicate with`);
-  checkOutputName(request.report, destination.path, name, encoding.compression !== undefined && !format.describe);
+  const chosen = stepOptionsIn(values, "-", format, name);
+  checkOutputName(request.report, destination.path, name, encoding.compression !== undefined && !format.command);
   const debugOutput = values["debug-output"];
-  const strip =
-    values.strip === undefined ? debugOutput && "all" : parseChoice("strip", values.strip, ["debug", "all"]);
   const [packed] = await pack(request, {
     format,
     source: diskLayout(request, declared, options, destination.path),
     steps: {
       mtime: options.mtime ?? USUAL_TIME,
-      deduplicate: values.deduplicate,
-      strip: strip || undefined,
+      strip: debugOutput ? "all" : undefined,
       contentMtime: values.mtime === "content",
+      ...chosen,
       ...steps,
     },
+    description,
     fields,
     encoding: { ...encoding, compression: encoding.compression ?? codecOfName(name, destination.path) },
     destinations: withDebug(request, destination, debugOutput),

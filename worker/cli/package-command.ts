@@ -6,7 +6,7 @@ import { attempt, quote, UsageError } from "../common/errors.ts";
 import type { Values } from "../common/options.ts";
 import { decodeText } from "../common/text.ts";
 import { withSlashes } from "../common/user-paths.ts";
-import type { Description, Format } from "../formats/format.ts";
+import type { Format, FormatCommand } from "../formats/format.ts";
 import { INFO_FIELDS } from "../model/description.ts";
 import { FORMAT_ROWS, type FormatName, loadFormat } from "../packaging/formats.ts";
 import { withFlags } from "../packaging/info.ts";
@@ -17,14 +17,13 @@ import { type Command, type CommandContext, parseCommandLine } from "./command.t
 import { parseCompression } from "./compression.ts";
 import { isStandardOutput } from "./destination.ts";
 import {
-  DEDUPLICATE_HELP,
   hasInput,
   INPUT_OPTIONS,
   INPUTS_HELP,
-  OPTIONS_HELP,
+  optionsHelp,
   OWNER_OPTIONS,
   packInputs,
-  prepareJob,
+  readGivenInputs,
   takeOutput,
 } from "./inputs.ts";
 import { describeFile, readWhole } from "./lists.ts";
@@ -59,7 +58,8 @@ const OPTIONS = {
   target: { type: "string", short: "t", aliases: ["output"] },
 } as const;
 
-function helpOf(name: FormatName, { compressions }: Format, { help }: Description<unknown>): string {
+function helpOf(name: FormatName, format: Format, { help }: FormatCommand<unknown>): string {
+  const { compressions } = format;
   return `Usage: pkg-worker ${name} --name NAME --version VERSION [OPTION]... OUT INPUT...
        pkg-worker ${name} --config nfpm.yaml [OPTION]... [OUT]
 
@@ -73,8 +73,7 @@ ${INPUTS_HELP}
 
 Options:
   --compression NAME    One of ${compressions.join(", ")}. By default ${compressions[0]}.
-${OPTIONS_HELP}
-${DEDUPLICATE_HELP}
+${optionsHelp(format)}
 ${help.owner}
 
 Examples:
@@ -119,13 +118,13 @@ function refuseInputAsOutput(request: Request, path: string, format: FormatName)
 async function run(
   name: FormatName,
   format: Format,
-  description: Description<unknown>,
+  command: FormatCommand<unknown>,
   args: string[],
   context: CommandContext,
 ): Promise<void> {
   const { request, terminal } = context;
-  const parsed = parseCommandLine(args, { ...description.options, ...OPTIONS });
-  const flags: Values<typeof OPTIONS> & { directories?: string[] } = parsed.values;
+  const parsed = parseCommandLine(args, { ...command.options, ...OPTIONS });
+  const flags: Values<typeof OPTIONS> & { directories?: readonly string[] | undefined } = parsed.values;
   const [named, words] = flags.target === undefined ? takeOutput(parsed) : [flags.target, parsed.words];
   const takesUsualConfig = flags.name === undefined && !hasInput(words) && existsSync(USUAL_CONFIG);
   const values = takesUsualConfig ? { config: USUAL_CONFIG, ...flags } : flags;
@@ -136,7 +135,10 @@ async function run(
   const given = configured ? configured.withOwnVersion(withFlags(configured.info, rest)) : values;
   if (!given.name) throw new UsageError(configured ? "the configuration gives no name" : "--name is missing");
   if (!given.version) throw new UsageError(`--version is missing${values.verbose ? "; -v is --verbose" : ""}`);
-  const info = description.settle(request, given);
+  const info = command.settle(
+    request,
+    given.architecture === "native" ? { ...given, architecture: process.arch } : given,
+  );
   // A package of nothing but relations is fine. One whose files were forgotten is not.
   if (!configured && !hasInput(words) && !info.depends && !info.recommends && !info.provides) {
     throw new UsageError(`${name} takes an output and at least one input`);
@@ -144,19 +146,23 @@ async function run(
 
   if (!configured && values.target === undefined) refuseInputAsOutput(request, named!, name);
   const isDirectory = named === undefined || named.endsWith("/") || attempt(() => statSync(named).isDirectory());
-  const path = isDirectory ? join(named ?? "", description.fileName(info, false)) : named;
-  const debugPath = values["debug-package"] ? join(dirname(path), description.fileName(info, true)) : undefined;
-  const prepared = await prepareJob(context, path, words, { "debug-output": debugPath, ...values, areInstalled: true });
-  const declared = [...(configured?.declared ?? []), ...prepared.declared];
-  const mtime = (values.mtime === undefined ? configured?.mtime : undefined) ?? prepared.options.mtime ?? USUAL_TIME;
-  const options = { ...prepared.options, mtime, warnsOfLinks: hasInput(words) };
+  const path = isDirectory ? join(named ?? "", command.fileName(info, false)) : named;
+  const debugPath = values["debug-package"] ? join(dirname(path), command.fileName(info, true)) : undefined;
+  const inputs = await readGivenInputs(context, path, words, {
+    "debug-output": debugPath,
+    ...values,
+    areInstalled: true,
+  });
+  const declared = [...(configured?.declared ?? []), ...inputs.declared];
+  const mtime = (values.mtime === undefined ? configured?.mtime : undefined) ?? inputs.options.mtime ?? USUAL_TIME;
+  const options = { ...inputs.options, mtime, warnsOfLinks: hasInput(words) };
   await packInputs(
     context,
     name,
-    { ...prepared, declared, options },
+    { ...inputs, declared, options },
     {
-      encoding: parseCompression(info.compression, prepared.level, format.compressions),
-      fields: await description.fieldsOf(request, info, mtime),
+      encoding: parseCompression(info.compression, inputs.level, format.compressions),
+      ...(await command.describe(request, info, mtime)),
       steps: { isStrict: true, configFiles: info["config-files"], ownedDirectories: values.directories ?? [] },
     },
   );
@@ -165,9 +171,9 @@ async function run(
 
 export async function packageCommand(name: FormatName): Promise<Command> {
   const format = await loadFormat(name);
-  const description = await format.describe!();
+  const command = await format.command!();
   return {
-    help: helpOf(name, format, description),
-    run: (args, context) => run(name, format, description, args, context),
+    help: helpOf(name, format, command),
+    run: (args, context) => run(name, format, command, args, context),
   };
 }

@@ -14,10 +14,10 @@ export type Options = Readonly<Record<string, Option>>;
 type Value<Given extends Option> = Given["type"] extends "boolean"
   ? boolean
   : Given["multiple"] extends true
-    ? string[]
+    ? readonly string[]
     : string;
 
-export type Values<Given extends Options> = { [Name in keyof Given]?: Value<Given[Name]> };
+export type Values<Given extends Options> = { [Name in keyof Given]?: Value<Given[Name]> | undefined };
 
 export function text<const Aliases extends string[]>(...aliases: Aliases) {
   return { type: "string", aliases } as const;

@@ -2,12 +2,13 @@
 import type * as v from "valibot";
 import type { CodecName } from "../codecs/codec.ts";
 import type { Entry, Programs } from "../model/entry.ts";
+import type { RoleKind } from "../model/roles.ts";
 import type { Options } from "../common/options.ts";
 import type { Sink } from "../common/sink.ts";
 import type { Output } from "../runtime/output.ts";
 import type { Request } from "../runtime/request.ts";
 import type { Account } from "../linux/accounts.ts";
-import type { PackageInfo } from "../model/description.ts";
+import type { Description } from "../model/description.ts";
 import type { Unit } from "../linux/units.ts";
 import type { ZipEntry } from "./zip/methods.ts";
 
@@ -99,16 +100,22 @@ export interface Merge {
   readonly repeats?: boolean;
 }
 
-/** How a format with a name and a version takes them from the neutral description. */
-export interface Description<Fields> {
-  /** Its further flags, whose values come along in the info. */
+/** A package as a front end gives it: in no format's words, with what only this format has beside that. */
+export interface Described<Own> {
+  readonly description?: Description | undefined;
+  readonly fields: Own;
+}
+
+/** The command of a format with a name and a version. */
+export interface FormatCommand<Own> {
+  /** Its further flags, whose values come along with those of the description. */
   readonly options: Options;
   /** For the command's help: what it writes, the lines of those flags and of the owner's, and examples. */
   readonly help: { readonly noun: string; readonly flags: string; readonly owner: string; readonly examples: string };
   /** With a version that the format takes. */
-  settle(request: Request, info: PackageInfo): PackageInfo;
-  fileName(info: PackageInfo, isDebug: boolean): string;
-  fieldsOf(request: Request, info: PackageInfo, mtime: number): Fields | Promise<Fields>;
+  settle(request: Request, flags: Description): Description;
+  fileName(flags: Description, isDebug: boolean): string;
+  describe(request: Request, flags: Description, mtime: number): Described<Own> | Promise<Described<Own>>;
 }
 
 /** What a finished package says of itself. */
@@ -134,6 +141,8 @@ export interface Target {
   };
   /** Set if its paths start at a system's root. A layer's directories replace those that are there. */
   readonly installs?: "package" | "layer";
+  /** The roles that would have no effect in it. */
+  readonly ignoredRoles?: readonly RoleKind[];
   /** Where its system keeps a package's licence, if not among its documents. */
   readonly licensePath?: (packageName: string, fileName: string) => string;
   /** Those that its system's loader searches unasked. */
@@ -144,16 +153,27 @@ export interface Target {
   readonly hasOwnMacros?: boolean;
 }
 
-export interface Format<Fields = unknown> extends Target {
-  readonly compressions: readonly string[];
+/** `Own` is what a front end gives beside the description, and `Fields` what the two make together. */
+export interface Writer<Own = unknown, Fields = Own> extends Target {
+  /** Whether the file holds a part's entries and no more, so that its plan tells all of it. */
+  readonly isVerbatim?: boolean;
+  /** The one way from the description to this format's fields. */
+  fieldsOf?(request: Request, description: Description, own: Own): Promise<Fields>;
   identify?(fields: Fields): Identity;
-  /** Reads no more of the file than its fields. */
-  label?(request: Request, path: string, scratchBeside: string): Promise<Label>;
-  /** The API's checks of `Fields`. */
-  schema?(): Promise<v.ObjectEntries>;
-  describe?(): Promise<Description<Fields>>;
   merge?(request: Request, into: Gathering, merge: Merge, scratchBeside: string): Promise<void>;
   write(request: Request, destination: Destination, part: Part, fields: Fields, encoding: Encoding): Promise<Written>;
+}
+
+/** One that the command line and the API know too. */
+export interface Format<Own = unknown, Fields = Own> extends Writer<Own, Fields> {
+  readonly compressions: readonly string[];
+  /** Reads no more of the file than its fields. */
+  label?(request: Request, path: string, scratchBeside: string): Promise<Label>;
+  /** The checks of the API's options for this format. */
+  schema?(): Promise<v.ObjectEntries>;
+  /** From those options, which are in the format's own words. */
+  describe?(options: Fields): Promise<Described<Own>>;
+  command?(): Promise<FormatCommand<Own>>;
   read(request: Request, path: string, options: ReadOptions): Promise<Stored>;
 }
 

@@ -1,8 +1,9 @@
-// What describes a package besides its files, in no format's words. Flags give it, or a configuration, or both.
+// What describes a package besides its files, in no format's words. Every front end fills one, and each format
+// has one way from it to its own fields.
 import { list, text, type Values } from "../common/options.ts";
 import { type Architecture, findArchitecture } from "./architectures.ts";
 
-/** The other spellings are those of fpm, nfpm, and each format's own tools. */
+/** As flags. The other spellings are those of fpm, nfpm, and each format's own tools. */
 export const INFO_FIELDS = {
   name: { ...text(), short: "n" },
   version: text(),
@@ -55,7 +56,7 @@ export interface Release {
 }
 
 /** A script is the path of its file. Empty text is the same as none. */
-export interface PackageInfo extends Values<typeof INFO_FIELDS> {
+export interface Description extends Values<typeof INFO_FIELDS> {
   /** As the format names it, so that it is not translated. */
   readonly ownArchitecture?: string | undefined;
   readonly os?: string | undefined;
@@ -67,15 +68,15 @@ export interface PackageInfo extends Values<typeof INFO_FIELDS> {
 }
 
 /** A summary is the first line of a description that lacks it. */
-export function descriptionOf({ summary, description }: PackageInfo): { summary: string; description: string } {
+export function withSummary({ summary, description }: Description): { summary: string; description: string } {
   const long = description?.trim() || summary || "no description given";
   return { summary: summary || long.split("\n")[0]!, description: long };
 }
 
 /** `spell` picks the format's own name. One that no table knows stays as it is. */
-export function architectureOf(info: PackageInfo, spell: (architecture: Architecture) => string): string {
+export function architectureOf(info: Description, spell: (architecture: Architecture) => string): string {
   if (info.ownArchitecture) return info.ownArchitecture;
-  const given = info.architecture === "native" ? process.arch : info.architecture || "all";
+  const given = info.architecture?.trim() || "all";
   const found = findArchitecture(given);
   return found ? spell(found) : given;
 }
@@ -83,7 +84,7 @@ export function architectureOf(info: PackageInfo, spell: (architecture: Architec
 const RELATION_FIELD = /depends|requires|recommends|suggests|enhances|supplements|conflicts|breaks|provides|replaces/;
 
 /** A relation that names the version as it was given means the package's own, and so gets the new spelling too. */
-export function withVersion<Info extends PackageInfo>(info: Info, given: string, version: string): Info {
+export function withVersion<Info extends Description>(info: Info, given: string, version: string): Info {
   const respell = (item: string): string =>
     item.replace(/(?<=[<=>]\s*(?:\d+:)?)[^\s<=>(),|:]+(?![^\s(),|])/g, (named) =>
       named === given || (named.startsWith(`${given}-`) && /^\d+$/.test(named.slice(given.length + 1)))

@@ -1,7 +1,7 @@
 // What git, semver, Python and Maven call a version, as one that dpkg or rpm sorts in the same order.
 // rules/private/packagers/version.bzl takes the same steps, for the name of the package's file.
 import { quote } from "../common/errors.ts";
-import { type PackageInfo, withVersion } from "./description.ts";
+import { type Description, withVersion } from "./description.ts";
 
 /** A deb's version ends in its revision. An rpm's has none, and may hold a caret. */
 export type VersionDialect = "deb" | "rpm";
@@ -126,7 +126,7 @@ export function withoutEpoch(full: string, own: string | undefined): { version: 
 }
 
 /** If the user did not ask for it, the format would refuse the version as it is, such as a git tag. */
-export function withNormalizedVersion(info: PackageInfo, format: VersionDialect, warn: Warn): PackageInfo {
+export function withNormalizedVersion(info: Description, format: VersionDialect, warn: Warn): Description {
   const { version: given = "", "normalize-version": isAsked } = info;
   // Without a digit it is more likely what an unset variable has left of "v$VERSION".
   if (!isAsked && !/\d/.test(given)) return info;

@@ -1,7 +1,7 @@
 // From a front end's declarations to entries: reads the archives among them, and plans.
 import type { Entry } from "../model/entry.ts";
 import { failure, PackagingError } from "../common/errors.ts";
-import type { Format, Merge } from "../formats/format.ts";
+import type { Merge, Writer } from "../formats/format.ts";
 import { isSystemDirectory } from "../linux/system-directories.ts";
 import { planLayout } from "../plan/layout/index.ts";
 import type { Declared } from "../plan/layout/manifest.ts";
@@ -40,7 +40,7 @@ async function withArchivesOpened(
 }
 
 /** With all that the format decides of a plan. */
-export function forFormat(layout: Layout, format: Format, context: StepContext): Layout {
+export function forFormat(layout: Layout, format: Writer, context: StepContext): Layout {
   const { request, scratchBeside } = context;
   const { policy, merge } = layout;
   const { move, expand } = placesFor(context);
@@ -48,6 +48,7 @@ export function forFormat(layout: Layout, format: Format, context: StepContext):
     plainFilesOnly: !format.stores.hardLinks,
     isSystemDirectory: format.installs && isSystemDirectory,
     disownsSystemDirectories: !format.stores.parents,
+    ...policy.members,
   };
   const append: LayoutPolicy["append"] = merge?.archives.length
     ? (listing) => format.merge!(request, listing, merge, scratchBeside)

@@ -1,83 +1,81 @@
-// The one way from every front end to every format: plan, then steps, then write.
-import type { Entry } from "../model/entry.ts";
-import { UsageError } from "../common/errors.ts";
+// The one way from every front end to every format: `prepare` plans a job and runs its steps, and `write` does the rest.
+import { quote } from "../common/errors.ts";
 import {
   DEBUG,
+  type Described,
   type Destination,
   type Encoding,
-  type Format,
+  type Identity,
   MAIN,
   type Part,
+  type Writer,
   type Written,
 } from "../formats/format.ts";
+import type { Entry } from "../model/entry.ts";
 import type { Request } from "../runtime/request.ts";
 import { forFormat, type Layout, planEntries } from "./layout.ts";
 import { runSteps } from "./steps/index.ts";
 import type { StepOptions } from "./steps/step.ts";
 
-export interface Job<Fields> {
-  readonly format: Format<Fields>;
+export interface Job<Own = unknown> extends Described<Own> {
+  readonly format: Writer<Own, unknown>;
   /** Entries that an mtree or another archive has settled need no plan. */
   readonly source: Layout | { readonly entries: readonly Entry[] };
   readonly steps: StepOptions;
-  readonly fields: Fields;
-  readonly encoding: Encoding;
-  /** By role. A part that has none is not written. */
+  readonly encoding?: Encoding;
+  /** By the name of a part. A part that has none is not written. */
   readonly destinations: ReadonlyMap<string, Destination>;
 }
 
-export interface Packed extends Written {
+export interface Prepared {
+  readonly job: Job;
+  /** All of the format's fields. */
+  readonly fields: unknown;
+  readonly identity: Identity | undefined;
+  readonly parts: readonly Part[];
+}
+
+export interface WrittenPart extends Written {
   readonly role: string;
   readonly path: string;
 }
 
-export function onlyTo(destination: Destination): Job<unknown>["destinations"] {
+export function onlyTo(destination: Destination): Job["destinations"] {
   return new Map([[MAIN, destination]]);
 }
 
-const rehearsals = new WeakSet<Request>();
-
-class Rehearsed extends Error {
-  readonly job: Job<unknown>;
-  readonly parts: readonly Part[];
-
-  constructor(job: Job<unknown>, parts: readonly Part[]) {
-    super();
-    this.job = job;
-    this.parts = parts;
+function warnOfIgnoredRole(request: Request, { ignoredRoles = [] }: Writer, entries: readonly Entry[]): void {
+  for (const kind of ignoredRoles) {
+    const entry = entries.find(({ role }) => role?.kind === kind);
+    if (!entry) continue;
+    request.report.warn(
+      `${entry.origin}: ${quote(entry.path)} is packed as a plain file, since this format installs no ${kind}`,
+    );
   }
 }
 
-/** Runs a front end until it would write, and gives what it would. */
-export async function rehearse(request: Request, run: () => Promise<void>): Promise<Pick<Rehearsed, "job" | "parts">> {
-  rehearsals.add(request);
-  try {
-    await run();
-  } catch (error) {
-    if (error instanceof Rehearsed) return error;
-    throw error;
-  }
-  throw new UsageError("the action packs nothing");
-}
-
-/** Gives the results in the order of the parts. */
-export async function pack<Fields>(request: Request, job: Job<Fields>): Promise<Packed[]> {
-  const { format, source, destinations } = job;
+export async function prepare<Own>(request: Request, job: Job<Own>): Promise<Prepared> {
+  const { format, source, description = {}, destinations } = job;
   const { scratchBeside } = [...destinations.values()].at(-1)!;
-  const identity = format.identify?.(job.fields);
+  const fields = format.fieldsOf ? await format.fieldsOf(request, description, job.fields) : job.fields;
+  const identity = format.identify?.(fields);
   const context = { request, format, identity, options: job.steps, roles: new Set(destinations.keys()), scratchBeside };
   const entries =
     "entries" in source
       ? source.entries
       : await planEntries(request, forFormat(source, format, context), scratchBeside);
-  const parts = await runSteps(entries, context);
-  if (rehearsals.has(request)) throw new Rehearsed(job, parts);
-  const results: Packed[] = [];
+  warnOfIgnoredRole(request, format, entries);
+  return { job, fields, identity, parts: await runSteps(entries, context) };
+}
+
+/** Gives the results in the order of the parts. */
+export async function write(request: Request, { job, fields, identity, parts }: Prepared): Promise<WrittenPart[]> {
+  const results: WrittenPart[] = [];
   for (const part of parts) {
-    const destination = destinations.get(part.role);
+    const destination = job.destinations.get(part.role);
     if (!destination) continue;
     const written = await request.clock.timed("write", () =>
-      format.write(request, destination, part, job.fields, job.encoding),
+      job.format.write(request, destination, part, fields, job.encoding ?? {}),
     );
     results.push({ ...written, role: part.role, path: destination.path });
   }
@@ -86,4 +84,8 @@ export async function pack<Fields>(request: Request, job: Job<Fields>): Promise<
     await (await import("./steps/binaries/warnings.ts")).warnOfPrograms(request, programs, parts, identity);
   }
   return results;
+}
+
+export async function pack<Own>(request: Request, job: Job<Own>): Promise<WrittenPart[]> {
+  return write(request, await prepare(request, job));
 }

@@ -4,7 +4,7 @@ import type { Entry, FileContent } from "../model/entry.ts";
 import { quote } from "../common/errors.ts";
 import { cleanPath } from "../common/paths.ts";
 import { linesOf } from "../common/text.ts";
-import type { Destination } from "../formats/format.ts";
+import { describeRpm, type OwnRpmFields } from "../formats/rpm/description.ts";
 import { rpm } from "../formats/rpm/format.ts";
 import { parseCompressor } from "../formats/rpm/compression.ts";
 import { UINT32_MAX } from "../formats/rpm/header.ts";
@@ -14,7 +14,7 @@ import { type ReadTarOptions, readTar } from "../formats/tar/reader.ts";
 import { checkStaysInside } from "../plan/layout/roots.ts";
 import type { Stamps } from "../plan/stamps/stamps.ts";
 import type { Request } from "../runtime/request.ts";
-import { onlyTo, pack } from "./pack.ts";
+import type { Job } from "./pack.ts";
 
 /** Named as the flags of rpmpack's tar2rpm. */
 export const TEXT_FLAGS = [
@@ -106,14 +106,17 @@ async function ownedEntries(
 }
 
 /** `name` is what messages call the tar. */
-export async function convertTar(
+export async function conversionJob(
   request: Request,
   { tar, name }: { readonly tar: string | FileContent; readonly name?: string },
   flags: ConversionFlags,
   metadata: RpmMetadata,
-  destination: Destination,
-): Promise<void> {
-  const entries = await ownedEntries(request, flags, tar, { scratchBeside: destination.scratchBeside, name });
-  const [steps, destinations] = [{ mtime: metadata.buildTime ?? 0 }, onlyTo(destination)];
-  await pack(request, { format: rpm, source: { entries }, steps, fields: { metadata }, encoding: {}, destinations });
+  scratchBeside: string,
+): Promise<Omit<Job<OwnRpmFields>, "destinations">> {
+  const entries = await ownedEntries(request, flags, tar, { scratchBeside, name });
+  const steps = { mtime: metadata.buildTime ?? 0 };
+  // As in rpmpack, the architecture stays as it is written.
+  const { description, fields } = describeRpm({ metadata });
+  const own = { ...fields, ...(metadata.architecture && { architecture: metadata.architecture }) };
+  return { format: rpm, source: { entries }, steps, description, fields: own };
 }

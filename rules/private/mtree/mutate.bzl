@@ -1,7 +1,7 @@
 """The rule behind the `mtree_mutate` macro."""
 
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
-load(":srcs.bzl", "list_srcs")
+load(":srcs.bzl", "changed_files", "list_srcs")
 
 # The real macro has these too.
 AWK_PARAMETERS = ["awk_script", "includes", "script_args"]
@@ -29,7 +29,8 @@ def _mtree_mutate_impl(ctx):
         flags |= {"preserve_symlinks": True, "srcs": srcs.lines}
         inputs = srcs.inputs
     run_worker(ctx, mnemonic = "PkgMtree", action = "mtree_mutate", flags = flags, inputs = inputs, outputs = [out], reads_disk = ctx.attr.preserve_symlinks)
-    return [DefaultInfo(files = depset([out]))]
+    changed = changed_files(ctx.attr.mtree)
+    return [DefaultInfo(files = depset([out]), runfiles = ctx.runfiles(changed) if changed else None)]
 
 MTREE_MUTATE_ATTRS = WORKER_ATTRS | _EDIT_ATTRS | {
     "mtree": attr.label(doc = "The specification to edit.", allow_single_file = True, mandatory = True),

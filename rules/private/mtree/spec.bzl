@@ -3,6 +3,7 @@
 load("//rules/private/copy:expand_make_vars.bzl", "expand_locations", "expand_variables")
 load("//rules/private/mappings:content.bzl", "content_groups", "program_of", "runfiles_link_targets")
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
+load("//rules/private/packagers:package.bzl", "RecipesInfo", "recipe", "run_recipe")
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS", "status_flags")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
 load(":srcs.bzl", "escape")
@@ -102,34 +103,28 @@ def _plain_lines(ctx, targets):
             _add_runfiles(lines, program, info.default_runfiles, ctx.workspace_name)
     return lines
 
-def _result(ctx, out):
-    return DefaultInfo(files = depset([out]), runfiles = ctx.runfiles([out]))
+def _result(ctx, out, others = []):
+    return DefaultInfo(files = depset([out]), runfiles = ctx.runfiles([out] + others))
 
-def mtree_spec_impl(ctx):
-    """Implements `mtree_spec`.
-
-    Args:
-      ctx: The context of a rule with `MTREE_SPEC_ATTRS`. Mapping targets also need `WORKER_TOOLCHAINS`.
-
-    Returns:
-      Its `DefaultInfo`.
-    """
+def _mtree_spec_impl(ctx):
     out = ctx.outputs.out or ctx.actions.declare_file(ctx.label.name + ".spec")
     mapped = [target for target in ctx.attr.srcs if content_groups(target)]
     plain = ctx.actions.declare_file(ctx.label.name + ".unmapped") if mapped else out
     ctx.actions.write(plain, _plain_lines(ctx, [target for target in ctx.attr.srcs if not content_groups(target)]))
-    if mapped:
-        manifest = write_manifest(ctx, mapped)
-        run_worker(
-            ctx,
-            mnemonic = "PkgMtree",
-            action = "mtree_spec",
-            flags = _stamp_flags(ctx) | {"first_lines": plain, "manifest": manifest.lines, "marks_links": manifest.marks_links, "mtime": _TIME, "output": out},
-            inputs = manifest.inputs,
-            reads_disk = manifest.reads_disk,
-            outputs = [out],
-        )
-    return _result(ctx, out)
+    if not mapped:
+        return [_result(ctx, out)]
+
+    # A line names a file, so what a step changes needs a place. `changed_files` finds it among the runfiles.
+    contents = ctx.actions.declare_directory(ctx.label.name + ".contents")
+    manifest = write_manifest(ctx, mapped)
+    flags = _stamp_flags(ctx) | {"first_lines": plain, "manifest": manifest.lines, "marks_links": manifest.marks_links, "mtime": _TIME}
+    made = recipe("mtree_spec", flags, [contents], manifest.inputs, reads_disk = manifest.reads_disk)
+    run_recipe(ctx, "PkgMtree", made, {"contents": contents, "output": out})
+    return [_result(ctx, out, [contents]), RecipesInfo(recipes = [made])]
+
+def mtree_spec_impl(ctx):
+    """The `DefaultInfo` of `mtree_spec`, for a rule with `MTREE_SPEC_ATTRS`. Layouts also need `WORKER_TOOLCHAINS`."""
+    return _mtree_spec_impl(ctx)[0]
 
 MTREE_SPEC_ATTRS = WORKER_ATTRS | _STAMP_ATTRS | {
     "include_runfiles": attr.bool(
@@ -145,7 +140,7 @@ MTREE_SPEC_ATTRS = WORKER_ATTRS | _STAMP_ATTRS | {
 
 mtree_spec = rule(
     doc = "Lists targets as an mtree(5) specification, one complete entry a line.",
-    implementation = mtree_spec_impl,
+    implementation = _mtree_spec_impl,
     attrs = MTREE_SPEC_ATTRS,
     toolchains = WORKER_TOOLCHAINS,
 )

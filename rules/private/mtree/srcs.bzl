@@ -18,16 +18,22 @@ def escape(name):
 def _escaped_path(file):
     return escape(file.path)
 
-def list_srcs(ctx):
+def changed_files(mtree):
+    """The directories in which a specification keeps what a layout has had changed, such as a stripped program."""
+    runfiles = mtree[DefaultInfo].default_runfiles
+    return [file for file in runfiles.files.to_list() if file.is_directory] if runfiles else []
+
+def list_srcs(ctx, others = []):
     """Lists the files of `srcs`, their runfiles and their repo mappings, so that the worker reads no other.
 
     Args:
       ctx: The context of a rule with `srcs`.
+      others: Further Files to list.
 
     Returns:
       A struct: `lines`, a flag with one escaped path a line and trees left whole, and `inputs`, a depset of what it lists.
     """
-    direct = []
+    direct = list(others)
     transitive = []
     for target in ctx.attr.srcs:
         info = target[DefaultInfo]

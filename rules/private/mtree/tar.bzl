@@ -5,7 +5,7 @@ load("//rules/private/packagers:package.bzl", "RecipesInfo", "checksum_group", "
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
 load(":bsdtar.bzl", "BUILT_IN_CODECS", "EXTENSIONS", "advice_on", "unsupported_argument")
 load(":spec.bzl", "MTREE_SPEC_ATTRS", "OmitsModesInfo", "mtree_spec_impl")
-load(":srcs.bzl", "list_srcs")
+load(":srcs.bzl", "changed_files", "list_srcs")
 
 _REAL_MODULE = "or name the real tar.bzl with compat.wrap in MODULE.bazel, and load the rule from @tar.bzl"
 
@@ -31,22 +31,20 @@ def _tar_impl(ctx):
         fail("{}: args: {} is not supported: {}, {}".format(ctx.label, repr(argument), advice_on(argument), _REAL_MODULE))
     out = ctx.outputs.out or ctx.actions.declare_file(ctx.label.name + EXTENSIONS.get(ctx.attr.compress, ".tar"))
     unused = ctx.actions.declare_file(ctx.label.name + ".unused_inputs.txt") if _prunes_inputs(ctx) else None
-    srcs = list_srcs(ctx)
+    srcs = list_srcs(ctx, changed_files(ctx.attr.mtree))
     reads_disk = OmitsModesInfo in ctx.attr.mtree
     flags = _compression_flags(ctx) | {
         "args": ctx.attr.args or None,
         "is_shared": None if reads_disk else True,
         "mtree": ctx.file.mtree,
-        "output": out,
         "srcs": srcs.lines,
-        "unused_inputs": unused,
     }
     tools = [ctx.attr.compressor[DefaultInfo].files_to_run] if ctx.attr.compressor else []
     run_worker(
         ctx,
         mnemonic = "PkgTar",
         action = "mtree_tar",
-        flags = flags,
+        flags = flags | {"output": out, "unused_inputs": unused},
         inputs = srcs.inputs,
         outputs = [out, unused] if unused else [out],
         tools = tools,

@@ -3,12 +3,12 @@
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "check_payload", "declare_package", "package_default_info", "package_providers", "run_packager")
+load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "STEP_ATTRS", "check_payload", "declare_package", "package_default_info", "package_providers", "run_packager")
 load(":platform.bzl", "target_platform")
 load(":version.bzl", "NORMALIZE_VERSION_ATTRS", "normalized_version", "split_revision")
 
 _FIELD_ATTRS = {
-    "architecture": attr.string(doc = "The Debian architecture, such as `amd64`. `auto` follows the target platform.", default = "all"),
+    "architecture": attr.string(doc = "The architecture, such as `amd64`. rpm's, Go's and Bazel's names are translated. `auto` follows the target platform.", default = "all"),
     "built_using": attr.string(doc = "The `Built-Using` field: source packages that are part of this one."),
     "description": attr.string(doc = "A one-line synopsis, then any number of lines of text."),
     "distribution": attr.string(doc = "The distribution named in the changes file.", default = "unstable"),
@@ -25,7 +25,7 @@ _FIELD_ATTRS = {
 _RELATION_ATTRS = {
     "breaks": attr.string_list(doc = "Packages that this one breaks."),
     "conflicts": attr.string_list(doc = "Packages that cannot be installed together with this one."),
-    "depends": attr.string_list(doc = "Packages that this one needs, such as `libc6 (>= 2.17)`, `gawk | mawk` or `libfoo (= ${binary:Version})`. `${shlibs:Depends}` stands for those that hold the libraries which the programs need."),
+    "depends": attr.string_list(doc = "Packages that this one needs, such as `libc6 (>= 2.17)`, `libc6 >= 2.17`, `gawk | mawk` or `libfoo (= ${binary:Version})`. `${shlibs:Depends}` stands for those that hold the libraries which the programs need."),
     "enhances": attr.string_list(doc = "Packages that this one makes more useful."),
     "predepends": attr.string_list(doc = "Packages that must be configured before this one is unpacked."),
     "provides": attr.string_list(doc = "Virtual packages that this one provides."),
@@ -139,36 +139,30 @@ def _pkg_deb_impl(ctx):
         mnemonic = "PkgDeb",
         action = "deb",
         flags = fields | relations | {name: getattr(ctx.file, name) for name in _FILE_ATTRS} | {
-            "changes": changes,
             "compression": ctx.attr.compression or None,
             "compression_level": _unless_negative(ctx.attr.compression_level),
             "conffiles": [mark_status_keys(path) for path in ctx.attr.conffiles],
-            "content_mtime": bool(ctx.attr.mtime) or None,
-            "debug_output": debug[0] if debug else None,
-            "deduplicate": ctx.attr.deduplicate or None,
             "extra_fields": [(name, _substitute_relation(ctx, value, "extra_fields")) for name, value in ctx.attr.extra_fields.items()],
             "installed_size": substitute(ctx, ctx.attr.installed_size_text, "installed_size") or _unless_negative(ctx.attr.installed_size),
             "mode": ctx.attr.mode,
             "normalize_version": ctx.attr.normalize_version or None,
-            "output": package,
             "package_dir": substitute(ctx, ctx.attr.package_dir, "package_dir") or None,
             "shlibs_from": ctx.files.shlibs_from or None,
             "version_suffix": revision or None,
         },
-        packages = [package] + debug,
-        debug_name = None if debug else debug_name,
+        outputs = {"changes": changes, "debug_output": debug[0] if debug else None, "output": package},
+        debug_name = debug_name,
         manifest = None if ctx.attr.data else write_manifest(
             ctx,
             ctx.attr.srcs,
             strip_prefix = ctx.attr.strip_prefix,
             include_runfiles = ctx.attr.include_runfiles,
         ),
-        outputs = [changes],
     )
     providers = package_providers([written], out = [ctx.outputs.out], deb = [package], changes = [changes])
     return [package_default_info(ctx, package, runfiles = [changes], others = debug)] + providers
 
-PKG_DEB_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | DEDUPLICATE_ATTRS | MTIME_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
+PKG_DEB_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | STEP_ATTRS | MTIME_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
 
 pkg_deb_rule = rule(
     doc = "Writes a Debian binary package and its `.changes` file. Use it through the `pkg_deb` macro.",

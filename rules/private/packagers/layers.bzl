@@ -8,9 +8,6 @@ load(":tar.bzl", "TAR_ATTRS", "tar_action")
 _REST = "rest"
 _TAKEN_NAMES = [_REST, "default", "descriptors", "manifest", "sha256"]
 
-# These name one file, and there are several.
-_NOT_TAKEN = ["package_file_name", "stamped_file_name"]
-
 def _check_name(name):
     if name in _TAKEN_NAMES:
         fail("a layer cannot be called {}: there is an output group of that name already".format(repr(name)))
@@ -34,14 +31,10 @@ def _pkg_layers_impl(ctx):
         action = "layers",
         flags = tar.flags | {
             "architecture": target_platform(ctx).deb,
-            "descriptors": descriptors,
             "layers": ctx.attr.layers.items() or None,
             "merged_usr": ctx.attr.merged_usr or None,
-            "output": layers[-1],
-            "outputs": layers[:-1] or None,
         },
-        packages = layers,
-        outputs = descriptors,
+        outputs = {"descriptors": descriptors, "output": layers[-1], "outputs": layers[:-1] or None},
         manifest = tar.manifest,
         tools = tar.tools,
         debug_name = "{}-debug.{}".format(ctx.label.name, extension),
@@ -53,9 +46,9 @@ def _pkg_layers_impl(ctx):
 
 pkg_layers = rule(
     doc = """Packs what `pkg_tar` would into the layers of a container image: `<name>.<layer>.<extension>` for each key of
-`layers`, in order, and a last one called `rest`. Output groups: one for each layer, `debug`, `descriptors`, `manifest`, `sha256`.""",
+`layers`, in order, and a last one called `rest`. Output groups: one for each layer, `debug`, `descriptors`, `manifest`, `sha256`, `stamped`.""",
     implementation = _pkg_layers_impl,
-    attrs = {name: value for name, value in TAR_ATTRS.items() if name not in _NOT_TAKEN} | {
+    attrs = {name: value for name, value in TAR_ATTRS.items() if name != "package_file_name"} | {
         "extension": attr.string(
             doc = "The layers' suffix, which selects the compression: `tar`, `tar.gz` or `tar.zst`.",
             default = "tar",
@@ -65,6 +58,9 @@ pkg_layers = rule(
         ),
         "merged_usr": attr.bool(
             doc = "Whether entries under `bin/`, `sbin/`, `lib/` and `lib64/` move into `usr/`, where a base image's links of those names lead.",
+        ),
+        "stamped_file_name": attr.string(
+            doc = "A file name that may hold status keys. The output group `stamped` has each layer under it, with the layer's name before the extension.",
         ),
     },
     toolchains = WORKER_TOOLCHAINS,

@@ -51,13 +51,20 @@ LAYOUT_ATTRS = {
     ),
 }
 
-# Of a packager that has no other `mtime`.
-MTIME_ATTRS = {
-    "mtime": attr.string(
-        doc = "`content` gives each file a time that follows from its bytes, so that an upgrade changes it.",
-        values = ["", "content"],
-    ),
-}
+MTIME_DOC = """The time of entries in seconds since 1970, which stamping does not change. `"content"` gives each file a time that
+follows from its bytes, so that an upgrade changes it."""
+
+# Of a packager whose `mtime` is not rules_pkg's. Its macro needs `with_mtime_text`.
+MTIME_ATTRS = {"mtime": attr.string(doc = MTIME_DOC)}
+
+def mode_attrs(default):
+    """The attribute `mode` of a packager."""
+    return {
+        "mode": attr.string(
+            doc = "The octal mode of entries that have none. `source`, or empty, gives a file 0755 if its source is executable, else 0644. `content` goes by its first bytes.",
+            default = default,
+        ),
+    }
 
 # Of a packager whose format has no version.
 VERSION_ATTRS = {
@@ -65,21 +72,17 @@ VERSION_ATTRS = {
     "version": attr.string(doc = "What `{final_version}` stands for in names, `package_dir` and stamped contents. It may hold status keys."),
 }
 
-# Of a packager whose format has hard links.
-DEDUPLICATE_ATTRS = {
+# The options of steps, as in worker/packaging/steps/options.ts. `run_packager` passes on those that a rule has.
+STEP_ATTRS = {
     "deduplicate": attr.bool(
         doc = "Whether files with equal content and attributes are stored once, and the others as hard links.",
     ),
 }
 
 # Of a packager that takes any target, not only mapping targets.
-PLAIN_SRCS_ATTRS = {
+PLAIN_SRCS_ATTRS = mode_attrs("0555") | {
     "include_runfiles": attr.bool(
         doc = "Whether to add the runfiles of `srcs` that are not mapping targets, under `<executable>.runfiles`.",
-    ),
-    "mode": attr.string(
-        doc = "The octal mode of entries that have none. Empty gives a file 0755 if its source is executable, else 0644. `content` goes by its first bytes.",
-        default = "0555",
     ),
     "srcs": attr.label_list(
         doc = "Files, tree artifacts, and mapping targets such as `pkg_files`.",
@@ -155,10 +158,8 @@ def checksum_group(ctx, packages):
     )
     return depset([sums])
 
-_NOT_FOR_DEBUG = ["changes", "deps", "descriptors", "layers", "name_file", "outputs", "stamped_directory", "stamped_file_name"]
-
 def recipe(action, flags, packages, inputs, tools = [], reads_disk = False):
-    """An item of `RecipesInfo`. `packages` are without the debug package, and the rest is as for `run_worker`."""
+    """An item of `RecipesInfo`. `packages` are without the debug package, `flags` name no output, and the rest is as for `run_worker`."""
     return struct(action = action, flags = flags, packages = packages, inputs = inputs, tools = tools, reads_disk = reads_disk)
 
 def package_providers(written, **groups):
@@ -183,66 +184,76 @@ def check_payload(data):
 def _reads_disk(flags, manifest):
     if any([flags.get(name) for name in ("preserve_mode", "preserve_mtime", "preserve_symlinks")]):
         return True
-    return manifest.asks_for_source_modes if flags.get("mode") else manifest.reads_disk
+    return manifest.asks_for_source_modes if flags.get("mode") not in (None, "", "source") else manifest.reads_disk
 
-def run_packager(ctx, mnemonic, action, flags, packages, manifest = None, inputs = [], outputs = [], tools = [], stamps = None, debug_name = None):
+def _mtime_flags(ctx):
+    mtime = getattr(ctx.attr, "mtime", "")
+    if mtime == "content" or getattr(ctx.attr, "content_mtime", False):
+        return {"content_mtime": True}
+    if type(mtime) == "string" and mtime and not mtime.isdigit():
+        fail("mtime = {} is neither a number of seconds since 1970 nor \"content\"".format(repr(mtime)))
+    return {} if mtime in ("", -1) else {"fixed_mtime": int(mtime)}
+
+def run_packager(ctx, mnemonic, action, flags, outputs, manifest = None, inputs = [], tools = [], stamps = None, debug_name = None):
     """Declares a packaging action, with its stamping and its checksums.
 
     Args:
       ctx: The context of a rule with `PACKAGE_ATTRS`, and with `LAYOUT_ATTRS` if there is a manifest.
       mnemonic: As for `run_worker`.
       action: As for `run_worker`.
-      flags: As for `run_worker`. Those of the manifest, `LAYOUT_ATTRS` and stamping are added here.
-      packages: The packages that the action writes.
+      flags: The flags that say what to pack. Those of the manifest, `mtime`, `LAYOUT_ATTRS`, `STEP_ATTRS` and stamping are added here.
+      outputs: The flags that say where to write, each a File, a list of them, or None. `output` is the package, `outputs`
+        are further packages that come before it, and `debug_output` is a debug package.
       manifest: From `write_manifest`.
       inputs: Depsets of further inputs.
-      outputs: Further outputs.
       tools: As for `run_worker`.
       stamps: The result of `stamping(ctx)`, if the caller needed it earlier.
-      debug_name: The name of the file in the output group `debug`, which has an action of its own.
+      debug_name: The name of the file in the output group `debug`, which has an action of its own. Unused beside `debug_output`.
 
     Returns:
       A struct for `package_providers`. Its `groups` are `sha256`, and `debug`, `manifest` and `stamped` where they apply.
     """
     stamps = stamps or stamping(ctx)
-    flags = stamps.flags | flags
-    groups = stamps.output_groups | {"sha256": checksum_group(ctx, packages)}
+    debug = outputs.get("debug_output")
+    packages = (outputs.get("outputs") or []) + [outputs["output"]]
+    groups = stamps.output_groups | {"sha256": checksum_group(ctx, packages + ([debug] if debug else []))}
+    shared = stamps.flags | _mtime_flags(ctx) | {name: getattr(ctx.attr, name, None) or None for name in STEP_ATTRS}
+    if debug:
+        shared["strip"] = "all"
     if manifest:
-        flags = {"manifest": manifest.lines, "marks_links": manifest.marks_links} | {name: getattr(ctx.attr, name, None) for name in LAYOUT_ATTRS} | flags
+        shared |= {"manifest": manifest.lines, "marks_links": manifest.marks_links} | {name: getattr(ctx.attr, name, None) for name in LAYOUT_ATTRS}
         inputs = inputs + [manifest.inputs]
         groups["manifest"] = depset([manifest.file])
 
         # Without keys to fill, the action is the same for every platform.
-        flags["platform"] = (manifest.has_keys and platform_variables(ctx).items()) or None
-    debug_output = flags.get("debug_output")
-    shipped = [package for package in packages if package != debug_output]
-    made = recipe(action, flags, shipped, depset(transitive = inputs), tools + stamps.tools, bool(manifest) and _reads_disk(flags, manifest))
+        shared["platform"] = (manifest.has_keys and platform_variables(ctx).items()) or None
+    flags = shared | flags
+    made = recipe(action, flags, packages, depset(transitive = inputs), tools + stamps.tools, bool(manifest) and _reads_disk(flags, manifest))
+    run_recipe(ctx, mnemonic, made, outputs | {"stamped_directory": stamps.outputs[0] if stamps.outputs else None})
+    if debug_name and not debug:
+        debug = ctx.actions.declare_file("{}.debug-files/{}".format(ctx.label.name, debug_name))
+        run_recipe(ctx, "PkgDebug", made, {"output": debug}, {"writes_debug": True})
+    return struct(groups = groups | ({"debug": depset([debug])} if debug else {}), recipe = made)
+
+def run_recipe(ctx, mnemonic, recipe, outputs, flags = {}, action = None):
+    """Declares an action from an item of `RecipesInfo`, with the `outputs` of `run_packager`, further `flags`, and another `action` if given."""
     run_worker(
         ctx,
         mnemonic = mnemonic,
-        action = action,
-        flags = flags,
-        inputs = made.inputs,
-        outputs = packages + outputs + stamps.outputs,
-        tools = made.tools,
-        reads_disk = made.reads_disk,
-        progress_message = "Writing %{output}",
+        action = action or recipe.action,
+        flags = recipe.flags | flags | outputs,
+        inputs = recipe.inputs,
+        outputs = [file for value in outputs.values() if value for file in (value if type(value) == "list" else [value])],
+        tools = recipe.tools,
+        reads_disk = recipe.reads_disk,
     )
-    if debug_name:
-        debug = ctx.actions.declare_file("{}.debug-files/{}".format(ctx.label.name, debug_name))
-        run_worker(
-            ctx,
-            mnemonic = "PkgDebug",
-            action = action,
-            flags = flags | {name: None for name in _NOT_FOR_DEBUG} | {"output": debug, "writes_debug": True},
-            inputs = made.inputs,
-            outputs = [debug],
-            tools = made.tools,
-            reads_disk = made.reads_disk,
-        )
-        debug_output = debug
-    return struct(groups = groups | ({"debug": depset([debug_output])} if debug_output else {}), recipe = made)
 
 def with_content_mtime(kwargs):
-    """For the macro of a rule whose `mtime` is a number: takes `mtime = "content"` too."""
-    return kwargs | {"content_mtime": True, "mtime": None} if kwargs.get("mtime") == "content" else kwargs
+    """For the macro of a rule whose `mtime` is a number: takes `"content"`, and a number as text, too."""
+    mtime = kwargs.get("mtime")
+    is_text = type(mtime) == "string" and (mtime.isdigit() or mtime in ("", "content"))
+    return kwargs | {"content_mtime": mtime == "content", "mtime": int(mtime) if mtime.isdigit() else None} if is_text else kwargs
+
+def with_mtime_text(kwargs):
+    """For the macro of a rule with `MTIME_ATTRS`: takes a number too."""
+    return kwargs | {"mtime": str(kwargs["mtime"])} if type(kwargs.get("mtime")) == "int" else kwargs

@@ -5,7 +5,7 @@ load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:stamp.bzl", "stamping")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "MTIME_ATTRS", "PACKAGE_ATTRS", "declare_package", "package_providers", "run_packager")
+load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "PACKAGE_ATTRS", "STEP_ATTRS", "declare_package", "mode_attrs", "package_providers", "run_packager")
 load(":platform.bzl", "target_platform")
 load(
     ":rpm_attrs.bzl",
@@ -80,9 +80,11 @@ def _check(ctx):
     _check_forms(ctx, ["description", "release", "version"], required = True)
     _check_forms(ctx, ["source_date_epoch"] + SCRIPTLET_ATTRS.keys())
 
-def _own_flags(values, fill):
+def _own_flags(ctx, values, fill):
     """The flags from `COMMON_ATTRS`, given their values as a dict. `fill(text, attribute)` handles variables."""
     flags = {name: fill(values[name], name) for name in TEXT_ATTRS if values.get(name)}
+    if flags.get("architecture") == "auto":
+        flags["architecture"] = target_platform(ctx).rpm or fail("rpm has no name for the target platform's processor; set architecture")
     flags |= {name: [fill(item, name) for item in values.get(name) or []] for name in RELATION_ATTRS}
     flags |= {name: values.get(name) or None for name in SCRIPTLET_ATTRS.keys() + _OWN_FILES}
     flags["scriptlet_interpreters"] = values.get("scriptlet_interpreters") or None
@@ -115,10 +117,10 @@ def _substitute(ctx, text, attribute):
 def _family_flags(ctx):
     """The flags that are the same for a package and its sub-packages."""
     flags = {name: substitute(ctx, getattr(ctx.attr, name), name) or None for name in FAMILY_TEXT_ATTRS}
-    flags |= {name: getattr(ctx.attr, name) or None for name in AUTO_DEPENDENCY_ATTRS | DEDUPLICATE_ATTRS | NORMALIZE_VERSION_ATTRS}
+    flags |= {name: getattr(ctx.attr, name) or None for name in AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS}
     return flags | {name: getattr(ctx.file, name) for name in FAMILY_FILE_ATTRS} | {
         "binary_payload_compression": ctx.attr.binary_payload_compression or None,
-        "content_mtime": bool(ctx.attr.mtime) or None,
+        "mode": ctx.attr.mode or None,
         "defines": {name: mark_status_keys(value) for name, value in ctx.attr.defines.items()},
         "package_name": substitute(ctx, ctx.attr.package_name, "package_name") or ctx.label.name,
         "prefixes": [substitute(ctx, prefix, "prefixes") for prefix in ctx.attr.prefixes],
@@ -160,21 +162,18 @@ def _write(ctx, package, name, flags, manifest, stamps):
         ctx,
         mnemonic = "PkgRpm",
         action = "rpm",
-        flags = flags | {"debug_output": debug[0] if debug else None, "output": package},
-        packages = [package] + debug,
+        flags = flags,
+        outputs = {"debug_output": debug[0] if debug else None, "output": package},
         manifest = manifest,
         stamps = stamps,
-        debug_name = None if debug else debug_name,
+        debug_name = debug_name,
     )
     return [package] + debug, written
 
 def _sub_stamping(ctx, stamps, stem, stamped_file_name):
     outputs = [ctx.actions.declare_directory(stem + ".stamped")] if stamped_file_name else []
     return struct(
-        flags = stamps.flags | {
-            "stamped_directory": outputs[0] if outputs else None,
-            "stamped_file_name": substitute(ctx, stamped_file_name, "stamped_file_name") or None,
-        },
+        flags = stamps.flags | {"stamped_file_name": substitute(ctx, stamped_file_name, "stamped_file_name") or None},
         active = stamps.active,
         tools = stamps.tools,
         outputs = outputs,
@@ -186,7 +185,7 @@ def _write_sub_package(ctx, target, parent_flags, stamps):
     values = {name: getattr(target[PackageSubRPMInfo], name, None) for name in PKG_SUB_RPM_ATTRS}
     suffix = values["package_name"] or target.label.name
     flags = {name: value for name, value in parent_flags.items() if name not in _NOT_INHERITED}
-    own = _own_flags(values, lambda text, _: mark_status_keys(text))
+    own = _own_flags(ctx, values, lambda text, _: mark_status_keys(text))
     flags |= {"subpackage": suffix, "subpackage_version": own.pop("version", None)}
     flags |= own
 
@@ -211,7 +210,7 @@ def pkg_rpm_impl(ctx):
     """
     _check(ctx)
     stamps = stamping(ctx)
-    flags = _family_flags(ctx) | _own_flags(_attribute_values(ctx, COMMON_ATTRS), lambda text, name: _substitute(ctx, text, name))
+    flags = _family_flags(ctx) | _own_flags(ctx, _attribute_values(ctx, COMMON_ATTRS), lambda text, name: _substitute(ctx, text, name))
     package = declare_package(ctx, _default_name(ctx, flags["package_name"], flags, stamps), "rpm")
     written = [_write(ctx, package, flags["package_name"], flags, write_manifest(ctx, ctx.attr.srcs), stamps)]
     written += [_write_sub_package(ctx, target, flags, stamps) for target in ctx.attr.subrpms]
@@ -224,7 +223,7 @@ def pkg_rpm_impl(ctx):
     providers = package_providers([one for _, one in written], out = [link], rpm = packages, changes = ctx.files.changelog)
     return [DefaultInfo(files = depset(packages), runfiles = ctx.runfiles(packages))] + providers
 
-PKG_RPM_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | DEDUPLICATE_ATTRS | MTIME_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
+PKG_RPM_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | STEP_ATTRS | mode_attrs("") | MTIME_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
     "allow_duplicates_with_different_content": attr.bool(
         doc = "Whether two different entries for one path are a warning, and the last is kept. If False they are an error.",
     ),
@@ -249,10 +248,7 @@ through `@rules_pkg` when `compat.wrap` names the real module.""",
 }
 
 pkg_rpm = rule(
-    doc = """Writes an rpm package, and one for each of `subrpms`, without rpmbuild.
-
-The file is `<name>-<version>-<release>.<architecture>.rpm` unless `package_file_name` is set. A part that no attribute
-gives as text is left out, and so is the release of a stamped build.""",
+    doc = "Writes an rpm package and its sub-packages. Use it through the `pkg_rpm` macro.",
     implementation = pkg_rpm_impl,
     attrs = PKG_RPM_ATTRS,
     toolchains = WORKER_TOOLCHAINS,

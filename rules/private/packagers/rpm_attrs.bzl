@@ -17,7 +17,7 @@ def _file_form(name):
 
 # One-line tags and the description.
 TEXT_ATTRS = {
-    "architecture": attr.string(doc = "The architecture, such as `x86_64` or `noarch`. That of the target platform if unset."),
+    "architecture": attr.string(doc = "The architecture, such as `x86_64` or `noarch`. Debian's, Go's and Bazel's names are translated. That of the target platform if unset or `auto`."),
     "description": attr.string(doc = "The description, of any number of lines."),
     "epoch": attr.string(doc = "A number that outranks the version when rpm compares packages."),
     "group": attr.string(doc = "The group. `Unspecified` if unset."),

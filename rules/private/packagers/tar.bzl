@@ -4,7 +4,7 @@ load("//rules/private/mappings:manifest.bzl", "manifest_entry", "write_manifest"
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":old_releases.bzl", "NAMED_RELEASE_ATTRS", "warn_of_older_layout")
-load(":package.bzl", "DEDUPLICATE_ATTRS", "LAYOUT_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "VERSION_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "run_packager", "tar_providers", "version_flags")
+load(":package.bzl", "LAYOUT_ATTRS", "MTIME_DOC", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "STEP_ATTRS", "VERSION_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "run_packager", "tar_providers", "version_flags")
 
 _PORTABLE_MTIME = 946684800
 
@@ -25,8 +25,6 @@ _CODEC_BY_SUFFIX = {
 # Attributes that the action takes as they are. It assumes False or empty for one that is left out.
 _PASSED_WHEN_SET = [
     "allow_duplicates_from_deps",
-    "content_mtime",
-    "deduplicate",
     "deps_keep_owner_names",
     "deps_keep_pax",
     "deps_strip_prefix",
@@ -55,11 +53,9 @@ def _compression_flags(ctx):
     return {"compression": codec, "compression_level": level}
 
 def _mtime(ctx):
-    if not ctx.attr.portable_mtime:
-        return 0 if ctx.attr.mtime == -1 else ctx.attr.mtime
     if ctx.attr.mtime != -1:
-        fail("`mtime` needs `portable_mtime = False`")
-    return _PORTABLE_MTIME
+        return ctx.attr.mtime
+    return _PORTABLE_MTIME if ctx.attr.portable_mtime else 0
 
 def _declared_entries(ctx):
     entries = []
@@ -117,8 +113,9 @@ def _pkg_tar_impl(ctx):
         ctx,
         mnemonic = "PkgTar",
         action = "tar",
-        flags = tar.flags | {"output": package},
-        packages = [package],
+        # As in rules_pkg, whose `mtime` needs this setting, a stamp then wins over it.
+        flags = tar.flags | ({} if ctx.attr.portable_mtime else {"fixed_mtime": None}),
+        outputs = {"output": package},
         manifest = tar.manifest,
         tools = tar.tools,
         debug_name = debug_archive_name(package),
@@ -126,7 +123,7 @@ def _pkg_tar_impl(ctx):
     return [package_default_info(ctx, package)] + package_providers([written]) + tar_providers(tar.manifest, ctx.attr.deps)
 
 # All of pkg_tar's attributes but `out`.
-TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | DEDUPLICATE_ATTRS | {
+TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | STEP_ATTRS | {
     "allow_duplicates_from_deps": attr.bool(
         doc = "Whether to write an entry even if its path is already in the tar. If False the first one is kept.",
     ),
@@ -172,7 +169,7 @@ TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | DE
     ),
     "modes": attr.string_dict(doc = "Modes by path (before `package_dir`), in place of `mode`."),
     "mtime": attr.int(
-        doc = "The time of entries, in seconds since 1970. It needs `portable_mtime = False`. `\"content\"` gives each file a time that follows from its bytes.",
+        doc = MTIME_DOC,
         default = -1,
     ),
     "owner": attr.string(
@@ -191,7 +188,7 @@ TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | DE
         allow_single_file = True,
     ),
     "portable_mtime": attr.bool(
-        doc = "Whether entries are dated 2000-01-01. If False they get `mtime`, or 0.",
+        doc = "Whether entries are dated 2000-01-01 without an `mtime`. If False they get 0, and in a `pkg_tar` stamping wins over `mtime`.",
         default = True,
     ),
     "preserve_mode": attr.bool(doc = "Whether a file outside a tree takes the mode that it has on disk."),

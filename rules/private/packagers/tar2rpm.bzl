@@ -45,10 +45,9 @@ def pkg_tar2rpm_impl(ctx):
             "data": ctx.file.data,
             "dir_allowlist_file": ctx.file.dir_allowlist_file,
             "epoch": str(ctx.attr.epoch),
-            "output": package,
             "requires": [mark_status_keys(item) for item in ctx.attr.requires],
         },
-        packages = [package],
+        outputs = {"output": package},
     )
     return [DefaultInfo(files = depset([package]))] + package_providers([written])
 

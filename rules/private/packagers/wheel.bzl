@@ -4,7 +4,7 @@ load("//rules/private/mappings:manifest.bzl", "manifest_entry", "write_manifest"
 load("//rules/private/stamping:stamp.bzl", "STAMP_ATTRS", "stamping")
 load("//rules/private/stamping:variables.bzl", "as_written", "fill_defaults", "has_status_keys", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
-load(":package.bzl", "LAYOUT_ATTRS", "PACKAGE_ATTRS", "package_providers", "run_packager")
+load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "PACKAGE_ATTRS", "mode_attrs", "package_providers", "run_packager")
 load(":version.bzl", "words_of")
 load(":wheel_version.bzl", "canonical_version", "version_from_git")
 
@@ -114,19 +114,16 @@ def _pkg_wheel_impl(ctx):
             "distribution": distribution if stamps.active else unstamped.distribution,
             "entry_points": _entry_points(ctx),
             "headers": _headers(ctx),
-            "mode": "0755",
-            "name_file": name_file,
-            "output": wheel,
+            "mode": ctx.attr.mode,
             "tags": tags,
             "version": version if stamps.active else unstamped.version,
         },
-        packages = [wheel],
-        outputs = [name_file],
+        outputs = {"name_file": name_file, "output": wheel},
         debug_name = wheel.basename.removesuffix(".whl") + "-debug.zip",
         stamps = stamps,
         manifest = write_manifest(ctx, ctx.attr.deps + ctx.attr.srcs, strip_prefix = "/", remap_paths = {"": ".deps/"}, entries = _declared_entries(ctx)),
     )
-    stamped = _declare_renamed(ctx, ctx.label.name + ".stamped", wheel, name_file, True)
+    stamped = stamps.outputs[0] if stamps.outputs else _declare_renamed(ctx, ctx.label.name + ".stamped", wheel, name_file, True)
     return [DefaultInfo(files = depset([wheel]), runfiles = ctx.runfiles([wheel]))] + package_providers([written], name_file = [name_file], stamped = [stamped])
 
 def _text(doc, **kwargs):
@@ -135,7 +132,7 @@ def _text(doc, **kwargs):
 pkg_wheel = rule(
     doc = "Writes a Python wheel, with the attributes of rules_python's `py_wheel`. Output groups: `debug`, `manifest`, `name_file`, `sha256`, `stamped`.",
     implementation = _pkg_wheel_impl,
-    attrs = {name: value for name, value in PACKAGE_ATTRS.items() if not name.endswith("_file_name")} | LAYOUT_ATTRS | STAMP_ATTRS | {
+    attrs = {name: value for name, value in PACKAGE_ATTRS.items() if name != "package_file_name"} | mode_attrs("0755") | MTIME_ATTRS | LAYOUT_ATTRS | STAMP_ATTRS | {
         "abi": _text("The ABI tag, such as `abi3`.", default = "none"),
         "add_path_prefix": _text("Text to put before the paths of plain targets, after `strip_path_prefixes`."),
         "author": _text("The `Author` field."),

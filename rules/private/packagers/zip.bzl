@@ -16,14 +16,12 @@ def _pkg_zip_impl(ctx):
         flags = version_flags(ctx) | {
             "compression_level": ctx.attr.compression_level,
             "compression_type": ctx.attr.compression_type,
-            "content_mtime": bool(ctx.attr.mtime) or None,
             "deps": ctx.files.deps or None,
             "mode": ctx.attr.mode,
-            "output": package,
             "package_dir": substitute(ctx, ctx.attr.package_dir, "package_dir"),
             "timestamp": ctx.attr.timestamp,
         },
-        packages = [package],
+        outputs = {"output": package},
         debug_name = debug_archive_name(package),
         manifest = write_manifest(ctx, ctx.attr.srcs, strip_prefix = ctx.attr.strip_prefix, include_runfiles = ctx.attr.include_runfiles),
     )

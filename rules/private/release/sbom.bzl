@@ -1,37 +1,21 @@
 """The rule behind the `pkg_sbom` macro."""
 
-load("//rules/private/packagers:package.bzl", "RecipesInfo")
+load("//rules/private/packagers:package.bzl", "RecipesInfo", "run_recipe")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "lazy_lines", "run_worker")
 load(":components.bzl", "COMPONENT_ATTRS", "GraphInfo", "component_flags", "graph_aspect")
 load(":release.bzl", "output_group")
 
 _SUFFIXES = {"cyclonedx": ".cdx.json", "spdx": ".spdx.json"}
 
-# The flags that name the outputs of a packager's action.
-_OUTPUT_FLAGS = ["changes", "debug_output", "descriptors", "name_file", "outputs", "stamped_directory", "unused_inputs"]
-
-def _as_text(value):
-    return [file.basename for file in value] if type(value) == "list" else value and value.basename
-
-def _declare_ledger(ctx, recipe, index):
-    """The packager's action once more, which stops before it writes, and tells where each file comes from."""
-    ledger = ctx.actions.declare_file("{}.ledgers/{}.json".format(ctx.label.name, index))
-    unwritten = {name: _as_text(recipe.flags[name]) for name in _OUTPUT_FLAGS if name in recipe.flags}
-    run_worker(
-        ctx,
-        mnemonic = "PkgOrigins",
-        action = "origins",
-        flags = recipe.flags | unwritten | {"output": ledger, "packager": recipe.action},
-        inputs = recipe.inputs,
-        outputs = [ledger],
-        tools = recipe.tools,
-        reads_disk = recipe.reads_disk,
-    )
-    return ledger
+def _declare_provenance(ctx, recipe, index):
+    """Prepares the package once more, without writing it, to tell where each file comes from."""
+    provenance = ctx.actions.declare_file("{}.provenance/{}.json".format(ctx.label.name, index))
+    run_recipe(ctx, "PkgOrigins", recipe, {"output": provenance}, {"packager": recipe.action}, action = "origins")
+    return provenance
 
 def _recipe_line(item):
-    packages, ledger, payload = item
-    return json.encode({"ledger": ledger and ledger.path, "packages": [file.path for file in packages], "payload": payload and payload.path})
+    packages, provenance, payload = item
+    return json.encode({"packages": [file.path for file in packages], "payload": payload and payload.path, "provenance": provenance and provenance.path})
 
 def _pkg_sbom_impl(ctx):
     src = ctx.attr.src
@@ -40,7 +24,7 @@ def _pkg_sbom_impl(ctx):
         fail("src has no file. Name a package, such as a pkg_tar")
     recipes = src[GraphInfo].recipes.values() if GraphInfo in src else []
     items = [
-        (recipe.packages, None, recipe.flags["data"]) if recipe.flags.get("data") else (recipe.packages, _declare_ledger(ctx, recipe, index), None)
+        (recipe.packages, None, recipe.flags["data"]) if recipe.flags.get("data") else (recipe.packages, _declare_provenance(ctx, recipe, index), None)
         for index, recipe in enumerate(recipes)
     ]
     archives = [file for recipe in recipes for file in (recipe.flags.get("deps") or []) + [recipe.flags.get("data")] if file]
@@ -55,11 +39,11 @@ def _pkg_sbom_impl(ctx):
             "format": ctx.attr.format,
             "output": output,
             "packages": packages,
-            "recipes": lazy_lines(items, _recipe_line),
+            "actions": lazy_lines(items, _recipe_line),
             "stamped": output_group(src, "stamped") or None,
             "stamped_directory": stamped,
         },
-        inputs = depset([ledger for _, ledger, _ in items if ledger], transitive = [texts]),
+        inputs = depset([provenance for _, provenance, _ in items if provenance], transitive = [texts]),
         outputs = [output, stamped],
     )
     return [DefaultInfo(files = depset([output])), OutputGroupInfo(stamped = [stamped])]

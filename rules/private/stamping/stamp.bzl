@@ -92,7 +92,6 @@ def stamping(ctx):
     outputs = []
     if getattr(ctx.attr, "stamped_file_name", None):
         outputs.append(ctx.actions.declare_directory(ctx.label.name + ".stamped"))
-        flags["stamped_directory"] = outputs[0]
         flags["stamped_file_name"] = substitute(ctx, ctx.attr.stamped_file_name, "stamped_file_name")
 
     return struct(

@@ -189,7 +189,6 @@ test("each mistake gets a message that says what to do", () => {
     /bad:flag: args: "--uid=5" is not supported: set owner/,
     /compress = "lzop" is not built in.*`compressor`/,
     /`preserve_symlinks` needs `srcs`/,
-    /"one.txt" cannot have stamp = True/,
     /`awk_script` is not supported.*genrule/,
     /mutate_list: `mutate` and `include_runfiles` need mtree = "auto"/,
     /mutate_dict: `mutate` must be the result of mutate\(...\)/,

@@ -107,7 +107,7 @@ test("a mistake is one message that names the target", () => {
     newline: "Homepage must be one line",
     no_version: "set version or version_file",
     package: 'Package: "My/App" is not a valid package name',
-    relation: 'Depends: "libc6 >= 2.17" is not a valid relation',
+    relation: 'Depends: "libc6 (>= 2.17" is not a valid relation',
     version: 'Version: "v1" is not a valid version: it must start with a digit',
   };
   const targets = Object.keys(causes).map((name) => `//deb:bad_${name}`);

@@ -76,7 +76,7 @@ fails("an owner that is no pair of numbers", tar(`${A}, owner = "root"`), /owner
 
 packs("mtime", tar(`${A}, mtime = 1234, portable_mtime = False`), "mtime", ["1234"]);
 packs("no time at all", tar(`${A}, portable_mtime = False`), "mtime", ["0"]);
-fails("mtime with portable_mtime", tar(`${A}, mtime = 1`), /`mtime` needs `portable_mtime = False`/);
+packs("mtime alone", tar(`${A}, mtime = 1`), "mtime", ["1"]);
 builds(
   "preserve_mtime, outside trees",
   `genrule(name = "old", outs = ["old.txt"], cmd = "TZ=UTC touch -t 200109090146.40 $@", tags = ["no-cache"])

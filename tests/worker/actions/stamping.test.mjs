@@ -91,9 +91,14 @@ test("a stamped file may be UTF-16, hold no key, or name a missing one", async (
 test("a stamped file name must be a file name", async () => {
   for (const name of ["", "..", "a/b", "a\\b", "a\rb", "é".repeat(128)]) {
     const root = sandbox({ "stable.txt": `NAME ${name}\n` });
-    const flags = { ...STAMPED, stamped_directory: "stamped", stamped_file_name: "\0{NAME}" };
     const publishing = runtime.withRequest({ root }, async (request) =>
-      publishStamped(request, flags, await loadStamps(request, flags), request.outputs.create("out.tar")),
+      publishStamped(
+        request,
+        "stamped",
+        "\0{NAME}",
+        await loadStamps(request, STAMPED),
+        request.outputs.create("out.tar").content(),
+      ),
     );
     await assert.rejects(publishing, /stamped_file_name "\{NAME\}" gives .* not a file name/);
     assert.deepEqual(fs.readdirSync(root).toSorted(), ["stable.txt", "volatile.txt"]);

@@ -4,6 +4,7 @@ import { PackagingError, quote } from "../../common/errors.ts";
 import { mapSchema, secondsSchema } from "../../common/schema.ts";
 import { parseChangelog, withoutSectionLine } from "../../model/changelog/rpm.ts";
 import { parsePayloadString } from "../../formats/rpm/compression.ts";
+import { rpmArchitecture } from "../../formats/rpm/description.ts";
 import { type RpmMetadata, type RpmRelations, parseUnsigned, withOwnVersion } from "../../formats/rpm/metadata.ts";
 import { type PackageNames, parseTriggerHeading } from "../../formats/rpm/spec/directives.ts";
 import { applySettings, warnOfSettings } from "../../formats/rpm/spec/settings.ts";
@@ -14,7 +15,7 @@ import { normalizeVersion, withoutEpoch } from "../../model/version.ts";
 import type { Stamps } from "../../plan/stamps/stamps.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Flags, off } from "./action.ts";
-import { packageFlags } from "./layout.ts";
+import { layoutFlags, modeFlag } from "./layout.ts";
 import { textPairs } from "./stamping.ts";
 
 const SCRIPTLET_FLAGS = SCRIPTLET_NAMES.map((name) => `${name}_scriptlet` as const);
@@ -44,14 +45,14 @@ const optionalText = v.optional(v.string());
 const textList = v.optional(v.array(v.string()), []);
 
 export const rpmFlags = {
-  ...packageFlags,
+  ...layoutFlags,
   ...v.entriesFromList([...LINES, ...WITH_FILE_FORM], optionalText),
   ...v.entriesFromList(
     WITH_FILE_FORM.map((name) => `${name}_file` as const),
     optionalText,
   ),
   ...v.entriesFromList([...RELATION_KINDS, ...PATTERN_LISTS], textList),
-  output: v.string(),
+  mode: modeFlag,
   package_name: v.string(),
   /** What follows the parent's name. The other flags of a sub-package are its own or else the parent's. */
   subpackage: optionalText,
@@ -63,7 +64,6 @@ export const rpmFlags = {
   ),
   normalize_version: off,
   auto_dependencies: off,
-  deduplicate: off,
   /** Headings and their scripts. */
   triggers: v.optional(textPairs, []),
   trigger_files: textList,
@@ -169,16 +169,17 @@ export class TagReader {
     const { spec } = this;
     const flags = this.#flags;
     spec.setArchitecture(flags.target_architecture ?? "");
-    const architecture = this.#word(flags.architecture ?? "%{_target_cpu}", "architecture");
-    if (!architecture)
-      throw new PackagingError("set architecture: rpm has no name for the target platform's processor");
+    const given = this.#word(flags.architecture ?? "%{_target_cpu}", "architecture");
+    if (!given) throw new PackagingError("set architecture: rpm has no name for the target platform's processor");
+    // Macros such as %{_libdir} go by rpm's name for it.
+    const architecture = rpmArchitecture({ architecture: given });
     spec.setArchitecture(architecture);
     const parent = spec.define("name", this.#word(flags.package_name, "package_name"));
     let ownEpoch = flags.epoch;
-    const defineVersion = (given: string): string => {
-      if (!flags.normalize_version) return spec.define("version", given);
+    const defineVersion = (text: string): string => {
+      if (!flags.normalize_version) return spec.define("version", text);
       const normal = withoutEpoch(
-        normalizeVersion(given, "rpm", (text) => this.#request.report.warn(text)),
+        normalizeVersion(text, "rpm", (message) => this.#request.report.warn(message)),
         flags.epoch,
       );
       ownEpoch = normal.epoch;

@@ -6,12 +6,12 @@ import { createExternalJoiner } from "../../codecs/external.ts";
 import type { Content } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { LIMITS } from "../../common/limits.ts";
+import { secondsSchema } from "../../common/schema.ts";
 import { CHECKSUM_SUFFIX, checksumLine } from "../../release/checksums.ts";
 import { type Status, parseStatus } from "../../plan/stamps/status.ts";
 import { type Stamps, asWritten, createStamps } from "../../plan/stamps/stamps.ts";
 import { cacheKind } from "../../runtime/cache-kind.ts";
 import { holdsLines, readLines } from "../../runtime/lines.ts";
-import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Flags } from "./action.ts";
 
@@ -31,9 +31,9 @@ export const stampFlags = {
   /** The names of the target platform, as further keys. */
   platform: v.optional(textPairs),
   mtime_from: v.optional(v.string()),
+  /** The time of entries, stamped or not. */
+  fixed_mtime: v.optional(secondsSchema),
   manifest_transformer: v.optional(v.string()),
-  stamped_directory: v.optional(v.string()),
-  stamped_file_name: v.optional(v.string()),
 };
 
 type StampFlags = Flags<typeof stampFlags> & {
@@ -68,6 +68,7 @@ export async function loadStamps(request: Request, flags: StampFlags): Promise<S
     // Defaults play no part in a stamped build, where a missing key must not ship as "0.0.0".
     values: active ? await loadStatus(request, flags) : new Map(flags.stamp_defaults),
     mtimeFrom: flags.mtime_from,
+    fixedMtime: flags.fixed_mtime,
     scratchBeside: scratchPlace(flags),
   }).withKeys(Object.fromEntries(flags.platform ?? []));
 }
@@ -93,22 +94,22 @@ export async function writeChecksum(
   request.outputs.create(`${directory}/${name}${CHECKSUM_SUFFIX}`).write(Buffer.from(line));
 }
 
-/** Copies the finished package to its stamped name, if the target has one, and writes a checksum beside it. */
+export interface StampedFile {
+  readonly directory: string;
+  readonly name: string;
+}
+
+/** Copies a finished package to its stamped name, and writes a checksum beside it. */
 export async function publishStamped(
   request: Request,
-  flags: StampFlags,
+  directory: string,
+  template: string,
   stamps: Stamps,
-  output: Output,
-): Promise<{ name: string; directory: string } | undefined> {
-  const { stamped_directory: directory, stamped_file_name: template } = flags;
-  if (directory === undefined && template === undefined) return undefined;
-  if (directory === undefined || template === undefined) {
-    throw new PackagingError("--stamped_directory and --stamped_file_name go together");
-  }
+  content: Content,
+): Promise<StampedFile> {
   const name = stampedName(stamps, template);
-  request.outputs.createDirectory(directory);
-  await request.disk.copy(output.content(), request.outputs.create(`${directory}/${name}`));
-  await writeChecksum(request, directory, name, output.content());
+  await request.disk.copy(content, request.outputs.create(`${directory}/${name}`));
+  await writeChecksum(request, directory, name, content);
   return { name, directory };
 }
 

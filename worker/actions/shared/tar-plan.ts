@@ -4,13 +4,13 @@ import { CODEC_NAMES } from "../../codecs/index.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { headerTextSchema, idSchema, mapSchema, modeSchema, secondsSchema } from "../../common/schema.ts";
 import type { Layout } from "../../packaging/layout.ts";
-import type { StepOptions } from "../../packaging/steps/step.ts";
 import { rulesPkgTarConventions } from "../../plan/rules-pkg.ts";
 import type { Stamps } from "../../plan/stamps/stamps.ts";
 import type { Request } from "../../runtime/request.ts";
-import { type Flags, off } from "./action.ts";
+import { off } from "./action.ts";
 import { compressorFlags } from "./compressor.ts";
-import { manifestLayout, modeFlag, packageFlags, stepsOf } from "./layout.ts";
+import { manifestLayout, layoutFlags, modeFlag } from "./layout.ts";
+import type { PackagerFlags } from "./packager.ts";
 import { versionFlags } from "./version.ts";
 
 const ownerSchema = v.pipe(
@@ -27,10 +27,8 @@ const ownerNameSchema = v.pipe(
 );
 
 export const tarFlags = {
-  ...packageFlags,
+  ...layoutFlags,
   ...versionFlags,
-  /** Scratch files go beside it. */
-  output: v.string(),
   compression: v.optional(v.picklist(CODEC_NAMES), "none"),
   compression_level: v.optional(v.number()),
   ...compressorFlags,
@@ -46,7 +44,6 @@ export const tarFlags = {
   preserve_mode: off,
   preserve_mtime: off,
   create_parents: v.optional(v.boolean(), true),
-  deduplicate: off,
   deps: v.optional(v.array(v.string()), []),
   deps_strip_prefix: v.optional(v.string(), ""),
   deps_keep_owner_names: off,
@@ -54,7 +51,7 @@ export const tarFlags = {
   allow_duplicates_from_deps: off,
 };
 
-type TarFlags = Flags<typeof tarFlags>;
+type TarFlags = PackagerFlags<typeof tarFlags>;
 
 function readPackageDir(request: Request, flags: TarFlags, stamps: Stamps): string {
   if (flags.package_dir_file === undefined) return stamps.fillPath(flags.package_dir, "package_dir");
@@ -77,8 +74,4 @@ export async function tarLayout(request: Request, flags: TarFlags, stamps: Stamp
   const { deps: archives, deps_strip_prefix: stripPrefix } = flags;
   const kept = { keepOwnerNames: flags.deps_keep_owner_names, keepPax: flags.deps_keep_pax };
   return { ...layout, merge: { archives, packageDir, stripPrefix, repeats, ...kept } };
-}
-
-export function tarSteps(flags: TarFlags, stamps: Stamps): StepOptions {
-  return { ...stepsOf(flags, stamps.mtime ?? flags.mtime), deduplicate: flags.deduplicate };
 }

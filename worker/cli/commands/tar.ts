@@ -3,6 +3,7 @@ import type { CodecName } from "../../codecs/codec.ts";
 import { CODEC_NAMES } from "../../codecs/index.ts";
 import { LEVELS, levelOf } from "../../codecs/levels.ts";
 import { UsageError } from "../../common/errors.ts";
+import { tar } from "../../formats/tar/format.ts";
 import { archivesToMerge } from "../archive-argument.ts";
 import { checkUsage, type Command, parseChoice, parseCommandLine } from "../command.ts";
 import { translateTarKey, translateTarOwner } from "../habits.ts";
@@ -11,12 +12,11 @@ import {
   hasInput,
   INPUT_OPTIONS,
   INPUTS_HELP,
-  OPTIONS_HELP,
+  optionsHelp,
   OWNER_OPTIONS,
-  prepareJob,
+  readGivenInputs,
   takeOutput,
   packInputs,
-  DEDUPLICATE_HELP,
 } from "../inputs.ts";
 import type { Values } from "../../common/options.ts";
 import { parseCompression } from "../compression.ts";
@@ -31,14 +31,13 @@ ${INPUTS_HELP}
 Options:
   --compression NAME    One of ${CODEC_NAMES.join(", ")}. By default OUT's extension decides.
   -z, -j, -J, --zstd    Short for gzip, bzip2, xz and zstd.
-${OPTIONS_HELP}
+${optionsHelp(tar)}
 ${FLATTEN_HELP}
   --owner UID:GID       The owner of all entries. By default 0:0.
   --owner-name U:G      The names of that user and group. By default none.
   --owner [NAME:]ID, --group [NAME:]ID, --numeric-owner, --sort name
                         As in GNU tar.
   --merge TAR           Add the members of a tar, compressed or not, as they are. May be repeated, or be -.
-${DEDUPLICATE_HELP}
 
 Examples:
   pkg-worker tar app.tar.gz usr/bin/app=build/app etc/app.conf=
@@ -80,15 +79,15 @@ export default {
     if (output === undefined || !(hasInput(words) || values.merge))
       throw new UsageError("tar takes an output and at least one input");
     if (values.sort !== undefined) parseChoice("sort", values.sort, ["name"]);
-    const prepared = await prepareJob(context, output, words, { ...values, ...translateTarOwner(values) });
-    const { compression: named, level } = parseCompression(values.compression, prepared.level, CODEC_NAMES);
+    const inputs = await readGivenInputs(context, output, words, { ...values, ...translateTarOwner(values) });
+    const { compression: named, level } = parseCompression(values.compression, inputs.level, CODEC_NAMES);
     const compression = chosenCodec(values, named);
     const codec = compression ?? codecOfName("tar", output)!;
     checkUsage(() => levelOf({ codec, level }));
     if (level !== undefined && !LEVELS[codec]) {
       context.request.report.warn(`--level has no effect on ${codec === "none" ? "a plain tar" : codec}`);
     }
-    const options = { ...prepared.options, merge: await archivesToMerge(context, prepared.destination, values.merge) };
-    await packInputs(context, "tar", { ...prepared, options }, { encoding: { compression, level } });
+    const options = { ...inputs.options, merge: await archivesToMerge(context, inputs.destination, values.merge) };
+    await packInputs(context, "tar", { ...inputs, options }, { encoding: { compression, level } });
   },
 } satisfies Command;

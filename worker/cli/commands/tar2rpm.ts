@@ -1,5 +1,6 @@
 import * as v from "valibot";
-import { TEXT_FLAGS, conversionFlags, convertTar, metadataOf } from "../../packaging/tar-to-rpm.ts";
+import { TEXT_FLAGS, conversionFlags, conversionJob, metadataOf } from "../../packaging/tar-to-rpm.ts";
+import { onlyTo, pack } from "../../packaging/pack.ts";
 import type { FileContent } from "../../model/entry.ts";
 import { UsageError, causeOf, quote } from "../../common/errors.ts";
 import { RELATION_KINDS } from "../../formats/rpm/tags.ts";
@@ -101,6 +102,13 @@ export default {
 
     const destination = destinationOf(context, output);
     const tar = path === "-" ? await spoolInput(context, destination.scratchBeside) : path;
-    await convertTar(request, { tar, name: path === "-" ? "standard input" : path }, flags, metadata, destination);
+    const job = await conversionJob(
+      request,
+      { tar, name: path === "-" ? "standard input" : path },
+      flags,
+      metadata,
+      destination.scratchBeside,
+    );
+    await pack(request, { ...job, destinations: onlyTo(destination) });
   },
 } satisfies Command;

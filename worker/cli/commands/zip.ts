@@ -1,5 +1,5 @@
 import { UsageError } from "../../common/errors.ts";
-import type { ZipFields } from "../../formats/zip/format.ts";
+import { zip, type ZipFields } from "../../formats/zip/format.ts";
 import { checkLevel, ZIP_METHOD_NAMES } from "../../formats/zip/methods.ts";
 import { archivesToMerge } from "../archive-argument.ts";
 import { checkUsage, type Command, parseCommandLine } from "../command.ts";
@@ -11,8 +11,8 @@ import {
   hasInput,
   INPUT_OPTIONS,
   INPUTS_HELP,
-  OPTIONS_HELP,
-  prepareJob,
+  optionsHelp,
+  readGivenInputs,
   takeOutput,
   packInputs,
 } from "../inputs.ts";
@@ -26,7 +26,7 @@ ${INPUTS_HELP}
 
 Options:
   --compression NAME    One of ${ZIP_METHOD_NAMES.join(", ")}. By default deflated.
-${OPTIONS_HELP}
+${optionsHelp(zip)}
 ${FLATTEN_HELP}
   --merge ZIP           Copy in the members of a zip or jar without compressing them again. May be repeated, or be -.
   --no-directories      Leave out the directories that are only parents, or were found inside an input.
@@ -66,11 +66,11 @@ export default {
     if (args.some((arg) => /^-[qrjyD]*0[qrjyD]*$/.test(arg)) && values.null && !words.some(isList)) {
       context.request.report.warn("-0 is --null, and there is no list; to store files, use --compression stored");
     }
-    const prepared = await prepareJob(context, output, words, values);
-    const encoding = parseCompression(values.compression, prepared.level, ZIP_METHOD_NAMES);
+    const inputs = await readGivenInputs(context, output, words, values);
+    const encoding = parseCompression(values.compression, inputs.level, ZIP_METHOD_NAMES);
     checkUsage(() => encoding.level === undefined || checkLevel(encoding.compression ?? "deflated", encoding.level));
-    const merge = await archivesToMerge(context, prepared.destination, values.merge);
+    const merge = await archivesToMerge(context, inputs.destination, values.merge);
     const fields: ZipFields = { merge, impliedDirectories: !values["no-directories"] };
-    await packInputs(context, "zip", { ...prepared, options: { ...prepared.options, merge } }, { encoding, fields });
+    await packInputs(context, "zip", { ...inputs, options: { ...inputs.options, merge } }, { encoding, fields });
   },
 } satisfies Command;

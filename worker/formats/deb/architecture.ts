@@ -11,6 +11,10 @@ const SYSTEMS =
   "aix solaris mint";
 const KNOWN = new RegExp(`^(?:all|(?:(?:${SYSTEMS})-)?(?:${PROCESSORS}))$`.replaceAll(" ", "|"));
 
+export function isDebianArchitecture(name: string): boolean {
+  return KNOWN.test(name);
+}
+
 export function checkArchitecture(name: string, warn: (message: string) => void): string {
   if (KNOWN.test(name)) return name;
   const lower = name.toLowerCase();

@@ -14,6 +14,13 @@ export interface MtreeEntry extends MtreeLine {
   readonly line: number;
 }
 
+export const MEMBER_SEPARATOR = "!/";
+
+/** A member of an archive, as a line's `content` names it. */
+export function memberName(archive: string, member: string): string {
+  return archive + MEMBER_SEPARATOR + member;
+}
+
 /** `path` as an entry holds it. `origin` opens the message if no archive may. */
 export function checkedPath(path: string, origin: string): string {
   checkPathText(path, origin);

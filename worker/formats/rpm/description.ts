@@ -1,11 +1,9 @@
-// From the neutral description to an rpm's tags.
+// The one way from a package's description to an rpm's tags.
 import { quote } from "../../common/errors.ts";
-import { list, text, type Values } from "../../common/options.ts";
-import type { Request } from "../../runtime/request.ts";
-import type { Description } from "../format.ts";
-import { architectureOf, descriptionOf, type PackageInfo } from "../../model/description.ts";
-import { withNormalizedVersion, withoutEpoch } from "../../model/version.ts";
 import { changelogOf, parseChangelog } from "../../model/changelog/rpm.ts";
+import { architectureOf, type Description } from "../../model/description.ts";
+import type { Request } from "../../runtime/request.ts";
+import type { Described } from "../format.ts";
 import {
   foreignInterpreterOf,
   parseUnsigned,
@@ -13,40 +11,11 @@ import {
   shellWithOptionsOf,
   withOwnVersion,
 } from "./metadata.ts";
-import { rpmFileName } from "./name.ts";
 import type { RpmFields } from "./package.ts";
 import type { Scriptlet } from "./types.ts";
 
-const OPTIONS = {
-  group: text("category"),
-  packager: text(),
-  os: text("rpm-os"),
-  "build-host": text(),
-  supplements: list(),
-  "requires-post": list(),
-  directories: list(),
-  relocatable: list(),
-  pretrans: text("rpm-pretrans"),
-  posttrans: text("rpm-posttrans"),
-  "verify-script": text("rpm-verifyscript"),
-} as const;
-
-export interface RpmInfo extends PackageInfo, Omit<Values<typeof OPTIONS>, "os"> {
-  readonly conventions?: RpmMetadata["conventions"];
-}
-
-const HELP = {
-  noun: "a binary rpm",
-  flags: `  --group, --packager, --os, --build-host TEXT
-  --supplements, --requires-post RELATION
-  --directories PATH    Own this directory and those in it, so that they go with the package. May be repeated.
-                        Without it, the package owns those that are empty or have their own mode or owner.
-  --relocatable PATH    A directory that "rpm --prefix" may move. May be repeated.
-  --pretrans, --posttrans, --verify-script FILE`,
-  owner: "  --owner-name U:G      The owner of the inputs. By default root.",
-  examples: `  pkg-worker rpm -n app --version 1.2 -a x86_64 -d 'glibc >= 2.28' app.rpm usr/bin/app=build/app
-  pkg-worker rpm -n app --version 1.2 --keep-symlinks --directories /opt/app dist/ opt/app=staging`,
-};
+/** The tags that a description has no word for. A scriptlet or a changelog among them replaces the description's. */
+export type OwnRpmFields = Partial<RpmMetadata>;
 
 /** `a (>= 1) | b` becomes `(a >= 1 or b)`. */
 export function rpmRelations(items: readonly string[] = []): string[] {
@@ -57,17 +26,13 @@ export function rpmRelations(items: readonly string[] = []): string[] {
   );
 }
 
-function rpmArchitecture(info: PackageInfo): string {
-  return architectureOf(info, ({ rpm }) => rpm);
-}
-
-/** A hyphen is what parts a version from a release. */
-function withoutHyphens(text: string): string {
-  return text.replaceAll("-", "_");
+export function rpmArchitecture(given: Description): string {
+  return architectureOf(given, ({ rpm }) => rpm);
 }
 
 /** The file is a script as a deb would take it: its `#!` line counts, and it is no part of a spec file. */
-function readScriptlet(request: Request, path: string): Scriptlet {
+export function readScriptlet(request: Request, path: string | undefined): Scriptlet | undefined {
+  if (!path) return undefined;
   const script = request.disk.readText(path);
   const interpreter = foreignInterpreterOf(script);
   const macro = /^[ \t]*(%(?:\{[?!]*\w+\}?|\w+_\w+|if\w*|global|define|\w*trigger\w*))(?![\w%])/m.exec(script)?.[1];
@@ -75,82 +40,53 @@ function readScriptlet(request: Request, path: string): Scriptlet {
   return { script, interpreter: interpreter ?? shellWithOptionsOf(script) };
 }
 
-function metadataOf(request: Request, info: RpmInfo): RpmMetadata {
-  const script = (path: string | undefined) => (path ? readScriptlet(request, path) : undefined);
-  const versionPart = (text: string): string => {
-    if (text.includes("-"))
-      request.report.warn(`rpm allows no "-" in ${quote(text)}, so it is ${withoutHyphens(text)}`);
-    return withoutHyphens(text);
-  };
-  const identity = {
-    name: info.name!,
-    version: versionPart(info.version!),
-    release: versionPart(info.release || "1"),
-    epoch: info.epoch ? parseUnsigned("epoch", info.epoch) : undefined,
-    conventions: info.conventions,
-  };
+export function fieldsOf(request: Request, given: Description, own: OwnRpmFields): RpmFields {
+  const { name = "", version = "", release, summary, description, license, vendor, changelog } = given;
+  const epoch = given.epoch ? parseUnsigned("epoch", given.epoch) : undefined;
+  const identity = { name, version, release, epoch, conventions: own.conventions };
   const relations = (items?: readonly string[]) => rpmRelations(items).map((item) => withOwnVersion(item, identity));
-  const post = relations(info["requires-post"]);
-  return {
+  const contextual = Object.entries(own.requiresContextual ?? {}).map(([when, items]) => [when, relations(items)]);
+  const metadata: RpmMetadata = {
     ...identity,
-    architecture: rpmArchitecture(info),
-    os: info.os || undefined,
-    ...descriptionOf(info),
-    autoDependencies: info["auto-dependencies"] ? {} : undefined,
-    license: info.license,
-    group: info.group,
-    url: info.homepage,
-    vendor: info.vendor,
-    packager: info.packager || info.maintainer,
-    buildHost: info["build-host"],
-    prefixes: info.relocatable,
-    requires: relations(info.depends),
-    requiresContextual: post.length > 0 ? { post } : undefined,
-    recommends: relations(info.recommends),
-    suggests: relations(info.suggests),
-    enhances: relations(info.enhances),
-    supplements: relations(info.supplements),
-    conflicts: relations(info.conflicts),
-    provides: relations(info.provides),
-    obsoletes: relations(info.replaces),
+    architecture: rpmArchitecture(given),
+    os: given.os || undefined,
+    summary,
+    description,
+    license,
+    url: given.homepage,
+    vendor,
+    packager: given.maintainer,
+    autoDependencies: given["auto-dependencies"] ? {} : undefined,
+    changelog: changelog
+      ? parseChangelog(request.disk.readText(changelog), changelog, (text) => request.report.warn(text))
+      : changelogOf(given.releases ?? []),
+    ...own,
+    requires: relations(given.depends),
+    requiresContextual: Object.fromEntries(contextual),
+    recommends: relations(given.recommends),
+    suggests: relations(given.suggests),
+    enhances: relations(given.enhances),
+    supplements: relations(own.supplements),
+    conflicts: relations(given.conflicts),
+    provides: relations(given.provides),
+    obsoletes: relations(given.replaces),
     scriptlets: {
-      pretrans: script(info.pretrans),
-      pre: script(info.preinst),
-      post: script(info.postinst),
-      preun: script(info.prerm),
-      postun: script(info.postrm),
-      posttrans: script(info.posttrans),
-      verify: script(info["verify-script"]),
+      pre: readScriptlet(request, given.preinst),
+      post: readScriptlet(request, given.postinst),
+      preun: readScriptlet(request, given.prerm),
+      postun: readScriptlet(request, given.postrm),
+      ...own.scriptlets,
     },
-    changelog: info.changelog
-      ? parseChangelog(request.disk.readText(info.changelog), info.changelog, (text) => request.report.warn(text))
-      : changelogOf(info.releases ?? []),
   };
+  return { metadata, signature: given.signature };
 }
 
-/** `1:2.0-3` is an rpm's epoch, version and release, where no flag gives the others. The tag `v2.0-3` is semver's. */
-const EPOCH_VERSION_RELEASE = /^(?:(\d+):)?(\d[^-]*)(?:-(\d[\w.]*))?$/;
-
-export const description: Description<RpmFields> = {
-  options: OPTIONS,
-  help: HELP,
-  settle(request, info) {
-    const given = info.version!;
-    if (!info["normalize-version"] && !/^v\d|[-:]/.test(given)) return info;
-    const isWhole = !info.release && !info.epoch;
-    const [, epoch = info.epoch, version = given, release = info.release] =
-      (isWhole && EPOCH_VERSION_RELEASE.exec(given)) || [];
-    const settled = withNormalizedVersion({ ...info, epoch, version, release }, "rpm", (text) =>
-      request.report.warn(text),
-    );
-    return { ...settled, ...withoutEpoch(settled.version!, settled.epoch) };
-  },
-  fileName(info, isDebug) {
-    const [version, release] = [info.version!, info.release || "1"].map(withoutHyphens);
-    return rpmFileName(`${info.name}${isDebug ? "-debuginfo" : ""}`, version!, release!, rpmArchitecture(info));
-  },
-  fieldsOf: (request, info, buildTime) => ({
-    metadata: { ...metadataOf(request, info), buildTime },
-    signature: info.signature,
-  }),
-};
+/** For a front end whose users write a spec file's tags. */
+export function describeRpm({ metadata }: RpmFields): Described<OwnRpmFields> {
+  const { name, version, release, epoch, architecture, summary, description, license, vendor, ...others } = metadata;
+  const { url, packager, requires, recommends, suggests, enhances, conflicts, provides, obsoletes, ...fields } = others;
+  const identity = { name, version, release, epoch: epoch?.toString(), architecture };
+  const texts = { summary, description, license, vendor, homepage: url, maintainer: packager };
+  const relations = { depends: requires, recommends, suggests, enhances, conflicts, provides, replaces: obsoletes };
+  return { description: { ...identity, ...texts, ...relations }, fields };
+}

@@ -1,9 +1,10 @@
 import type { Format } from "../format.ts";
 import { LIBRARY_DIRECTORIES, mayBringLibrary } from "../../linux/libraries.ts";
 import { RPM_CODECS } from "./compression.ts";
+import type { OwnRpmFields } from "./description.ts";
 import type { RpmFields } from "./package.ts";
 
-export const rpm: Format<RpmFields> = {
+export const rpm: Format<OwnRpmFields, RpmFields> = {
   compressions: RPM_CODECS,
   stores: { ownerNames: true, ownerIds: false, hardLinks: true, parents: false },
   installs: "package",
@@ -18,7 +19,9 @@ export const rpm: Format<RpmFields> = {
   }),
   label: async (request, path) => (await import("./reader.ts")).labelOf(request, path),
   schema: async () => (await import("./schema.ts")).fieldsSchema,
-  describe: async () => (await import("./description.ts")).description,
+  describe: async (options) => (await import("./description.ts")).describeRpm(options),
+  fieldsOf: async (...args) => (await import("./description.ts")).fieldsOf(...args),
+  command: async () => (await import("./command.ts")).command,
   write: async (...args) => (await import("./package.ts")).writePackage(...args),
   async read(request, path, { name, scratchBeside, headersOnly }) {
     const { readRpm } = await import("./reader.ts");

@@ -7,6 +7,7 @@ export type TarFields = Pick<TarOptions, "label" | "compressor" | "format" | "re
 export const tar: Format<TarFields> = {
   compressions: CODEC_NAMES,
   stores: { ownerNames: true, ownerIds: true, hardLinks: true, parents: true },
+  isVerbatim: true,
   merge: async (...args) => (await import("./merge.ts")).mergeTars(...args),
   async write(request, destination, { entries }, fields, encoding) {
     const { writeTar } = await import("./writer.ts");

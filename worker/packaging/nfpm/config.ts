@@ -1,8 +1,8 @@
 // Reads nfpm.yaml as the description of one deb or one rpm.
 import { quote, UsageError } from "../../common/errors.ts";
-import type { DebInfo } from "../../formats/deb/description.ts";
-import type { RpmInfo } from "../../formats/rpm/description.ts";
-import { type PackageInfo, type Signature, withVersion } from "../../model/description.ts";
+import type { DebInfo } from "../../formats/deb/command.ts";
+import type { RpmInfo } from "../../formats/rpm/command.ts";
+import { type Description, type Signature, withVersion } from "../../model/description.ts";
 import { nfpmVersion } from "../../model/version.ts";
 import type { Declared } from "../../plan/layout/manifest.ts";
 import type { Request } from "../../runtime/request.ts";
@@ -17,9 +17,9 @@ import { readYaml } from "./yaml.ts";
 const DEFAULT_VERSION = "v0.0.0-rc0";
 
 export interface Configured {
-  readonly info: PackageInfo;
+  readonly info: Description;
   /** Sets the version, in any relation that names it too. */
-  withOwnVersion(info: PackageInfo): PackageInfo;
+  withOwnVersion(info: Description): Description;
   readonly declared: readonly Declared[];
   readonly mtime: number | undefined;
 }
@@ -107,7 +107,7 @@ function hasSection(format: FormatName): format is keyof typeof OWN_SECTIONS {
   return Object.hasOwn(OWN_SECTIONS, format);
 }
 
-function infoOf(context: ContentsContext, config: Config): PackageInfo {
+function infoOf(context: ContentsContext, config: Config): Description {
   const { format, base, request } = context;
   const { expand, expandAll } = context.environment;
   const file: FileOf = (path) => (path ? locate(base, path) : undefined);
@@ -119,7 +119,10 @@ function infoOf(context: ContentsContext, config: Config): PackageInfo {
     name,
     release: expand(config.release),
     epoch: expand(config.epoch),
-    architecture: expand(config.arch).replace(/^(mips.*?)(?:soft|hard)float/, "$1") || "amd64",
+    architecture:
+      expand(config.arch)
+        .replace(/^(mips.*?)(?:soft|hard)float/, "$1")
+        .replace(/^s390$/, format === "deb" ? "s390x" : "$&") || "amd64",
     os: expand(config.platform),
     maintainer,
     description: format === "deb" ? description.replaceAll(/^[ \t]+|[ \t]+$/gm, "") : description,
@@ -168,7 +171,7 @@ export async function readConfig(
   request: Request,
   { text, name, base }: ConfigFile,
   format: FormatName,
-  flags: PackageInfo,
+  flags: Description,
 ): Promise<Configured> {
   if (!hasSection(format)) throw new UsageError(`nfpm.yaml describes no ${format}`);
   const written = readYaml(text, name, configSchema);

@@ -1,15 +1,14 @@
 import type { Entry } from "../../model/entry.ts";
 import { type Identity, MAIN, type Part, type Target } from "../../formats/format.ts";
 import type { Request } from "../../runtime/request.ts";
+import type { UserOptions } from "./options.ts";
 
 /** What a front end asks of the steps. Each also reads the attributes of entries. */
-export interface StepOptions {
+export interface StepOptions extends UserOptions {
   /** The time of what a step adds. */
   readonly mtime: number;
   /** Whether a package that cannot be installed is an error. A BUILD file written for a peer must go on building. */
   readonly isStrict?: boolean | undefined;
-  /** For the ELF files that have no such attribute. */
-  readonly strip?: "debug" | "all" | undefined;
   /** Each file without a time of its own gets one that follows from its content. */
   readonly contentMtime?: boolean | undefined;
   /** For a format whose fields name none. */
@@ -23,7 +22,6 @@ export interface StepOptions {
   readonly mergedUsr?: boolean | undefined;
   /** Each layer's name and globs. The rest stays the main part, which comes last. */
   readonly layers?: readonly (readonly [name: string, globs: readonly string[]])[] | undefined;
-  readonly deduplicate?: boolean | undefined;
 }
 
 export interface StepContext {

@@ -2,6 +2,7 @@
 import * as v from "valibot";
 import { encodeCapabilities } from "../../common/capabilities.ts";
 import type { Attributes, Entry } from "../../model/entry.ts";
+import { xattrKey } from "../../model/xattrs.ts";
 import { PackagingError } from "../../common/errors.ts";
 import {
   describeIssue,
@@ -33,7 +34,7 @@ const sourceSchema = v.pipe(
   v.transform((text): Mode => (text === "content" ? text : "source")),
 );
 // `-` is how an rpm's spec says it.
-const modeOrSource = v.lazy((input) =>
+export const modeOrSource = v.lazy((input) =>
   input === "source" || input === "-" || input === "content" ? sourceSchema : modeSchema,
 );
 
@@ -55,17 +56,6 @@ const settingsSchema = v.partial(
     capabilities: v.string(),
   }),
 );
-
-export function xattrKey(name: string): string {
-  if (name === "" || name.includes("\0")) throw new PackagingError("xattrs: a name is empty or holds a NUL character");
-  // As GNU tar escapes them, since the first `=` ends a record's key.
-  return `SCHILY.xattr.${name.replaceAll("%", "%25").replaceAll("=", "%3D")}`;
-}
-
-/** The reverse of `xattrKey`. */
-export function xattrName(key: string): string {
-  return key.slice("SCHILY.xattr.".length).replaceAll("%3D", "=").replaceAll("%25", "%");
-}
 
 function paxOf(xattrs: ReadonlyMap<string, string> = new Map(), capabilities?: string): Entry["pax"] {
   const values = new Map<string, Buffer>([...xattrs].map(([name, text]) => [name, Buffer.from(text)]));

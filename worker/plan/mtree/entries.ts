@@ -1,16 +1,16 @@
-// Between the lines of a specification and the entries of a package, both ways.
+// From the lines of a specification to the entries of a package.
 import { existsSync, lstatSync, statSync } from "node:fs";
-import type { Content, Entry, EntryType, FileContent } from "../../model/entry.ts";
+import type { Entry, EntryType, FileContent } from "../../model/entry.ts";
 import { PackagingError, attempt, failure, quote } from "../../common/errors.ts";
 import { checkPathText } from "../../common/paths.ts";
 import { type MtreeEntry, type MtreeLine, plainPath } from "../../formats/mtree/entry.ts";
 import { type Keywords, type MtreeType, type Time, XATTR_PREFIX } from "../../formats/mtree/keywords.ts";
 import type { Request } from "../../runtime/request.ts";
 import { surveyAll } from "../../runtime/survey.ts";
-import { xattrKey, xattrName } from "../layout/attributes.ts";
+import { xattrKey } from "../../model/xattrs.ts";
 import { DIRECTORY_MODE, FILE_MODE, LINK_MODE, PROGRAM_MODE } from "../layout/listing.ts";
 import type { Srcs } from "./srcs.ts";
-import { readNamedMembers } from "../unpack/named.ts";
+import { type NamedMember, readNamedMembers } from "../unpack/named.ts";
 import { checkStaysInside } from "../layout/roots.ts";
 
 const NO_ATTRIBUTES = {};
@@ -106,7 +106,7 @@ function toEntry(
   request: Request,
   listed: MtreeEntry,
   surveyed: FileContent | undefined,
-  member: Content | undefined,
+  member: NamedMember | undefined,
   policy: MtreePolicy,
 ): Entry | undefined {
   const { path, line } = listed;
@@ -115,7 +115,7 @@ function toEntry(
     return undefined;
   const listedType = checkComplete(request, policy.srcs, listed);
   const type = listedType === "link" ? "symlink" : listedType;
-  const content = type === "file" ? (member ?? contentOf(request, policy.srcs, listed, surveyed)) : undefined;
+  const content = type === "file" ? (member?.content ?? contentOf(request, policy.srcs, listed, surveyed)) : undefined;
   const { size, time } = keywords;
   if (type === "file" && size !== undefined && size !== (content?.size ?? 0)) {
     throw new PackagingError(`${quote(path)} has size=${size}, but its content has ${content?.size ?? 0} bytes`);
@@ -141,6 +141,8 @@ function toEntry(
     pax: paxOf(keywords),
     attributes: NO_ATTRIBUTES,
     origin: `${policy.name}:${line}`,
+    input: member?.input ?? (content && "path" in content ? content.path : undefined),
+    member: member?.member,
   };
 }
 
@@ -206,34 +208,4 @@ export function warnOfOmittedModes(request: Request, lines: readonly MtreeEntry[
     `${name}:${first.line}: ${quote(first.path)} has no mode, so it follows its source's executable bit, which ` +
       "Bazel's caches and remote executors do not keep; add mode= to every file",
   );
-}
-
-/** The line for an entry of a layout. */
-export function lineOf(entry: Entry): MtreeLine {
-  const { type, path, content, origin } = entry;
-  if (entry.attributes["stamp"]) {
-    throw new PackagingError(
-      `${origin}: a specification names files as they are, so ${quote(path)} cannot have stamp = True; ` +
-        "make it with expand_template, or use pkg_tar",
-    );
-  }
-  const xattrs = Object.entries(entry.pax ?? {}).map(([key, value]) => [
-    XATTR_PREFIX + xattrName(key),
-    Buffer.from(value, "latin1").toString("base64"),
-  ]);
-  const keywords: Keywords = {
-    uid: entry.uid,
-    gid: entry.gid,
-    uname: entry.user || undefined,
-    gname: entry.group || undefined,
-    time: { seconds: entry.mtime, nanoseconds: 0 },
-    mode: entry.mode,
-    type: type === "symlink" ? "link" : type === "hardlink" ? "file" : type,
-    nlink: Number(entry.attributes["nlink"] ?? 1),
-    device: entry.device,
-    link: entry.target,
-    content: content && "path" in content ? content.path : undefined,
-    ...Object.fromEntries(xattrs),
-  };
-  return { path, keywords };
 }

@@ -32,6 +32,7 @@ export interface StampSource {
   readonly active: boolean;
   readonly values: Status;
   readonly mtimeFrom?: string | undefined;
+  readonly fixedMtime?: number | undefined;
   /** An output of the request. Stamped files wait in scratch files beside it. */
   readonly scratchBeside?: string | undefined;
 }
@@ -155,7 +156,7 @@ export function createStamps(source: StampSource): Stamps {
 
   return {
     active,
-    mtime: timeOf(source),
+    mtime: source.fixedMtime ?? timeOf(source),
     withKeys: (keys) => createStamps({ ...source, values: new Map([...Object.entries(keys), ...values]) }),
     fill,
     fillPath,

@@ -1,12 +1,12 @@
 // The members that a pkg_unpack takes from its archive, ready to be placed among the other declarations.
 import { isDeepStrictEqual } from "node:util";
-import { type Attributes, type Content, type Entry, type Origin, sizeOf } from "../../model/entry.ts";
+import { type Attributes, type Content, type Entry, type Origin } from "../../model/entry.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { joinPaths } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Settings } from "../layout/attributes.ts";
 import type { Declared } from "../layout/manifest.ts";
-import { holdersOf, memberName } from "./named.ts";
+import { holdersOf } from "./named.ts";
 import { selectMembers } from "./select.ts";
 import { memberSettings } from "./settings.ts";
 
@@ -14,8 +14,7 @@ import { memberSettings } from "./settings.ts";
 export interface MemberPolicy {
   /** For a format without hard links, devices and pipes. A hard link becomes a copy. */
   readonly plainFilesOnly?: boolean | undefined;
-  /** For an mtree: a member's content is only named, and a hard link is a file with the attribute `nlink`. */
-  readonly namesContents?: boolean | undefined;
+  readonly namesContents?: undefined;
   /** Such a directory takes no owner from the declaration. */
   readonly isSystemDirectory?: ((path: string) => boolean) | undefined;
   /** Whether the package must not own a system directory at all. */
@@ -39,7 +38,7 @@ export interface Member extends Origin {
 }
 
 /** The names of one file. Those that `modes` has given another mode are another file. */
-function joinNames(members: readonly Member[], { namesContents }: MemberPolicy): void {
+function joinNames(members: readonly Member[]): void {
   const groupsOf = new Map<Entry, Member[][]>();
   for (const member of members.filter(({ inode }) => inode.type === "file")) {
     const groups = groupsOf.get(member.inode) ?? [];
@@ -48,8 +47,7 @@ function joinNames(members: readonly Member[], { namesContents }: MemberPolicy):
     else groupsOf.set(member.inode, [...groups, [member]]);
   }
   for (const groups of groupsOf.values()) {
-    // An mtree links by content, and so can have one group for each.
-    for (const group of namesContents ? groups.slice(0, 1) : groups) {
+    for (const group of groups) {
       const names = { members: group };
       if (group.length > 1) for (const member of group) member.names = names;
     }
@@ -80,11 +78,10 @@ export async function membersOf(
       );
     }
     const isSystems = isDirectory && (policy.isSystemDirectory?.(joinPaths(top, path)) ?? false);
-    const isNamed = inode.content && policy.namesContents;
     members.push({
       path,
       inode,
-      content: isNamed ? { path: memberName(src, inode.path), size: sizeOf(inode) } : inode.content,
+      content: inode.content,
       origin,
       input: src,
       member: member.path,
@@ -94,6 +91,6 @@ export async function membersOf(
       implied: isSystems && policy.disownsSystemDirectories === true,
     });
   }
-  if (!policy.plainFilesOnly && stored.some(({ type }) => type === "hardlink")) joinNames(members, policy);
+  if (!policy.plainFilesOnly && stored.some(({ type }) => type === "hardlink")) joinNames(members);
   return members;
 }

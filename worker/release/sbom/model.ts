@@ -4,7 +4,7 @@ import deprecated from "spdx-license-ids/deprecated.json" with { type: "json" };
 import manifest from "../../../package.json" with { type: "json" };
 import { hashHex } from "../../runtime/hash.ts";
 import type { Component } from "../components.ts";
-import type { ShippedFile } from "../ledger.ts";
+import type { ShippedFile } from "../provenance.ts";
 
 export const TOOL = { name: "rules_pkg_worker", version: manifest.version };
 

@@ -41,7 +41,7 @@ const script = joined(
 const CHANGES = {
   package: of("my_tool", "App", "a", "0ad", "a b", "-a", "é", "a:b", "n".repeat(250)),
   version: of("1:2-3", "1~a+b", "v1", "1_2", "1-", "1 2"),
-  architecture: of(native, native, "all", "aarch64", "k8", "x86_64", "noarch", "any", "source", "ALL"),
+  architecture: of(native, native, "all", "darwin_arm64", "piii_x", process.arch, "noarch", "any", "source", "ALL"),
   priority: of("extra", "Optional", "optionally", "a b", "other"),
   section: of("a b", "non-free/x"),
   maintainer: of("", "Zoë", "a\x1ab", "a\x01b"),
@@ -104,8 +104,11 @@ test("what dpkg installs is at most a warning", async () => {
 
 test("every architecture of dpkg's passes, and another tool's name gets Debian's", async () => {
   for (const name of linesIn(run("dpkg-architecture", ["--list-known"]))) checkArchitecture(name, assert.fail);
-  assert.match((await buildDeb({ architecture: "aarch64" })).warnings.join(), /dpkg will not install .* write arm64/);
-  assert.match((await buildDeb({ architecture: "k8" })).warnings.join(), /write amd64/);
+  for (const [given, own] of Object.entries({ aarch64: "arm64", k8: "amd64", noarch: "all", s390: "s390" })) {
+    const { path, warnings } = await buildDeb({ architecture: given });
+    assert.deepEqual([run("dpkg-deb", ["--field", path, "Architecture"]).trim(), warnings], [own, []]);
+  }
+  assert.match((await buildDeb({ architecture: "AArch64" })).warnings.join(), /dpkg will not install .* write arm64/);
   await assert.rejects(buildDeb({ extra_fields: [["Multi-Arch", "same"]] }), /same" with the architecture all/);
   await assert.rejects(buildDeb({ extra_fields: [["Revision", "a b"]] }), /not a valid revision/);
 });

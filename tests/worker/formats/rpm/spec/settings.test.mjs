@@ -60,8 +60,8 @@ test("a define that only rpmbuild can follow is a warning, unless it turns a ste
 });
 
 test("an architecture that rpm refuses to install is a warning", async () => {
-  const { path, warnings } = await buildRpm({ architecture: "k8" });
-  assert.match(warnings.join(), /will not install .* "k8": write x86_64/);
+  const { path, warnings } = await buildRpm({ architecture: "darwin_arm64" });
+  assert.match(warnings.join(), /will not install .* "darwin_arm64": it knows x86_64/);
   assert.match((await createRoot()).attempt("--install", path).stderr, /different architecture/);
 });
 
