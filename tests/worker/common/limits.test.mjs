@@ -9,9 +9,9 @@ import { file, manifestOf, packs, symlink, tree } from "../../support/layout.mjs
 import { BUNDLE, actionArgs } from "../../support/worker.mjs";
 
 /** The caps are on processor time and the heap, so a busy machine does not fail the test. */
-function runCapped(cwd, flags = {}, heapMib = 128) {
+function runCapped(cwd, { action = "tar", ...flags } = {}, heapMib = 128) {
   const node = [process.execPath, `--max-old-space-size=${heapMib}`, BUNDLE];
-  const args = actionArgs("tar", { manifest: "manifest", output: "out", ...flags });
+  const args = actionArgs(action, { manifest: "manifest", output: "out", ...flags });
   return spawnSync("sh", ["-c", 'ulimit -t 60; exec "$@"', "sh", ...node, ...args], { cwd, encoding: "utf8" });
 }
 
@@ -54,6 +54,13 @@ test("too many entries are refused, be they declared or implied", () => {
   refusesUnderCaps(/more than the limit of \d+ entries/, declared, {}, 512);
   const deep = Array.from({ length: LIMITS.entries / 100 }, (_, index) => empty(`${index}/${"d/".repeat(100)}f`));
   refusesUnderCaps(/more than the limit of \d+ entries/, withManifest(deep), {}, 1024);
+});
+
+test("the directories of declared paths have a largest size in all", () => {
+  const root = withManifest(Array.from({ length: 2000 }, (_, index) => empty(`${index}/${"fifteen-letters/".repeat(250)}f`)));
+  for (const action of ["tar", "zip"]) {
+    refusesUnderCaps(/\/\/:x: the paths of its deep directories take more than the limit/, root, { action });
+  }
 });
 
 test("GNU tar and bsdtar read an entry past 8 GiB, and the one after it", () => {

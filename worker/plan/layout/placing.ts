@@ -1,4 +1,5 @@
 // Gives each declaration, and each member of an archive, its path in the package and its turn.
+import { checkDirectoryBytes } from "../../common/limits.ts";
 import { checkPathText, joinPaths, trimSlashes } from "../../common/paths.ts";
 import { sortByBytes } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
@@ -36,7 +37,9 @@ export async function placeAll(
     }
   }
   // The last declaration for a path wins, and so a `pkg_mkdirs` always does.
-  return inOrder([...directoriesOfArchives, ...others], conventions);
+  const placed = [...directoriesOfArchives, ...others];
+  checkDirectoryBytes(placed.map(({ path, declared }) => ({ path, origin: declared.origin })));
+  return inOrder(placed, conventions);
 }
 
 function inOrder(placed: Placed[], conventions: Conventions): Placed[] {
