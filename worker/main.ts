@@ -2,6 +2,7 @@
 import { writeSync } from "node:fs";
 import { restartWithSettings } from "./common/restart.ts";
 import { UsageError, causeOf } from "./common/errors.ts";
+import { cacheDirectory } from "./protocol/cache-directory.ts";
 import { expandFlagFiles } from "./protocol/flags.ts";
 import { handle } from "./protocol/handler.ts";
 import { splitStartupFlags } from "./protocol/startup.ts";
@@ -26,8 +27,9 @@ async function main(args: readonly string[]): Promise<void> {
     const { createWorkerRuntime, runAsWorker, runWorker } = await import("./protocol/persistent.ts");
     if (runAsWorker(rest)) process.exit(await runWorker(rest, startup, guard(createWorkerRuntime(startup))));
   }
-  const cache = await lastingCache(startup.cache_dir, startup.cache_disk_mib);
-  const runtime = guard(new Runtime({ threads: startup.threads, cache, ownsMainThread: true }));
+  const { directory, warning } = cacheDirectory(startup.cache_dir, false);
+  const cache = await lastingCache(directory, startup.cache_disk_mib);
+  const runtime = guard(new Runtime({ threads: startup.threads, cache, ownsMainThread: true, warning }));
   if (isAction) {
     const { exitCode, output } = await handle(runtime, { args: expandFlagFiles(rest) });
     if (output) process.stderr.write(output);

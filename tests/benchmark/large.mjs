@@ -101,7 +101,7 @@ export async function large(context) {
     rows.push(faster(`1.2 GB to ${name}, one file changed`, times.edited, "the same, cold", times.cold, target));
   }
   const pack = packer(scratch, inputs, ...ACTIONS["`.tar.gz`"]);
-  const options = { cwd: scratch, flags: ["--cache_dir=cache"] };
+  const options = { cwd: scratch, flags: [`--cache_dir=${join(scratch, "cache")}`] };
   const times = await sideBySide(samples, {
     cold: () => withWorker({ cwd: scratch }, pack),
     async restarted() {

@@ -11,6 +11,7 @@ import type { TreePolicy } from "../plan/layout/policy.ts";
 import { isTemporary } from "../runtime/replace.ts";
 import type { Request } from "../runtime/request.ts";
 import { compileExclusions } from "./exclusions.ts";
+import { cacheExcluder } from "./own-cache.ts";
 import { withSlashes } from "../common/user-paths.ts";
 import type { Layout } from "./layout.ts";
 
@@ -65,10 +66,16 @@ function explainDanglingLink(error: unknown): never {
   throw new PackagingError(`${causeOf(error)}: it is a symlink to ${quote(text)}; --keep-symlinks stores the link`);
 }
 
-function excluder({ exclude = [], bases = [] }: SourceOptions): (name: string, src: string | undefined) => boolean {
+type Excluder = (name: string, src: string | undefined) => boolean;
+
+function excluder(request: Request, { exclude = [], bases = [] }: SourceOptions): Excluder | undefined {
+  const isCache = cacheExcluder(request);
+  if (exclude.length === 0 && !isCache) return undefined;
   const excludes = compileExclusions(exclude);
   const longestFirst = bases.toSorted((a, b) => b.length - a.length);
-  return (name, src) => excludes(name, src?.slice(longestFirst.find((base) => src.startsWith(base))?.length ?? 0));
+  return (name, src) =>
+    excludes(name, src?.slice(longestFirst.find((base) => src.startsWith(base))?.length ?? 0)) ||
+    (src !== undefined && isCache?.(src) === true);
 }
 
 /** For the members of merged archives, which no walk has seen. */
@@ -88,7 +95,7 @@ function applySourceOptions(request: Request, given: readonly Declared[], option
   const { keepSymlinks, preserveSymlinks, preserveMode: keepsModes } = options;
   if (keepSymlinks && preserveSymlinks) throw new UsageError("symlinks are either kept or preserved, not both");
   const warnsOfLinks = !keepSymlinks && (preserveSymlinks || options.warnsOfLinks);
-  const excludes = options.exclude?.length ? excluder(options) : undefined;
+  const excludes = excluder(request, options);
   if (!excludes && !keepSymlinks && !keepsModes && !warnsOfLinks) return { declared: given };
 
   const prefix = cleanPath(options.prefix ?? "", "the prefix");

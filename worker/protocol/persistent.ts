@@ -4,6 +4,7 @@ import { log, runAsWorker } from "@bazel/worker";
 import { UsageError, causeOf, failure, quote } from "../common/errors.ts";
 import { Cache } from "../runtime/cache.ts";
 import { Runtime } from "../runtime/runtime.ts";
+import { cacheDirectory } from "./cache-directory.ts";
 import { expandFlagFiles } from "./flags.ts";
 import { handle } from "./handler.ts";
 import { watchIdleness } from "./idle.ts";
@@ -18,9 +19,10 @@ const INLINE_BYTES = 64 * 1024;
 const CLOSING_GRACE_MS = 1000;
 
 export function createWorkerRuntime({ threads, cache_mib, cache_disk_mib, cache_dir }: Startup): Runtime {
-  const disk = { budgetBytes: cache_disk_mib * 2 ** 20, directory: cache_dir };
-  const cache = cache_mib > 0 || cache_dir ? new Cache(cache_mib * 2 ** 20, disk) : undefined;
-  return new Runtime({ threads, cache, inlineBytes: INLINE_BYTES });
+  const { directory, warning } = cacheDirectory(cache_dir, true);
+  const disk = { budgetBytes: cache_disk_mib * 2 ** 20, directory };
+  const cache = cache_mib > 0 || directory ? new Cache(cache_mib * 2 ** 20, disk) : undefined;
+  return new Runtime({ threads, cache, inlineBytes: INLINE_BYTES, warning });
 }
 
 /** Keeps stdout for responses. What a library prints, here or on a pool thread, goes to stderr: Bazel's worker log. */

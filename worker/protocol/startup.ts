@@ -34,8 +34,7 @@ export function splitStartupFlags(args: readonly string[]): { startup: Startup; 
     const text = attached ?? args[++index] ?? "";
     if (name === "cache_dir") {
       if (text === "") throw new UsageError(`--${given} takes a directory`);
-      // No shell sees the flags of a worker.
-      startup.cache_dir = text.replace(/^~(?=\/)/, () => process.getBuiltinModule("node:os").homedir());
+      startup.cache_dir = text;
       continue;
     }
     const [lowest, highest] = RANGES[name];

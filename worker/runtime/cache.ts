@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import { resolve } from "node:path";
 import { LRUCache } from "lru-cache";
 import { attempt } from "../common/errors.ts";
 import { BUILD } from "./build.ts";
@@ -26,11 +27,14 @@ export interface DiskOptions {
 export class Cache {
   /** They get the memory that the small facts leave. */
   readonly chunks: Store;
+  /** Where it keeps things between processes, if it does. */
+  readonly itemsDirectory: string | undefined;
   readonly #facts: LRUCache<string, NonNullable<unknown>>;
   readonly #disk: DiskStore | undefined;
 
   constructor(budgetBytes: number, disk?: DiskOptions) {
     this.#facts = new LRUCache({ maxSize: Math.max(1, budgetBytes) });
+    this.itemsDirectory = disk?.directory === undefined ? undefined : resolve(disk.directory, "items");
     if (disk?.budgetBytes) {
       this.#disk =
         disk.directory === undefined

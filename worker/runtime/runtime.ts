@@ -16,6 +16,8 @@ export interface RuntimeOptions {
   readonly ownsMainThread?: boolean | undefined;
   /** The module that pool threads run. */
   readonly threadFile?: string | undefined;
+  /** About the start-up flags. The first request shows it. */
+  readonly warning?: string | undefined;
 }
 
 /** What outlives a request: the pool and the cache. */
@@ -24,11 +26,13 @@ export class Runtime implements Services {
   readonly cache: Cache | undefined;
   readonly inlineBytes: number;
   readonly #active = new Set<Request>();
+  #warning: string | undefined;
 
   constructor(options: RuntimeOptions = {}) {
     const threads = options.threads ?? availableParallelism();
     this.pool = new Pool(threads, options.threadFile, options.ownsMainThread && threads <= FEW_THREADS);
     this.cache = options.cache;
+    this.#warning = options.warning;
     this.inlineBytes = options.inlineBytes ?? ONE_SHOT_INLINE_BYTES;
   }
 
@@ -50,8 +54,8 @@ export class Runtime implements Services {
     } finally {
       request.outputs.discard();
       this.#active.delete(request);
-      const warning = this.cache?.settle();
-      if (warning) request.report.warn(warning);
+      for (const warning of [this.#warning, this.cache?.settle()]) if (warning) request.report.warn(warning);
+      this.#warning = undefined;
     }
   }
 

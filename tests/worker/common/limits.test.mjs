@@ -57,7 +57,9 @@ test("too many entries are refused, be they declared or implied", () => {
 });
 
 test("the directories of declared paths have a largest size in all", () => {
-  const root = withManifest(Array.from({ length: 2000 }, (_, index) => empty(`${index}/${"fifteen-letters/".repeat(250)}f`)));
+  const root = withManifest(
+    Array.from({ length: 2000 }, (_, index) => empty(`${index}/${"fifteen-letters/".repeat(250)}f`)),
+  );
   for (const action of ["tar", "zip"]) {
     refusesUnderCaps(/\/\/:x: the paths of its deep directories take more than the limit/, root, { action });
   }

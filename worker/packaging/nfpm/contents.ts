@@ -12,6 +12,7 @@ import { type Declaration, type Declared, declare } from "../../plan/layout/mani
 import type { Request } from "../../runtime/request.ts";
 import { isSystemDirectory } from "../../linux/system-directories.ts";
 import type { Environment } from "./environment.ts";
+import { cacheExcluder } from "../own-cache.ts";
 import { findFiles, isDirectory, locate, walk } from "./glob.ts";
 import { type Config, type Content, FILE_TAGS } from "./schema.ts";
 
@@ -57,11 +58,13 @@ function attributesOf(
 class Contents {
   readonly #context: ContentsContext;
   readonly #config: Config;
+  readonly #isCache: ((src: string) => boolean) | undefined;
   readonly #byPath = new Map<string, { declaration: Declaration; standing: Standing }>();
   readonly #missed = new Map<string, Item>();
 
   constructor(context: ContentsContext, config: Config) {
     this.#context = context;
+    this.#isCache = cacheExcluder(context.request);
     this.#config = config;
   }
 
@@ -104,6 +107,7 @@ class Contents {
     if (files.length === 0) throw new PackagingError(`${item.src} holds no file`);
     const isIntoDirectory = item.dest.endsWith("/");
     for (const src of files) {
+      if (this.#isCache?.(src)) continue;
       const dest = posix.join(item.dest, isIntoDirectory ? posix.basename(src) : posix.relative(root, src));
       const isLink = !RPM_ONLY.has(item.content.type ?? "") && lstatSync(src).isSymbolicLink();
       if (isLink && isDirectory(src)) {
@@ -123,6 +127,7 @@ class Contents {
     this.#putDirectory(item, item.dest, root, disowned);
     for (const [inner, found] of walk(root)) {
       const [dest, src] = [joinPaths(item.dest, inner), posix.join(root, inner)];
+      if (this.#isCache?.(src)) continue;
       if (found.isDirectory()) this.#putDirectory(item, dest, src, disowned);
       else this.#putSource(item, dest, src, found.isSymbolicLink(), "member");
     }
