@@ -7,10 +7,12 @@ async function loadTask(name: string): Promise<Task<unknown, unknown>> {
   return ((await import(`./${name}.task.ts`)) as { default: Task<unknown, unknown> }).default;
 }
 
-function movableBuffer(result: unknown): ArrayBuffer | undefined {
-  const bytes = typeof result === "object" && result !== null && "bytes" in result ? result.bytes : undefined;
+function movableBuffers(result: unknown): ArrayBuffer[] {
+  if (typeof result !== "object" || result === null) return [];
+  if ("chunks" in result && Array.isArray(result.chunks)) return result.chunks.flatMap(movableBuffers);
+  const bytes = "bytes" in result ? result.bytes : undefined;
   const fillsItsBuffer = bytes instanceof Uint8Array && bytes.length > 0 && bytes.length === bytes.buffer.byteLength;
-  return fillsItsBuffer && bytes.buffer instanceof ArrayBuffer ? bytes.buffer : undefined;
+  return fillsItsBuffer && bytes.buffer instanceof ArrayBuffer ? [bytes.buffer] : [];
 }
 
 export default async function runTask({ name, input, cancelled }: TaskMessage): Promise<unknown> {
@@ -21,8 +23,8 @@ export default async function runTask({ name, input, cancelled }: TaskMessage): 
   try {
     stopIfCancelled();
     const reply = { result: await (await loadTask(name)).run(input, stopIfCancelled) } satisfies TaskReply;
-    const buffer = movableBuffer(reply.result);
-    return buffer ? move({ [transferableSymbol]: [buffer], [valueSymbol]: reply } as never) : reply;
+    const buffers = movableBuffers(reply.result);
+    return buffers.length > 0 ? move({ [transferableSymbol]: buffers, [valueSymbol]: reply } as never) : reply;
   } catch (error) {
     if (error instanceof PackagingError) return { refusal: error.message } satisfies TaskReply;
     throw error;

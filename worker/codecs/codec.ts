@@ -36,6 +36,8 @@ export interface Joiner {
 export interface Encoder {
   /** The usual raw size of a chunk. A chunk is at most four times this, and never empty. */
   readonly chunkBytes: number;
+  /** For a codec with a short window: from this size on, a file loses little by being compressed alone. */
+  readonly largeBytes?: number;
   /** For a codec so slow that an edit would wait long for one chunk of the usual size. */
   readonly shortRuns?: boolean;
   /** False when `encodeChunk` does no work worth keeping. */

@@ -1,20 +1,23 @@
 // The side of a chunk that runs on a pool thread: read, hash, encode.
+import { crc32 } from "node:zlib";
+import type { Compression } from "../codecs/codec.ts";
+import { loadEncoder } from "../codecs/index.ts";
 import { type ProgramFacts, programFactsOf } from "../common/programs.ts";
-import { hashHex } from "../runtime/hash.ts";
-import { HALF_KEY } from "../runtime/store/residency.ts";
+import { type HashName, hashHex } from "../runtime/hash.ts";
 import { type Task, defineTask } from "../runtime/task.ts";
-import { type Sources, listOf, readSources } from "./sources.ts";
+import { type Source, type Sources, listOf, readSources } from "./sources.ts";
 import { SpareBuffer } from "./spare-buffer.ts";
 
-/** A whole entry, or one slice of a large file. */
-export interface Piece<Header> {
-  readonly header: Header;
-  /** Valid only until the encoder returns. */
-  readonly content: Buffer;
-  readonly first: boolean;
-  readonly last: boolean;
-  /** Of `content`, if the cache needed it anyway. */
-  readonly sha256: string | undefined;
+/** All that the bytes of a slice depend on beside its content. Formats that agree on it share their slices. */
+export interface SliceEncoding extends Compression {
+  /** Also take a CRC-32, for a codec whose `check` is none. */
+  readonly crc?: boolean | undefined;
+}
+
+export interface SliceFacts {
+  readonly rawSize: number;
+  readonly check: number;
+  readonly crc?: number | undefined;
 }
 
 export interface Encoded<Facts> {
@@ -23,28 +26,51 @@ export interface Encoded<Facts> {
   readonly facts: Facts;
   /** By their indexes among the chunk's entries. */
   readonly programs?: readonly (readonly [index: number, program: ProgramFacts])[] | undefined;
+  /** The `digest` of each content of a run, joined. */
+  readonly digests?: string | undefined;
 }
 
-export interface ChunkInput<Header, Settings> extends Sources {
+export interface ChunkInput<Header> extends Sources {
+  /** A run has these. They are JSON if they go to a thread. */
+  readonly headers?: string | readonly Header[];
+  readonly overhang?: number;
+  /** A slice has this. */
+  readonly encoding?: SliceEncoding;
+  readonly wantsHashes: boolean;
+  readonly wantsBytes: boolean;
+  /** Where it lies in `shared`, if an earlier task has read it. */
+  readonly readAt?: number | undefined;
+}
+
+export interface BatchInput<Header, Settings> {
+  readonly root: string;
   readonly settings: Settings;
-  /** As JSON if it goes to a thread, or if the main thread has that text anyway, as part of the cache key. */
-  readonly headers: string | readonly Header[];
-  /** The `versionOf` each chunk that is cached for these headers. Absent when no hashes are wanted. */
-  readonly cached: readonly string[] | undefined;
-  /** Shared memory to work in. A result that lies in it reaches the main thread without a copy. */
+  /** A digest to take of each whole content, other than SHA-256. */
+  readonly digest: HashName | undefined;
+  readonly chunks: readonly ChunkInput<Header>[];
+  /** Memory to work in. What lies in it reaches the main thread and the next task without a copy. */
   readonly shared: Uint8Array | undefined;
-  /** Also give the chunk as it was before it was encoded. */
-  readonly givesRaw: boolean | undefined;
 }
 
-/** `hashes` is the SHA-256 of each piece that has content, joined. A chunk found among `cached` has nothing else. */
-export type ChunkResult<Facts> = { readonly hashes: string; readonly raw?: Uint8Array | undefined } & (
-  Encoded<Facts> | { readonly bytes?: undefined }
-);
+export interface ChunkResult<Facts> extends Partial<Encoded<Facts>> {
+  /** Where the chunk lies in `shared`, as it was before it was encoded. */
+  readonly at: number;
+  readonly size: number;
+  /** The SHA-256 of each content, joined. */
+  readonly hashes: string;
+  /** The `digest` of a slice that is a whole file. Other formats share that slice, so it is kept apart. */
+  readonly fileDigest?: string | undefined;
+}
 
-export type ChunkEncoder<Header, Settings, Facts> = Task<ChunkInput<Header, Settings>, ChunkResult<Facts>>;
+export interface BatchResult<Facts> {
+  readonly chunks: ChunkResult<Facts | SliceFacts>[];
+  /** Takes the place of the one that was given, which was too small. */
+  readonly shared: Uint8Array | undefined;
+}
 
-/** Where an encoder wants the contents in its buffer, so that it need not move them. */
+export type ChunkEncoder<Header, Settings, Facts> = Task<BatchInput<Header, Settings>, BatchResult<Facts>>;
+
+/** Where a format wants a run's contents in its buffer, so that it need not move them. */
 export interface Placement {
   readonly positions: readonly number[];
   readonly size: number;
@@ -52,72 +78,111 @@ export interface Placement {
   fillGaps?(buffer: Buffer): void;
 }
 
-/** A chunk that has been read. */
-export interface Filled<Header> {
+/** A run that has been read. The content of a large file that it opens is empty. */
+export interface FilledRun<Header> {
   readonly buffer: Buffer;
-  /** Makes an object for each entry, so an encoder that can do without does not call it. */
-  pieces(): Piece<Header>[];
+  readonly headers: readonly Header[];
+  contentOf(index: number): Buffer;
 }
 
-/** Tells a chunk from others with the same headers and sizes. */
-export function versionOf(hashes: string): string {
-  return hashHex("sha256", hashes).slice(0, HALF_KEY);
+/** A format's own share of the work. Slices need none. */
+export interface RunFormat<Header, Settings, Facts> {
+  /** Without it, the contents lie side by side. */
+  place?(headers: readonly Header[], lengths: readonly number[], overhang: number): Placement;
+  /** It must depend on its arguments alone: its result is cached under them. */
+  encode(run: FilledRun<Header>, settings: Settings): Promise<Pick<Encoded<Facts>, "bytes" | "facts">>;
+}
+
+interface Placed<Header> extends Placement {
+  readonly input: ChunkInput<Header>;
+  readonly headers: readonly Header[];
+  readonly sources: readonly Source[];
+  readonly lengths: readonly number[];
 }
 
 const workBuffer = new SpareBuffer();
 
-function sideBySide(_headers: readonly unknown[], lengths: readonly number[]): Placement {
+function sideBySide(lengths: readonly number[]): Placement {
   let size = 0;
   return { positions: lengths.map((length) => (size += length) - length), size };
 }
 
-/** `encode` must depend on its arguments alone: its result is cached under them. */
-export function definePlacingEncoder<Header, Settings, Facts>(
-  name: string,
-  place: (headers: readonly Header[], lengths: readonly number[]) => Placement,
-  encode: (chunk: Filled<Header>, settings: Settings) => Encoded<Facts> | Promise<Encoded<Facts>>,
-): ChunkEncoder<Header, Settings, Facts> {
-  return defineTask(name, (input: ChunkInput<Header, Settings>) => {
-    const { slice, cached, shared } = input;
-    const [headers, sources] = [listOf(input.headers), listOf(input.sources)];
-    const lengths = slice ? [slice.length] : sources.map((source) => source[0]);
-    const { positions, size, fillGaps } = place(headers, lengths);
-
-    async function work(buffer: Buffer): Promise<ChunkResult<Facts>> {
-      readSources(input, sources, positions, buffer);
-      let made: Piece<Header>[] | undefined;
-      const pieces = (): Piece<Header>[] =>
-        (made ??= headers.map((header, index) => {
-          const content = buffer.subarray(positions[index], positions[index]! + lengths[index]!);
-          const sha256 = cached && content.length > 0 ? hashHex("sha256", content) : undefined;
-          return { header, content, first: !slice?.start, last: slice?.last ?? true, sha256 };
-        }));
-      const hashes = (cached ? pieces() : []).map((piece) => piece.sha256 ?? "").join("");
-      if (cached?.length && cached.includes(versionOf(hashes))) return { hashes };
-      let programs: [number, ProgramFacts][] | undefined;
-      for (let index = 0; index < lengths.length && !slice?.start; index++) {
-        const program = programFactsOf(buffer, positions[index]!, lengths[index]!, !slice);
-        if (program) (programs ??= []).push([index, program]);
-      }
-      fillGaps?.(buffer);
-      const filled = buffer.subarray(0, size);
-      const { bytes, facts } = await encode({ buffer: filled, pieces }, input.settings);
-      const raw = !input.givesRaw ? undefined : filled.buffer === shared?.buffer ? filled : new Uint8Array(filled);
-      // A view would drag its whole buffer between threads and into the cache.
-      const mustCopy = bytes.length < bytes.buffer.byteLength && bytes.buffer !== shared?.buffer;
-      return { hashes, facts, programs, raw, bytes: mustCopy ? new Uint8Array(bytes) : bytes };
-    }
-
-    return shared && shared.length > size ? work(Buffer.from(shared.buffer)) : workBuffer.lend(size, work);
-  });
+function placeChunk<Header>(
+  input: ChunkInput<Header>,
+  place: RunFormat<Header, never, unknown>["place"],
+): Placed<Header> {
+  const [headers, sources] = [listOf(input.headers ?? []), listOf(input.sources)];
+  const lengths = input.slice ? [input.slice.length] : sources.map((source) => source[0]);
+  const placement = place && !input.encoding ? place(headers, lengths, input.overhang!) : sideBySide(lengths);
+  return { input, headers, sources, lengths, ...placement };
 }
 
-/** An encoder that takes its contents piece by piece. */
+/** Joined, for each content that is not empty. */
+function digestsOf(hash: HashName, { positions, lengths }: Placed<unknown>, buffer: Buffer): string {
+  const digestAt = (at: number, length: number): string => hashHex(hash, buffer.subarray(at, at + length));
+  return lengths.map((length, index) => (length > 0 ? digestAt(positions[index]!, length) : "")).join("");
+}
+
+function programsOf({ input, positions, lengths }: Placed<unknown>, buffer: Buffer): Encoded<unknown>["programs"] {
+  let programs: [number, ProgramFacts][] | undefined;
+  for (let index = 0; index < lengths.length && !input.slice?.start; index++) {
+    const program = programFactsOf(buffer, positions[index]!, lengths[index]!, !input.slice);
+    if (program) (programs ??= []).push([index, program]);
+  }
+  return programs;
+}
+
+async function encodeSlice(raw: Buffer, encoding: SliceEncoding): Promise<Encoded<SliceFacts>> {
+  const { bytes, rawSize, check } = await (await loadEncoder(encoding)).encodeChunk(raw);
+  return { bytes, facts: { rawSize, check, crc: encoding.crc ? crc32(raw) : undefined } };
+}
+
 export function defineChunkEncoder<Header, Settings, Facts>(
   name: string,
-  encode: (pieces: Piece<Header>[], settings: Settings) => Encoded<Facts> | Promise<Encoded<Facts>>,
+  format: RunFormat<Header, Settings, Facts>,
 ): ChunkEncoder<Header, Settings, Facts> {
-  return definePlacingEncoder<Header, Settings, Facts>(name, sideBySide, (chunk, settings) =>
-    encode(chunk.pieces(), settings),
-  );
+  async function work(
+    { root, settings, digest }: BatchInput<Header, Settings>,
+    chunk: Placed<Header>,
+    memory: Buffer,
+    at: number,
+  ): Promise<ChunkResult<Facts | SliceFacts>> {
+    const { input, headers, positions, lengths, size } = chunk;
+    const buffer = memory.subarray(at, at + size);
+    const isNew = input.readAt === undefined;
+    if (isNew) {
+      readSources(root, input, chunk.sources, positions, memory.subarray(at));
+      chunk.fillGaps?.(buffer);
+    }
+    const hashes = isNew && input.wantsHashes ? digestsOf("sha256", chunk, buffer) : "";
+    const fileDigest = isNew && digest && input.encoding && !input.slice ? hashHex(digest, buffer) : undefined;
+    if (!input.wantsBytes) return { at, size, hashes, fileDigest };
+    const programs = programsOf(chunk, buffer);
+    const digests = digest && !input.encoding ? digestsOf(digest, chunk, buffer) : undefined;
+    const contentOf = (index: number): Buffer => buffer.subarray(positions[index], positions[index]! + lengths[index]!);
+    const { bytes, facts } = await (input.encoding
+      ? encodeSlice(buffer, input.encoding)
+      : format.encode({ buffer, headers, contentOf }, settings));
+    // A view would drag its whole buffer between threads.
+    const mustCopy = bytes.length < bytes.buffer.byteLength && bytes.buffer instanceof ArrayBuffer;
+    return { at, size, hashes, fileDigest, facts, programs, digests, bytes: mustCopy ? new Uint8Array(bytes) : bytes };
+  }
+
+  return defineTask(name, async (batch: BatchInput<Header, Settings>, stopIfCancelled) => {
+    const placed = batch.chunks.map((input) => placeChunk(input, format.place));
+    const size = placed.reduce((sum, chunk) => sum + chunk.size, 0);
+    async function workIn(memory: Buffer): Promise<BatchResult<Facts>["chunks"]> {
+      const chunks: BatchResult<Facts>["chunks"] = [];
+      let end = 0;
+      for (const chunk of placed) {
+        stopIfCancelled();
+        chunks.push(await work(batch, chunk, memory, chunk.input.readAt ?? end));
+        end += chunk.size;
+      }
+      return chunks;
+    }
+    if (!batch.shared) return { chunks: await workBuffer.lend(size, workIn), shared: undefined };
+    const shared = batch.shared.length > size ? undefined : new Uint8Array(new SharedArrayBuffer(size + 1));
+    return { chunks: await workIn(Buffer.from((shared ?? batch.shared).buffer)), shared };
+  });
 }

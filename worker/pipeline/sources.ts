@@ -1,27 +1,24 @@
 // Where a chunk's content lies, and how a thread gets it into one buffer.
-import { type ComposedContent, lengthOf } from "../model/entry.ts";
+import { type ComposedContent, type Content, lengthOf } from "../model/entry.ts";
 import { FileReader, readPart } from "../runtime/content.ts";
-import type { Cut } from "./cut.ts";
+import type { Slice } from "./cut.ts";
 
 /** `path` is an index into the list if an earlier source has the same: an archive has many members. */
 export type Source = readonly [size: number, path?: string | number, offset?: number | null, modifiedMs?: number];
 
 export interface Sources {
-  readonly root: string;
   /** As JSON if it goes to a thread: text gets there several times faster than objects do. */
   readonly sources: string | readonly Source[];
   /** The bytes of each source that has some, but no path. */
   readonly inMemory: readonly Uint8Array[];
-  readonly slice: { readonly start: number; readonly length: number; readonly last: boolean } | undefined;
+  /** Set if the one source is not wanted whole. */
+  readonly slice: Slice | undefined;
 }
 
 const EMPTY: Source = [0];
 
 /** Most slices of a stripped file are plain ranges of its original, which a thread can read by itself. */
-function rangeOf(
-  { base, pieces, size }: ComposedContent,
-  { start, length }: NonNullable<Cut["slice"]>,
-): Source | undefined {
+function rangeOf({ base, pieces, size }: ComposedContent, { start, length }: Slice): Source | undefined {
   let position = 0;
   for (const piece of pieces) {
     const end = position + lengthOf(piece);
@@ -35,10 +32,14 @@ function rangeOf(
   return undefined;
 }
 
-export function sourcesOf(root: string, { entries, slice }: Cut): { sources: Source[]; inMemory: Uint8Array[] } {
+export function sourcesOf(
+  root: string,
+  contents: readonly (Content | undefined)[],
+  slice: Slice | undefined,
+): { sources: Source[]; inMemory: Uint8Array[] } {
   const inMemory: Uint8Array[] = [];
   let archive = { path: "", index: 0 };
-  const sources = entries.map(({ content }, index): Source => {
+  const sources = contents.map((content, index): Source => {
     if (!content) return EMPTY;
     if ("path" in content) {
       const { size, path, offset, modifiedMs } = content;
@@ -77,7 +78,8 @@ function endOfRun(sources: readonly Source[], positions: readonly number[], firs
 
 /** Puts each content at its position, in rising order. It may overwrite the bytes between them, and one after the last. */
 export function readSources(
-  { root, inMemory, slice }: Sources,
+  root: string,
+  { inMemory, slice }: Sources,
   sources: readonly Source[],
   positions: readonly number[],
   buffer: Buffer,

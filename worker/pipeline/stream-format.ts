@@ -1,22 +1,7 @@
 import type { Compression } from "../codecs/codec.ts";
 import { loadEncoder } from "../codecs/index.ts";
 import { paddingAfter } from "../common/padding.ts";
-import { type HashName, hashHex } from "../runtime/hash.ts";
-import { type ChunkEncoder, type Piece, type Placement, definePlacingEncoder } from "./encoder.ts";
-
-export type DigestName = HashName;
-
-export interface StreamSettings {
-  readonly compression: Compression;
-  readonly digest: DigestName | undefined;
-}
-
-export interface StreamFacts {
-  readonly rawSize: number;
-  readonly check: number;
-  /** One for each whole entry, if asked for. */
-  readonly digests: readonly string[];
-}
+import { type ChunkEncoder, defineChunkEncoder, type Placement, type SliceFacts } from "./encoder.ts";
 
 /** Writes the usual headers, which all have one length, in place. */
 export interface QuickHeaders<Header> {
@@ -33,29 +18,27 @@ export interface Framing<Header> {
   readonly alignment: number;
 }
 
-/** The header of a large file's later slices is null. */
-export type StreamFormat<Header> = ChunkEncoder<Header | null, StreamSettings, StreamFacts>;
+export type StreamFormat<Header> = ChunkEncoder<Header, Compression, SliceFacts>;
 
-const NO_HEADER = new Uint8Array();
-
-/** Leaves room for each header and its padding, so that contents are read to where they belong. */
+/** Leaves gaps for each header and its padding, so that contents are read to where they belong. */
 function placeFramed<Header>(
-  headers: readonly (Header | null)[],
+  headers: readonly Header[],
   lengths: readonly number[],
+  overhang: number,
   { encodeHeader, quick, alignment }: Framing<Header>,
 ): Placement {
-  const heads = headers.map((header) =>
-    header === null ? NO_HEADER : quick?.fits(header) ? undefined : encodeHeader(header),
-  );
+  const heads = headers.map((header) => (quick?.fits(header) ? undefined : encodeHeader(header)));
+  const start = paddingAfter(overhang, alignment);
   const positions: number[] = [];
-  let size = 0;
+  let size = start;
   heads.forEach((head, index) => {
     size += head ? head.length : quick!.bytes;
     positions.push(size);
     size += Math.ceil(lengths[index]! / alignment) * alignment;
   });
   function fillGaps(buffer: Buffer): void {
-    let at = 0;
+    let at = start;
+    buffer.fill(0, 0, start);
     heads.forEach((head, index) => {
       if (head) buffer.set(head, at);
       else quick!.write(headers[index]!, buffer, at);
@@ -68,20 +51,14 @@ function placeFramed<Header>(
   return { positions, size, fillGaps };
 }
 
-function digestOf({ content, sha256 }: Piece<unknown>, digest: DigestName): string {
-  return digest === "sha256" && sha256 !== undefined ? sha256 : hashHex(digest, content);
-}
-
 /** A format that is header, content and padding for each entry, compressed as a whole: tar and cpio. */
 export function defineStreamFormat<Header>(name: string, framing: Framing<Header>): StreamFormat<Header> {
-  return definePlacingEncoder<Header | null, StreamSettings, StreamFacts>(
-    name,
-    (headers, lengths) => placeFramed(headers, lengths, framing),
-    async ({ buffer, pieces }, { compression, digest }) => {
-      const whole = digest ? pieces().filter(({ first, last }) => first && last) : [];
-      const digests = whole.map((piece) => digestOf(piece, digest!));
+  return defineChunkEncoder<Header, Compression, SliceFacts>(name, {
+    place: (headers, lengths, overhang) => placeFramed(headers, lengths, overhang, framing),
+    async encode({ buffer }, compression) {
+      if (buffer.length === 0) return { bytes: buffer, facts: { rawSize: 0, check: 0 } };
       const { bytes, rawSize, check } = await (await loadEncoder(compression)).encodeChunk(buffer);
-      return { bytes, facts: { rawSize, check, digests } };
+      return { bytes, facts: { rawSize, check } };
     },
-  );
+  });
 }

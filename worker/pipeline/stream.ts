@@ -1,16 +1,15 @@
 import type { CodecName, Compression, EncodedChunk, Joiner, StreamLabel } from "../codecs/codec.ts";
 import type { ExternalCommand } from "../codecs/external.ts";
 import { loadEncoder } from "../codecs/index.ts";
-import { type Content, contentFrom, type Entry, madeFile, type Programs, sizeOf } from "../model/entry.ts";
-import { freeNow } from "../common/memory.ts";
+import { type Content, contentFrom, type Entry, madeFile, sizeOf } from "../model/entry.ts";
 import type { Sink } from "../common/sink.ts";
+import type { HashName } from "../runtime/hash.ts";
 import type { Request } from "../runtime/request.ts";
-import { sliceBytesFor } from "./cut.ts";
-import { EntryDigests } from "./digests.ts";
+import type { SliceFacts } from "./encoder.ts";
 import { GatheringSink } from "./gathering-sink.ts";
-import { encodeChunks } from "./index.ts";
+import { type EncodedCut, encodeChunks, type Learned } from "./index.ts";
 import plainFormat from "./plain.task.ts";
-import type { DigestName, StreamFormat } from "./stream-format.ts";
+import type { StreamFormat } from "./stream-format.ts";
 
 /** How many times slower than deflate each codec is, roughly. */
 const SLOWNESS: Record<CodecName, number> = { none: 0.1, lz4: 1, zstd: 1, gzip: 1, bzip2: 5, xz: 10, lzma: 10 };
@@ -24,26 +23,23 @@ export interface StreamOptions {
   /** A program that compresses instead of the codec. */
   readonly compressor?: ExternalCommand | undefined;
   /** Also hash each entry's content. */
-  readonly digest?: DigestName | undefined;
-  /** Told of each chunk once the joiner has it. All bytes are lent until it settles. A chunk from the cache has no `raw`. */
+  readonly digest?: HashName | undefined;
+  /** Told of each chunk once the joiner has it. All bytes are lent until it settles. A chunk that was not read has no `raw`. */
   readonly onChunk?:
     ((chunk: EncodedChunk, raw: Uint8Array | undefined, key?: string) => void | Promise<void>) | undefined;
 }
 
 export interface StreamLayout<Header> {
   readonly format: StreamFormat<Header>;
-  /** JSON data other than null. It is part of the cache key, so it holds nothing positional. */
+  /** JSON data. It is part of the cache key, so it holds nothing positional. */
   headerOf(entry: Entry): Header;
   /** What follows the last entry, given the uncompressed size so far. */
   trailer(rawSize: number): Buffer;
 }
 
-export interface StreamResult {
+export interface StreamResult extends Learned {
   /** Before compression, with the trailer. */
   readonly rawSize: number;
-  /** One for each entry, in order, if asked for. An entry without content has that of no bytes. */
-  readonly digests: string[];
-  readonly programs: Programs;
 }
 
 function slownessOf({ codec, level }: Compression): number {
@@ -78,44 +74,42 @@ export async function writeStream<Header>(
   const compression: Compression = compressor ? { codec: "none" } : options.compression;
   const encoder = await loadEncoder(compression);
   const isPlain = compression.codec === "none";
-  const chunks = encodeChunks(request, format, { compression, digest }, entries, {
-    chunkBytes: encoder.chunkBytes,
-    shortRuns: encoder.shortRuns,
+  const chunkOptions = {
+    encoder: format,
+    settings: compression,
+    digest,
+    cutting: encoder,
     worthCaching: encoder.worthCaching,
     slowness: isPlain && !digest && entries.every(isMember) ? COPYING_SLOWNESS : slownessOf(compression),
-    lendsBytes: isPlain,
-    givesRaw: onChunk !== undefined && !isPlain,
-    hashes: digest && "slices",
-    headerOf: (entry, first) => (first ? headerOf(entry) : null),
-  });
+    keepsRaw: isPlain || onChunk !== undefined,
+    headerOf,
+    encodingOf: () => compression,
+  };
   const gathering = new GatheringSink(sink);
   const joiner = compressor
     ? (await import("../codecs/external.ts")).createExternalJoiner(compressor, gathering)
     : encoder.createJoiner(gathering, options.label ?? {}, request.tasks.threads);
 
-  async function add(chunk: EncodedChunk, raw: Uint8Array | undefined, key?: string): Promise<void> {
+  let rawSize = 0;
+
+  async function add({ bytes, facts, raw, key }: Omit<EncodedCut<SliceFacts>, "cut">): Promise<void> {
+    if (facts.rawSize === 0) return;
+    const chunk = { bytes, rawSize: facts.rawSize, check: facts.check };
+    rawSize += chunk.rawSize;
     await joiner.add(chunk);
     if (onChunk) await onChunk(chunk, raw, key);
   }
 
   return withJoiner(request, joiner, async () => {
-    const digests = digest && new EntryDigests(request, digest, sliceBytesFor(encoder.chunkBytes));
-    const programs: Programs[] = [];
-    let rawSize = 0;
-    for await (const chunk of chunks) {
-      const { bytes, facts, raw, key } = chunk;
-      digests?.add(chunk, facts.digests);
-      programs.push(chunk.programs);
-      rawSize += facts.rawSize;
-      await add({ bytes, rawSize: facts.rawSize, check: facts.check }, isPlain ? bytes : raw, key);
-      // Such a chunk is in no cache, and its joiner is done with it.
-      if (isPlain && bytes.buffer instanceof ArrayBuffer) freeNow(bytes);
-    }
+    const learned = await encodeChunks(request, entries, chunkOptions, add);
     const end = trailer(rawSize);
-    if (end.length > 0) await add(await encoder.encodeChunk(end), end);
+    if (end.length > 0) {
+      const { bytes, ...facts } = await encoder.encodeChunk(end);
+      await add({ bytes, facts, raw: end, key: undefined });
+    }
     await joiner.finish();
     gathering.flush();
-    return { rawSize: rawSize + end.length, digests: (await digests?.all()) ?? [], programs: programs.flat() };
+    return { ...learned, rawSize };
   });
 }
 

@@ -13,6 +13,10 @@ const THREAD_HEAP_MIB = 1024;
 const BUFFERS_A_THREAD = 6;
 
 const MANY_THREADS = 4;
+/** A thread takes about as long to start as this much takes to compress, or as this many usual tasks take. */
+const BYTES_A_THREAD = 8 * 2 ** 20;
+const TASKS_A_THREAD = 20;
+const FIRST_THREADS = 2;
 
 /** While the main thread does a task itself, it hands out none. A thread then needs this many to stay busy. */
 const LIGHT_TASKS_A_THREAD = 3;
@@ -61,7 +65,7 @@ class Threads {
   }
 }
 
-/** The threads that all requests share. They start with the first task. */
+/** The threads that all requests share. They start as work comes that is worth them. */
 export class Pool {
   readonly size: number;
   readonly buffers: SharedBuffers;
@@ -69,6 +73,9 @@ export class Pool {
   #threads: Threads | undefined;
   #mainHelps: boolean;
   #load = 0;
+  /** How many threads the work since they were last stopped is worth. */
+  #worth = 0;
+  #taskCount = 0;
 
   /** With `mainHelps`, the main thread stands in for one of the threads until a task comes that is not light. */
   constructor(size: number, threadFile: string = THREAD_FILE, mainHelps = false) {
@@ -89,15 +96,23 @@ export class Pool {
 
   /** Whether the main thread should do a light task itself. */
   get wantsHelp(): boolean {
-    return this.#mainHelps && (!this.isUp || this.#load >= (this.size - 1) * LIGHT_TASKS_A_THREAD);
+    return this.#mainHelps && (!this.isUp || this.#load >= this.#allowed * LIGHT_TASKS_A_THREAD);
+  }
+
+  get #allowed(): number {
+    return Math.min(this.size - Number(this.#mainHelps), Math.max(FIRST_THREADS, Math.floor(this.#worth)));
+  }
+
+  /** Lets a job have its threads from its first tasks on. Each starts only when a task finds the others busy. */
+  expect(jobBytes: number): void {
+    this.#worth = Math.max(this.#worth, jobBytes / BYTES_A_THREAD);
   }
 
   async run(message: TaskMessage, isLight = false): Promise<unknown> {
     let reply: TaskReply;
-    if (this.#mainHelps && !isLight) {
-      this.#mainHelps = false;
-      this.#threads?.grow(this.size);
-    }
+    this.#mainHelps &&= isLight;
+    this.#worth = Math.max(this.#worth, ++this.#taskCount / TASKS_A_THREAD);
+    this.#threads?.grow(this.#allowed);
     this.#load++;
     try {
       reply = await (await this.#start()).run(message);
@@ -114,15 +129,16 @@ export class Pool {
   /** Ends the threads, and fails any task they still have. A later task starts new ones. */
   async stop(): Promise<void> {
     this.buffers.clear();
+    this.#worth = this.#taskCount = 0;
     await this.#threads?.destroy();
   }
 
   async #start(): Promise<Threads> {
     const { Piscina } = await import("piscina");
     if (this.#threads && !this.#threads.isDestroyed) return this.#threads;
-    const size = this.size - Number(this.#mainHelps);
+    const size = Math.min(this.#allowed, FIRST_THREADS);
     // Node pipes each thread's output here, and would take that many listeners for a leak.
-    if (size > MANY_THREADS) for (const stream of [process.stdout, process.stderr]) stream.setMaxListeners(0);
+    if (this.size > MANY_THREADS) for (const stream of [process.stdout, process.stderr]) stream.setMaxListeners(0);
     const piscina = new Piscina<TaskMessage, TaskReply>({
       filename: this.#threadFile,
       minThreads: size,
@@ -139,6 +155,8 @@ export class Pool {
       recordTiming: false,
       resourceLimits: { maxOldGenerationSizeMb: THREAD_HEAP_MIB, maxYoungGenerationSizeMb: 16, codeRangeSizeMb: 32 },
     });
-    return (this.#threads = new Threads(piscina));
+    this.#threads = new Threads(piscina);
+    this.#threads.grow(this.#allowed);
+    return this.#threads;
   }
 }

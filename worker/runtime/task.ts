@@ -3,7 +3,7 @@ export type StopCheck = () => void;
 
 /**
  * Work that runs on a pool thread, or inline when it is small. Input and result are plain data.
- * A result's `bytes` are moved between threads, not copied, when they fill their ArrayBuffer.
+ * The `bytes` of a result or of its `chunks` are moved between threads, not copied, when they fill their ArrayBuffer.
  */
 export interface Task<Input, Result> {
   /** The path of its file under worker/, without `.task.ts`. A thread loads it by that. */

@@ -46,6 +46,10 @@ export class Tasks {
     return this.#pool.isUp;
   }
 
+  expect(jobBytes: number): void {
+    this.#pool.expect(jobBytes);
+  }
+
   usesPool(jobBytes: number): boolean {
     return jobBytes > this.#inlineBytes;
   }
@@ -62,6 +66,7 @@ export class Tasks {
 
   /** Runs `task` on the pool, or inline if `jobBytes`, the size of the whole job it is part of, is small. */
   run<Input, Result>(task: Task<Input, Result>, input: Input, jobBytes: number = Infinity): Promise<Result> {
+    if (jobBytes < Infinity) this.expect(jobBytes);
     return this.runAt(this.usesPool(jobBytes) ? "pool" : "inline", task, input);
   }
 

@@ -265,7 +265,7 @@ describe("a data tar becomes the payload, or is refused with its cause", () => {
     printedBy(tree, ["tar", "--keep-symlinks", "--deduplicate", data, "opt"]);
     const report = new Report("", true);
     const own = await pack({ data }, { report });
-    assert.match(report.toString(), /tar parts: /);
+    assert.match(report.toString(), /tar chunks: /);
     assert.ok(arMember(own.deb, "data.tar.gz").equals(fs.readFileSync(data)));
     assertHoldsTree(own.deb);
     const plain = await pack({ data: file(shell(`gzip -dc ${data}`)) });

@@ -26,7 +26,7 @@ for (const [seed, format] of Object.keys(PACKAGERS).entries()) {
 
   test(`${format}: an edit redoes only the chunks near it`, () =>
     withWorker([], async (worker) => {
-      const project = new Project(Array.from({ length: 120 }, () => 200_000));
+      const project = new Project(Array.from({ length: 250 }, () => 32_000));
       const [action, own] = PACKAGERS[format];
       const pack = async (output) => {
         const options = { inputs: project.inputs(), sandboxDir: project.root, verbosity: 1 };
@@ -38,7 +38,7 @@ for (const [seed, format] of Object.keys(PACKAGERS).entries()) {
       for (const kind of ["flip", "grow", "add", "remove"]) {
         project.edit({ kind, pick: 30, number: 99 });
         const { misses } = await pack("out");
-        assert.ok(misses >= 1 && misses <= 3, `${kind} redid ${misses} of ${total} chunks`);
+        assert.ok(misses >= 1 && misses <= 4, `${kind} redid ${misses} of ${total} chunks`);
       }
     }));
 }

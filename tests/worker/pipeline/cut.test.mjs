@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { cutIntoChunks, weightOf } from "../../../worker/pipeline/cut.ts";
+import { contentsOf, cutIntoChunks, inBatches, weightOfCut } from "../../../worker/pipeline/cut.ts";
 
 const CHUNK_BYTES = 64 * 1024;
 const sized = (path, size) => ({ path, content: { path, size } });
@@ -9,22 +9,31 @@ const size = fc.oneof({ arbitrary: fc.nat(6000), weight: 30 }, fc.nat(3 * CHUNK_
 const sizes = fc.array(size, { minLength: 1500, maxLength: 1500 });
 const entriesOf = (all) => all.map((bytes, index) => sized(`file${index}`, bytes));
 
+const CUTTINGS = [{ chunkBytes: CHUNK_BYTES }, { chunkBytes: CHUNK_BYTES, largeBytes: 4000 }];
+
 test("chunks cover every byte once, in order, and are bounded", async () => {
-  const property = fc.property(sizes, (all) => {
+  const property = fc.property(sizes, fc.constantFrom(...CUTTINGS), (all, cutting) => {
     const entries = entriesOf(all);
+    const cuts = [...cutIntoChunks(entries, cutting)];
     const covered = [];
-    for (const { entries: inChunk, slice } of cutIntoChunks(entries, CHUNK_BYTES)) {
-      assert.ok((slice?.length ?? inChunk.reduce((sum, entry) => sum + weightOf(entry), 0)) <= 3 * CHUNK_BYTES);
-      if (slice?.start) assert.equal((covered.at(-1).content.size += slice.length) - slice.length, slice.start);
-      else covered.push(...inChunk.map(({ path, content }) => sized(path, slice?.length ?? content.size)));
+    for (const [index, cut] of cuts.entries()) {
+      assert.ok(weightOfCut(cut) <= 3 * CHUNK_BYTES + 512);
+      if (cut.slice) {
+        assert.equal(covered.at(-1).content.size, cut.slice.start);
+        covered.at(-1).content.size += cut.slice.length;
+        continue;
+      }
+      assert.equal(cut.overhang, cuts[index - 1]?.slice ? covered.at(-1).content.size % 512 : 0);
+      covered.push(...contentsOf(cut).map((content, at) => sized(cut.entries[at].path, content?.size ?? 0)));
     }
     assert.deepEqual(covered, entries);
+    assert.deepEqual([...inBatches(cuts)].flat(), cuts);
   });
   await fc.assert(property, { seed: 1, numRuns: 20 });
 });
 
 test("adding, removing or growing a file changes only the chunks near it", async () => {
-  const keysOf = (entries) => [...cutIntoChunks(entries, CHUNK_BYTES)].map((cut) => JSON.stringify(cut));
+  const keysOf = (entries) => [...cutIntoChunks(entries, CUTTINGS[0])].map((cut) => JSON.stringify(cut));
   const property = fc.property(sizes, fc.nat(1499), fc.nat(20_000), (all, index, bytes) => {
     const entries = entriesOf(all);
     const before = new Set(keysOf(entries));

@@ -5,7 +5,7 @@ import { hash } from "node:crypto";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { EntryDigests } from "../../../worker/pipeline/digests.ts";
+import { SlicedFiles } from "../../../worker/pipeline/sliced-files.ts";
 import { readBlocks } from "../../../worker/runtime/content.ts";
 import { createFiles } from "../../support/archives.mjs";
 import { prose } from "../../support/codecs.mjs";
@@ -63,12 +63,15 @@ test("a digest is refused if its pass saw other bytes than were packed", async (
   const digestOf = (...slices) =>
     withRequest(
       async (request) => {
-        const digests = new EntryDigests(request, "md5", 5);
-        const entries = [{ content: request.disk.measure("large") }];
+        const content = request.disk.measure("large");
+        const files = new SlicedFiles(request, { digest: "md5", sliceBytes: 5, entries: [{ content }] });
+        let digest;
         for (const [index, slice] of slices.entries()) {
-          digests.add({ entries, first: index === 0, last: index === 1, hashes: hash("sha256", slice) }, []);
+          const packed = { hashes: hash("sha256", slice), wasRead: true };
+          files.add(content, { index, last: index === 1 }, packed, (whole) => (digest = whole));
         }
-        return (await digests.all())[0];
+        await files.finish();
+        return digest;
       },
       { root },
     );

@@ -21,7 +21,7 @@ const BEST_KERNEL_LEVEL = 6;
 /** The part of zlib's window that a match cannot reach back over. */
 const LOOKAHEAD_BYTES = 262;
 
-/** An empty last block, which ends a run of `deflatePart` results. */
+/** An empty last block, which ends a run of `deflateChunk` results. */
 export const DEFLATE_END: Uint8Array = Uint8Array.of(3, 0);
 
 let kernel: Kernel<Encoder> | undefined;
@@ -66,6 +66,6 @@ export function deflateWhole(raw: Uint8Array, level: number): Deflated {
 }
 
 /** Blocks that refer to nothing before them and end with an empty stored one, so that parts join in any order. */
-export function deflatePart(raw: Uint8Array, level: number): Deflated {
+export function deflateChunk(raw: Uint8Array, level: number): Deflated {
   return deflate(raw, level, false);
 }

@@ -1,9 +1,10 @@
 import type { Sink } from "../../common/sink.ts";
 import type { Encoder, Joiner, StreamLabel } from "../codec.ts";
 import { combineCrc32 } from "./crc32.ts";
-import { DEFLATE_END, deflatePart } from "./deflate.ts";
+import { DEFLATE_END, deflateChunk } from "./deflate.ts";
 import { MIB } from "../none.ts";
 
+const WINDOW_BYTES = 32 * 1024;
 const HAS_NAME = 8;
 const UNKNOWN_OS = 255;
 
@@ -41,9 +42,10 @@ function createJoiner(sink: Sink, header: Buffer): Joiner {
 export function createEncoder(level: number): Encoder {
   return {
     chunkBytes: MIB,
+    largeBytes: WINDOW_BYTES,
     worthCaching: true,
     encodeChunk(raw) {
-      const { bytes, crc } = deflatePart(raw, level);
+      const { bytes, crc } = deflateChunk(raw, level);
       return { bytes: new Uint8Array(bytes), rawSize: raw.length, check: crc };
     },
     createJoiner: (sink, label) => createJoiner(sink, encodeHeader(level, label)),

@@ -9,10 +9,16 @@ import decodeChunkTask from "./decode-chunk.task.ts";
 const STATE_BYTES = 512;
 const STATES = cacheKind<Hash>("diff-id");
 
-interface Waiting {
-  readonly key: string;
-  readonly decoded: Promise<number>;
+/** About how much a thread decodes at once. */
+const BATCH_BYTES = 2 ** 20;
+
+/** Cached chunks that are decoded together. */
+interface Batch {
+  readonly chunks: { readonly key: string; readonly size: number; readonly rawSize: number }[];
   readonly shared: Uint8Array;
+  size: number;
+  rawSize: number;
+  decoded?: Promise<void>;
 }
 
 /**
@@ -24,8 +30,10 @@ interface Waiting {
 export class DiffId {
   readonly #request: Request;
   readonly #codec: CodecName;
-  readonly #waiting: Waiting[] = [];
+  readonly #waiting: Batch[] = [];
+  #filling: Batch | undefined;
   #key = "";
+  /** The cache may hold it too, so it is copied before it is changed. */
   #state: Hash = createHash("sha256");
 
   constructor(request: Request, codec: CodecName) {
@@ -40,38 +48,52 @@ export class DiffId {
     const known = memory.cache?.get(STATES, key);
     if (!raw) report.countLookup("diff ids", known !== undefined);
     if (known) {
-      this.#waiting.length = 0;
-      this.#state = known.copy();
+      [this.#waiting.length, this.#filling, this.#state] = [0, undefined, known];
     } else if (raw) {
       await this.#catchUp(0);
       this.#update(raw, key);
     } else {
-      const shared = tasks.buffers.take(Math.max(chunk.bytes.length, chunk.rawSize));
-      shared.set(chunk.bytes);
-      const input = { codec: this.#codec, shared, size: chunk.bytes.length, rawSize: chunk.rawSize };
-      const decoded = tasks.run(decodeChunkTask, input, chunk.rawSize);
-      // Its failure is told when its turn comes.
-      decoded.catch(() => {});
-      this.#waiting.push({ key, decoded, shared });
-      await this.#catchUp(2 * tasks.threads);
+      const { bytes, rawSize } = chunk;
+      const most = Math.max(bytes.length, rawSize);
+      if (this.#filling && Math.max(this.#filling.size, this.#filling.rawSize) + most > BATCH_BYTES) {
+        await this.#catchUp(2 * tasks.threads);
+      }
+      const batch = (this.#filling ??= { chunks: [], size: 0, rawSize: 0, shared: tasks.buffers.take(most) });
+      batch.shared.set(bytes, batch.size);
+      batch.chunks.push({ key, size: bytes.length, rawSize });
+      batch.size += bytes.length;
+      batch.rawSize += rawSize;
     }
   }
 
   async finish(): Promise<string> {
     await this.#catchUp(0);
-    return this.#state.digest("hex");
+    return this.#state.copy().digest("hex");
   }
 
+  /** Hands out the batch that is being filled, and hashes all but the last `lead`. */
   async #catchUp(lead: number): Promise<void> {
+    const { tasks } = this.#request;
+    const full = this.#filling;
+    if (full) {
+      const { shared, chunks, rawSize } = full;
+      full.decoded = tasks.run(decodeChunkTask, { codec: this.#codec, shared, chunks }, rawSize);
+      // Its failure is told when its turn comes.
+      full.decoded.catch(() => {});
+      this.#waiting.push(full);
+      this.#filling = undefined;
+    }
     while (this.#waiting.length > lead) {
-      const { key, decoded, shared } = this.#waiting.shift()!;
-      this.#update(shared.subarray(0, await decoded), key);
-      this.#request.tasks.buffers.giveBack(shared);
+      const { chunks, decoded, shared } = this.#waiting.shift()!;
+      await decoded;
+      let at = 0;
+      for (const { key, rawSize } of chunks) this.#update(shared.subarray(at, (at += rawSize)), key);
+      tasks.buffers.giveBack(shared);
     }
   }
 
   #update(raw: Uint8Array, key: string): void {
-    this.#state.update(raw);
-    this.#request.memory.cache?.set(STATES, key, this.#state.copy(), STATE_BYTES);
+    this.#state = this.#state.copy().update(raw);
+    this.#request.memory.cache?.set(STATES, key, this.#state, STATE_BYTES);
   }
 }

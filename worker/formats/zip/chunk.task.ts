@@ -1,22 +1,17 @@
-import { crc32 } from "node:zlib";
 import { deflateWhole } from "../../codecs/gzip/deflate.ts";
 import { encodeName } from "../../common/text.ts";
-import { defineChunkEncoder, type Encoded, type Piece } from "../../pipeline/encoder.ts";
+import { defineChunkEncoder } from "../../pipeline/encoder.ts";
 import { frameMembers, type WholeMember } from "./frame.ts";
 import { labelOf, type MemberHeader } from "./members.ts";
-import { METHODS, pack, packSlice, type ZipMethod } from "./methods.ts";
+import { METHODS, pack } from "./methods.ts";
 
-/** A slice of a large file needs only its method: the main thread frames it. */
-export type ZipHeader = MemberHeader | ZipMethod;
-
-export type ZipFacts =
-  /** Whole members: their headers and data, then from `bodySize` on their directory records. */
-  | { readonly bodySize: number }
-  /** A slice: what the codec's joiner needs, and zip's own checksum. */
-  | { readonly rawSize: number; readonly check: number; readonly crc: number };
+/** A run holds its members' headers and data, and from `bodySize` on their directory records. */
+export interface ZipFacts {
+  readonly bodySize: number;
+}
 
 /** For the methods that need no waiting. */
-function memberOf({ header, content }: Piece<MemberHeader>, level: number): WholeMember {
+function memberOf(header: MemberHeader, content: Buffer, level: number): WholeMember {
   const label = labelOf(header);
   if (header[0] === "stored") {
     const { packing, target } = header[4] ?? {};
@@ -27,24 +22,17 @@ function memberOf({ header, content }: Piece<MemberHeader>, level: number): Whol
   return { label, data: bytes, packing: { id, version, flags, crc, rawSize: content.length } };
 }
 
-async function encodeMembers(pieces: readonly Piece<MemberHeader>[], level: number): Promise<Encoded<ZipFacts>> {
-  const packed = new Map<Piece<MemberHeader>, WholeMember>();
-  for (const piece of pieces) {
-    const method = piece.header[0];
-    if (method === "stored" || method === "deflated") continue;
-    packed.set(piece, { label: labelOf(piece.header), ...(await pack(method, level, piece.content)) });
-  }
-  const { bytes, bodySize } = frameMembers(pieces, (piece) => packed.get(piece) ?? memberOf(piece, level));
-  return { bytes, facts: { bodySize } };
-}
-
-async function encodeSlice(method: ZipMethod, content: Buffer, level: number): Promise<Encoded<ZipFacts>> {
-  const { bytes, rawSize, check } = await packSlice(method, level, content);
-  return { bytes, facts: { rawSize, check, crc: method === "deflated" ? check : crc32(content) } };
-}
-
-export default defineChunkEncoder<ZipHeader, number, ZipFacts>("formats/zip/chunk", (pieces, level) => {
-  const { header, content } = pieces[0]!;
-  if (typeof header === "string") return encodeSlice(header, content, level);
-  return encodeMembers(pieces as Piece<MemberHeader>[], level);
+export default defineChunkEncoder<MemberHeader, number, ZipFacts>("formats/zip/chunk", {
+  async encode({ headers, contentOf }, level) {
+    const packed = new Map<number, WholeMember>();
+    for (const [index, header] of headers.entries()) {
+      const [method] = header;
+      if (method === "stored" || method === "deflated") continue;
+      packed.set(index, { label: labelOf(header), ...(await pack(method, level, contentOf(index))) });
+    }
+    const memberAt = (index: number): WholeMember =>
+      packed.get(index) ?? memberOf(headers[index]!, contentOf(index), level);
+    const { bytes, bodySize } = frameMembers([...headers.keys()], memberAt);
+    return { bytes, facts: { bodySize } };
+  },
 });

@@ -1,11 +1,9 @@
-import type { EncodedChunk, Joiner } from "../../codecs/codec.ts";
+import type { Encoder, Joiner } from "../../codecs/codec.ts";
 import { combineCrc32 } from "../../codecs/gzip/crc32.ts";
-import { loadEncoder } from "../../codecs/index.ts";
 import { sizeOf } from "../../model/entry.ts";
+import type { SliceFacts } from "../../pipeline/encoder.ts";
 import type { Output } from "../../runtime/output.ts";
-import { frameEmpty } from "./frame.ts";
-import { headerOf, labelOf } from "./members.ts";
-import { compressionOf, createMemberJoiner, METHODS, type Packing, type ZipEntry, type ZipMethod } from "./methods.ts";
+import { createMemberJoiner, METHODS, type Packing, type ZipEntry, type ZipMethod } from "./methods.ts";
 import { type Frame, mayNeedZip64, resize } from "./records.ts";
 
 /** A member that arrives in slices. Its header is written again at the end, so no reader needs a data descriptor. */
@@ -19,26 +17,21 @@ export class LargeMember {
   readonly #joiner: Joiner;
   #crc = 0;
 
-  static async open(output: Output, entry: ZipEntry, method: ZipMethod, level: number): Promise<LargeMember> {
-    const empty = frameEmpty(labelOf(headerOf(entry, method)));
-    const encoder = await loadEncoder(compressionOf(method, level));
-    return new LargeMember(output, entry, method, empty, () => createMemberJoiner(method, encoder, output));
-  }
-
-  private constructor(output: Output, entry: ZipEntry, method: ZipMethod, empty: Frame, join: () => Joiner) {
+  /** `empty` is the frame that it would have without its data. */
+  constructor(output: Output, entry: ZipEntry, empty: Frame, method: ZipMethod, encoder: Encoder) {
     this.#output = output;
     this.#entry = entry;
     this.#method = method;
     this.#empty = empty;
     this.#offset = output.size;
-    output.write(this.#frame(0).header);
+    output.write(this.#isWide ? this.#frame(0).header : empty.header);
     this.#dataStart = output.size;
-    this.#joiner = join();
+    this.#joiner = createMemberJoiner(method, encoder, output);
   }
 
-  async add(slice: EncodedChunk, crc: number): Promise<void> {
-    this.#crc = combineCrc32(this.#crc, crc, slice.rawSize);
-    await this.#joiner.add(slice);
+  async add(bytes: Uint8Array, { rawSize, check, crc = check }: SliceFacts): Promise<void> {
+    this.#crc = combineCrc32(this.#crc, crc, rawSize);
+    await this.#joiner.add({ bytes, rawSize, check });
   }
 
   /** Returns the member's directory record. */
@@ -54,9 +47,13 @@ export class LargeMember {
     await this.#joiner.dispose?.();
   }
 
+  get #isWide(): boolean {
+    return mayNeedZip64(Math.max(sizeOf(this.#entry), this.#entry.packing?.rawSize ?? 0));
+  }
+
   #frame(packedSize: number): Frame {
-    const size = sizeOf(this.#entry);
-    const packing: Packing = this.#entry.packing ?? { ...METHODS[this.#method], crc: this.#crc, rawSize: size };
-    return resize(this.#empty, packing, packedSize, this.#offset, mayNeedZip64(Math.max(size, packing.rawSize)));
+    const own = { ...METHODS[this.#method], crc: this.#crc, rawSize: sizeOf(this.#entry) };
+    const packing: Packing = this.#entry.packing ?? own;
+    return resize(this.#empty, packing, packedSize, this.#offset, this.#isWide);
   }
 }

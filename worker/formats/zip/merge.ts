@@ -10,14 +10,14 @@ import type { Request } from "../../runtime/request.ts";
 import type { Gathering, Merge } from "../format.ts";
 import type { ZipEntry } from "./methods.ts";
 import { readZip } from "./reader.ts";
-import { type Packed, weightOfPacked } from "./unpack.ts";
+import { type PackedMember, weightOfPacked } from "./unpack.ts";
 import verifyTask from "./verify.task.ts";
 
 const NOT_ASCII = /[^\0-\x7f]/;
 
 /** Members are copied without being unpacked, so damage would otherwise pass into the package. */
 async function verify(request: Request, dep: string, entries: readonly ZipEntry[]): Promise<void> {
-  const packed = entries.flatMap(({ path, content, packing }): Packed[] =>
+  const packed = entries.flatMap(({ path, content, packing }): PackedMember[] =>
     packing ? [{ path, content, packing }] : [],
   );
   try {

@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import type { CodecName, Compression, EncodedChunk, Encoder, Joiner } from "../../codecs/codec.ts";
+import type { CodecName, Compression, Encoder, Joiner } from "../../codecs/codec.ts";
 import { DEFLATE_END } from "../../codecs/gzip/deflate.ts";
 import { loadEncoder } from "../../codecs/index.ts";
 import { LEVELS } from "../../codecs/levels.ts";
@@ -78,11 +78,6 @@ function fromLzmaFile(sink: Sink): Sink {
 export function createMemberJoiner(method: ZipMethod, encoder: Encoder, sink: Sink): Joiner {
   if (method === "deflated") return { add: (chunk) => sink.write(chunk.bytes), finish: () => sink.write(DEFLATE_END) };
   return encoder.createJoiner(method === "lzma" ? fromLzmaFile(sink) : sink, {});
-}
-
-/** One slice of a large file, for the member's joiner. */
-export async function packSlice(method: ZipMethod, level: number, raw: Buffer): Promise<EncodedChunk> {
-  return (await loadEncoder(compressionOf(method, level))).encodeChunk(raw);
 }
 
 /** Compresses a small file. */

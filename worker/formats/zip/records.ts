@@ -149,6 +149,11 @@ export function mayNeedZip64(size: number): boolean {
   return size >= 0xf0000000;
 }
 
+/** The sizes of the frame of an empty member whose name has this many bytes. */
+export function emptyFrameSizes(nameBytes: number): { header: number; record: number } {
+  return { header: HEADER.name + nameBytes, record: RECORD.name + nameBytes };
+}
+
 export interface Frame {
   readonly header: Buffer;
   readonly record: Buffer;

@@ -1,9 +1,9 @@
 import { closeSync, openSync, writeSync } from "node:fs";
 import { resolveIn } from "../../runtime/content.ts";
 import { defineTask } from "../../runtime/task.ts";
-import { type Packed, unpack } from "./unpack.ts";
+import { type PackedMember, unpack } from "./unpack.ts";
 
-export interface Placed extends Packed {
+export interface Placed extends PackedMember {
   /** Where its content goes in the scratch file. */
   readonly offset: number;
 }

@@ -37,14 +37,14 @@ export function methodNameOf(id: number): string {
 }
 
 /** A member as it lies in a zip. */
-export interface Packed {
+export interface PackedMember {
   readonly path: string;
   readonly content?: Content | undefined;
   readonly packing: Packing;
 }
 
 /** Opening a member costs about as much as inflating 4 KiB. */
-export function weightOfPacked({ packing }: Packed): number {
+export function weightOfPacked({ packing }: PackedMember): number {
   return 4096 + packing.rawSize;
 }
 
@@ -79,7 +79,7 @@ function codecOf({ id, flags }: Packing): CodecName {
   throw new PackagingError(`its compression, ${name}, is not supported`);
 }
 
-async function* decode(root: string, { content, packing }: Packed): AsyncIterable<Buffer> {
+async function* decode(root: string, { content, packing }: PackedMember): AsyncIterable<Buffer> {
   const codec = codecOf(packing);
   const blocks = blocksOf(root, content);
   if (codec === "none" || !content) {
@@ -96,7 +96,7 @@ async function* decode(root: string, { content, packing }: Packed): AsyncIterabl
 }
 
 /** Yields a member's content, and throws if it is not what the directory describes. */
-export async function* unpack(root: string, member: Packed): AsyncIterable<Buffer> {
+export async function* unpack(root: string, member: PackedMember): AsyncIterable<Buffer> {
   const { rawSize, crc: expectedCrc } = member.packing;
   let size = 0;
   let crc = 0;

@@ -1,9 +1,9 @@
 import { defineTask } from "../../runtime/task.ts";
-import { type Packed, unpack } from "./unpack.ts";
+import { type PackedMember, unpack } from "./unpack.ts";
 
 export interface VerifyInput {
   readonly root: string;
-  readonly members: readonly Packed[];
+  readonly members: readonly PackedMember[];
 }
 
 /** Unpacks members only to check their sizes and CRCs. */

@@ -1,16 +1,17 @@
 import { loadEncoder } from "../../codecs/index.ts";
-import { MIB } from "../../codecs/none.ts";
+import { nameLength } from "../../common/text.ts";
 import { type Programs, sizeOf } from "../../model/entry.ts";
 import type { Output } from "../../runtime/output.ts";
 import type { Request } from "../../runtime/request.ts";
-import { sliceBytesFor } from "../../pipeline/cut.ts";
-import { EntryDigests, sha256sOf } from "../../pipeline/digests.ts";
-import { encodeChunks } from "../../pipeline/index.ts";
-import chunkTask, { type ZipHeader } from "./chunk.task.ts";
+import { largeBytesOf } from "../../pipeline/cut.ts";
+import type { SliceEncoding } from "../../pipeline/encoder.ts";
+import { type EncodedCut, encodeChunks } from "../../pipeline/index.ts";
+import chunkTask, { type ZipFacts } from "./chunk.task.ts";
+import { frameEmpty } from "./frame.ts";
 import { LargeMember } from "./large-member.ts";
-import { headerOf, methodOf } from "./members.ts";
+import { headerOf, labelOf, methodOf } from "./members.ts";
 import { checkLevel, compressionOf, type ZipEntry, type ZipMethod } from "./methods.ts";
-import { encodeEnd, mayNeedZip64, relocate } from "./records.ts";
+import { emptyFrameSizes, encodeEnd, mayNeedZip64, relocate } from "./records.ts";
 
 const USUAL_LEVEL = 6;
 /** How many times slower than deflate each method is, roughly. */
@@ -36,45 +37,51 @@ async function writeChunks(
 ): Promise<string[]> {
   const methods = new Set(entries.map((entry) => methodOf(entry, usualMethod)));
   for (const method of methods) checkLevel(method, level);
-  const chunkBytes = usualMethod === "bzip2" ? (await loadEncoder(compressionOf("bzip2", level))).chunkBytes : MIB;
-  const sliceBytes = sliceBytesFor(chunkBytes);
-  const chunks = encodeChunks(request, chunkTask, level, entries, {
-    chunkBytes,
-    hashes: wantsDigests ? "all" : undefined,
+  const cutting = await loadEncoder(methods.has(usualMethod) ? compressionOf(usualMethod, level) : { codec: "none" });
+  const largeBytes = largeBytesOf(cutting);
+  const options = {
+    encoder: chunkTask,
+    settings: level,
+    cutting,
+    digest: wantsDigests ? ("sha256" as const) : undefined,
     worthCaching: [...methods].some((method) => method !== "stored"),
     slowness: Math.max(0, ...[...methods].map((method) => SLOWNESS[method])),
-    headerOf(entry: ZipEntry): ZipHeader {
+    // A run frames a large file as an empty one, which `LargeMember` then fills.
+    headerOf: (entry: ZipEntry) =>
+      headerOf(entry, sizeOf(entry) >= largeBytes ? "stored" : methodOf(entry, usualMethod)),
+    encodingOf(entry: ZipEntry): SliceEncoding {
       const method = methodOf(entry, usualMethod);
-      return sizeOf(entry) > sliceBytes ? method : headerOf(entry, method);
+      return { ...compressionOf(method, level), crc: method !== "deflated" };
     },
-  });
-
-  const digests = wantsDigests ? new EntryDigests(request, "sha256", sliceBytes) : undefined;
+  };
   let large: LargeMember | undefined;
+
+  async function write({ cut, bytes, facts }: EncodedCut<ZipFacts>): Promise<void> {
+    if (!("bodySize" in facts)) {
+      await large!.add(bytes, facts);
+      if (cut.slice!.last) records.push(await large!.finish());
+      return;
+    }
+    const opened = !cut.slice && cut.opensLarge ? cut.entries.at(-1) : undefined;
+    const own = opened ? emptyFrameSizes(nameLength(opened.path)) : { header: 0, record: 0 };
+    const [bodyEnd, recordsEnd] = [facts.bodySize - own.header, bytes.length - own.record];
+    records.push(relocate(bytes.subarray(facts.bodySize, recordsEnd), output.size, bodyEnd));
+    output.write(bytes.subarray(0, bodyEnd));
+    if (!opened) return;
+    const method = methodOf(opened, usualMethod);
+    const empty = {
+      header: Buffer.from(bytes.subarray(bodyEnd, facts.bodySize)),
+      record: Buffer.from(bytes.subarray(recordsEnd)),
+    };
+    large = new LargeMember(output, opened, empty, method, await loadEncoder(compressionOf(method, level)));
+  }
+
   const stop = (): void => void large?.dispose();
   request.signal.addEventListener("abort", stop);
   try {
-    for await (const chunk of chunks) {
-      const {
-        entries: [entry],
-        last,
-        bytes,
-        facts,
-      } = chunk;
-      programs.push(chunk.programs);
-      digests?.add(chunk, sha256sOf(chunk));
-      if ("bodySize" in facts) {
-        records.push(relocate(bytes.subarray(facts.bodySize), output.size, facts.bodySize));
-        output.write(bytes.subarray(0, facts.bodySize));
-        continue;
-      }
-      large ??= await LargeMember.open(output, entry!, methodOf(entry!, usualMethod), level);
-      await large.add({ bytes, rawSize: facts.rawSize, check: facts.check }, facts.crc);
-      if (!last) continue;
-      records.push(await large.finish());
-      large = undefined;
-    }
-    return (await digests?.all()) ?? [];
+    const learned = await encodeChunks(request, entries, options, write);
+    programs.push(learned.programs);
+    return learned.digests;
   } finally {
     request.signal.removeEventListener("abort", stop);
     await large?.dispose();
@@ -83,7 +90,8 @@ async function writeChunks(
 
 /** Returns the member's directory record. */
 async function copyMember(request: Request, output: Output, entry: ZipEntry): Promise<Buffer> {
-  const member = await LargeMember.open(output, entry, "stored", 0);
+  const empty = frameEmpty(labelOf(headerOf(entry, "stored")));
+  const member = new LargeMember(output, entry, empty, "stored", await loadEncoder({ codec: "none" }));
   if (entry.content) await request.disk.copy(entry.content, output);
   return member.finish();
 }
@@ -109,7 +117,7 @@ export async function writeZip(
   const digests = await writeChunks(request, output, entries.slice(start), written, method, level, Boolean(indexOf));
   if (indexOf) await writeChunks(request, output, [indexOf(digests)], written, method, level);
   const directoryStart = output.size;
-  for (const part of records) output.write(part);
+  output.write(Buffer.concat(records));
   output.write(encodeEnd(entries.length + (indexOf ? 1 : 0), output.size - directoryStart, directoryStart));
   return programs.flat();
 }

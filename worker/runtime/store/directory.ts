@@ -50,14 +50,13 @@ export class DirectoryStore implements DiskStore {
     return this.#state === "open";
   }
 
-  versionsOf(group: string): readonly string[] {
+  has(key: string): boolean {
     this.#refresh();
-    return this.#residency.versionsOf(group);
+    return this.#residency.has(key);
   }
 
   get(key: string, allocate: Allocate = Buffer.allocUnsafeSlow): Item | undefined {
-    this.#refresh();
-    if (!this.#residency.has(key)) return undefined;
+    if (!this.has(key)) return undefined;
     const item = attempt(() => decodeItem(key, readWhole(this.#pathOf(key), allocate)));
     if (item) this.touch(key);
     else this.#residency.remove(key);

@@ -18,7 +18,7 @@ export interface DiskStore {
   readonly isShared: boolean;
   /** Whether it would keep what it is given. */
   isUsable(): boolean;
-  versionsOf(group: string): readonly string[];
+  has(key: string): boolean;
   get(key: string, allocate?: Allocate): Item | undefined;
   put(key: string, item: Item): void;
   touch(key: string): void;

@@ -7,9 +7,6 @@
 /** Of dropped items, only this many times of last use are kept. */
 const MAX_GHOSTS = 2 ** 16;
 
-/** A key is a group's name and then a version's, each of this many hex digits. */
-export const HALF_KEY = 32;
-
 export interface Use {
   readonly size: number;
   /** In milliseconds since 1970. */
@@ -27,7 +24,6 @@ export class Residency {
   /** Both in the order of their last use. */
   readonly #items = new Map<string, Use>();
   readonly #ghosts = new Map<string, number>();
-  readonly #groups = new Map<string, string[]>();
   readonly #hooks: ResidencyHooks;
   #usedBytes = 0;
 
@@ -43,10 +39,6 @@ export class Residency {
     return this.#items.has(key);
   }
 
-  versionsOf(group: string): readonly string[] {
-    return this.#groups.get(group) ?? [];
-  }
-
   touch(key: string): void {
     const use = this.#items.get(key);
     if (use && this.#items.delete(key)) this.#items.set(key, { size: use.size, usedAt: now() });
@@ -59,8 +51,6 @@ export class Residency {
     this.#ghosts.delete(key);
     this.#items.set(key, use);
     this.#usedBytes += use.size;
-    const group = key.slice(0, HALF_KEY);
-    this.#groups.set(group, [...this.versionsOf(group), key.slice(HALF_KEY)]);
   }
 
   remove(key: string): void {
@@ -68,10 +58,6 @@ export class Residency {
     if (!use) return;
     this.#items.delete(key);
     this.#usedBytes -= use.size;
-    const group = key.slice(0, HALF_KEY);
-    const others = this.versionsOf(group).filter((version) => !key.endsWith(version));
-    if (others.length > 0) this.#groups.set(group, others);
-    else this.#groups.delete(group);
   }
 
   /** Makes space for an item and notes it, or tells that it is not to be kept. */

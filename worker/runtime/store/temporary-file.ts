@@ -52,8 +52,8 @@ export class TemporaryFileStore implements DiskStore {
     );
   }
 
-  versionsOf(group: string): readonly string[] {
-    return this.#residency.versionsOf(group);
+  has(key: string): boolean {
+    return this.#places.has(key);
   }
 
   get(key: string, allocate: Allocate = Buffer.allocUnsafeSlow): Item | undefined {

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { crc32, deflateRawSync, inflateRawSync } from "node:zlib";
-import { DEFLATE_END, deflatePart, deflateWhole } from "../../../../worker/codecs/gzip/deflate.ts";
+import { DEFLATE_END, deflateChunk, deflateWhole } from "../../../../worker/codecs/gzip/deflate.ts";
 import { encode, filter, fingerprint, noise, prose, split } from "../../../support/codecs.mjs";
 import { file, tool, zipTo } from "../../../support/zip.mjs";
 import { blocksOf } from "./blocks.mjs";
@@ -30,7 +30,7 @@ const program = () => {
 function assertRoundTrip(raw, level, what) {
   for (const [deflate, end] of [
     [deflateWhole, []],
-    [deflatePart, [DEFLATE_END]],
+    [deflateChunk, [DEFLATE_END]],
   ]) {
     const { bytes, crc } = deflate(raw, level);
     const stream = Buffer.concat([bytes, ...end]);

@@ -44,7 +44,7 @@ async function assertDigests(entries) {
     found.entries.map(({ content }) => found.md5s.get(content)),
     entries.map(({ content }) => hash("md5", content?.bytes ?? "")),
   );
-  return /tar parts: (\d+) hits, (\d+) misses/.exec(report.toString()).slice(1).map(Number);
+  return /tar chunks: (\d+) hits, (\d+) misses/.exec(report.toString()).slice(1).map(Number);
 }
 
 const inner = gzipSync(prose(3000));
