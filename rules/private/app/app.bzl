@@ -24,6 +24,11 @@ def _clean(ctx, text, attribute):
 def _runfile_path(ctx, short_path):
     return short_path[3:] if short_path.startswith("../") else ctx.workspace_name + "/" + short_path
 
+def _named_path(ctx, path):
+    """For a runfile that is no File. Bazel 7 spells those of other repositories as they lie below the main one."""
+    is_legacy = path.startswith("external/") and not hasattr(ctx.info_file, "is_symlink")
+    return path.removeprefix("external/") if is_legacy else _runfile_path(ctx, path)
+
 def _executable_of(ctx):
     src = ctx.attr.src
     to_run = src[DefaultInfo].files_to_run
@@ -42,7 +47,7 @@ def _gather(ctx, directory, excluded):
     runfiles = info.default_runfiles or ctx.runfiles()
     executable = _executable_of(ctx)
     listed = runfiles.files if executable else depset(transitive = [info.files, runfiles.files])
-    aliases = {_runfile_path(ctx, link.path): link.target_file for link in runfiles.symlinks.to_list()}
+    aliases = {_named_path(ctx, link.path): link.target_file for link in runfiles.symlinks.to_list()}
     aliases |= {link.path: link.target_file for link in runfiles.root_symlinks.to_list()}
     files = {_runfile_path(ctx, file.short_path): file for file in listed.to_list()}
 
@@ -69,7 +74,7 @@ def _gather(ctx, directory, excluded):
     kept = files
     if excluded.origins or RUNTIME in excluded.globs or DEPENDENCIES in excluded.globs:
         kept, aliases = [{path: file for path, file in some.items() if is_kept(file)} for some in (files, aliases)]
-    empty_paths = [_runfile_path(ctx, path) for path in runfiles.empty_filenames.to_list()] if ctx.attr.layout != "flat" else []
+    empty_paths = [_named_path(ctx, path) for path in runfiles.empty_filenames.to_list()] if ctx.attr.layout != "flat" else []
     empty_file = None
     if empty_paths:
         empty_file = ctx.actions.declare_file(ctx.label.name + ".empty_runfile")
