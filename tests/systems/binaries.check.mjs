@@ -1,13 +1,12 @@
 // Programs of every toolchain are stripped into a deb and its dbgsym. Each must run, and give gdb its source lines.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { createFiles } from "../support/archives.mjs";
 import { pkgWorker, printedBy } from "../support/command-line.mjs";
 import { createDpkgRoot, debField } from "../support/dpkg.mjs";
-import { loadedBytes, MAIN_C, sectionsOf, shell } from "../support/elf.mjs";
+import { loadedBytes, MAIN_C, newComplaints, sectionsOf, shell } from "../support/elf.mjs";
 
 const cwd = createFiles({
   "main.c": MAIN_C,
@@ -44,13 +43,6 @@ const PROGRAMS = [
   cross("aarch64-linux-gnu", "aarch64"),
 ];
 
-/** Its complaints, without the numbers that move when sections go. */
-function complaintsOf(path) {
-  const { stdout, error } = spawnSync("eu-elflint", ["--gnu-ld", "--quiet", path], { encoding: "utf8" });
-  assert.ifError(error);
-  return new Set(stdout.replaceAll(/\s*\d+/g, "").split("\n"));
-}
-
 function install(source, level, flags) {
   const { status, stderr } = pkgWorker(cwd, [
     "deb",
@@ -71,11 +63,7 @@ function install(source, level, flags) {
   // In a static program, bfd ties relocations to the symbols, and so any strip leaves a complaint.
   const isStatic = level === "all" && shell(cwd, `readelf -d ${source}`).includes("no dynamic");
   if (isStatic) shell(cwd, `strip -o by-binutils ${source}`);
-  const before = complaintsOf(isStatic ? join(cwd, "by-binutils") : source);
-  assert.deepEqual(
-    [...complaintsOf(installed)].filter((line) => !before.has(line)),
-    [],
-  );
+  assert.deepEqual(newComplaints(isStatic ? join(cwd, "by-binutils") : source, installed), []);
   return { root, installed, stderr };
 }
 

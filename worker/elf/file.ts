@@ -81,6 +81,7 @@ export const SECTION_ROW = {
 export const SYMBOL_ROW = {
   nameAt: [0, 0, 4],
   value: [4, 8],
+  size: [8, 16],
   kind: [12, 4, 1],
   section: [14, 6, 2],
 } as const satisfies Shape;

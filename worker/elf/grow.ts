@@ -14,10 +14,12 @@ import {
   SECTION,
   SECTION_ROW,
   type Row,
+  type Segment,
   SEGMENT,
   SEGMENT_ROW,
   SMALLEST_PAGE,
   type Span,
+  SYMBOL_ROW,
 } from "./file.ts";
 import { type Overlay, Pieces } from "./pieces.ts";
 import { changeSymbols } from "./symbols.ts";
@@ -56,6 +58,33 @@ function sectionsInTheWay(file: ElfFile, room: Span): Section[] | undefined {
   return found.every(canMove) ? found : undefined;
 }
 
+/** The segments that hold only such sections, as patchelf's may. GNU strip would misplace one that is left empty. */
+function segmentsLeftEmpty(file: ElfFile, moving: ReadonlyMap<Section, unknown>): Segment[] {
+  const staying = [
+    file.segmentTable,
+    ...file.segments.filter(({ type }) => type === SEGMENT.relro),
+    ...file.sections.filter((one) => hasBytes(one) && !moving.has(one)),
+  ];
+  return file.segments.filter(
+    (segment) =>
+      segment.type === SEGMENT.load &&
+      segment.memorySize === segment.size &&
+      [...moving.keys()].some((section) => overlap(section, segment)) &&
+      !staying.some((span) => overlap(span, segment)),
+  );
+}
+
+/** eu-elflint takes a relocation to cover its symbol's whole size, and reports a read-only segment in that reach. */
+function largestSymbol(file: ElfFile): number {
+  const symbols = file.sectionOf(SECTION.dynamicSymbols);
+  const table = symbols ? file.contentOf(symbols) : Buffer.alloc(0);
+  let largest = 0;
+  for (let at = 0; at + file.symbolBytes <= table.length; at += file.symbolBytes) {
+    largest = Math.max(largest, file.field(SYMBOL_ROW.size, table, at));
+  }
+  return largest;
+}
+
 export class Growth {
   readonly #file: ElfFile;
   /** The new places of the sections that move. */
@@ -63,6 +92,7 @@ export class Growth {
   /** The new place of the table of segments. */
   readonly #table: Span;
   readonly #segment: Span;
+  readonly #dropped: readonly Segment[];
   /** What makes an address of a place in the new segment. */
   readonly #bias: number;
   readonly #page: number;
@@ -80,7 +110,11 @@ export class Growth {
     const isLast = endOf(sectionTable) === file.size && !loads.some((load) => overlap(load, sectionTable));
     this.#kept = isLast ? sectionTable.start : file.size;
 
-    const room = { ...file.segmentTable, size: file.segmentTable.size + file.header.segmentBytes };
+    this.#dropped = segmentsLeftEmpty(file, sizes);
+    const room = {
+      ...file.segmentTable,
+      size: (file.segments.length - this.#dropped.length + 1) * file.header.segmentBytes,
+    };
     const inTheWay = sectionsInTheWay(file, room);
     // If the table itself must move, its address must follow from its place as the first segment's does.
     const firstBias = loads[0]!.address - loads[0]!.start;
@@ -93,7 +127,9 @@ export class Growth {
     }
     const { start } = inTheWay ? [...this.#places.values()][0]! : this.#table;
     this.#segment = { start, size: end - start };
-    this.#bias = inTheWay ? free + (start % this.#page) - start : firstBias;
+    this.#bias = inTheWay
+      ? free + alignedUp(largestSymbol(file), this.#page) + (start % this.#page) - start
+      : firstBias;
     if (start - this.#kept > MAX_PADDING || !Number.isSafeInteger(end + this.#bias))
       throw new RangeError("no address is free");
   }
@@ -141,7 +177,11 @@ export class Growth {
     });
     const sectionsAt = pieces.add(Buffer.concat(rows), file.wordBytes);
     head.set(
-      file.changed(HEADER, head, { sectionsAt, segmentsAt: this.#table.start, segmentCount: file.segments.length + 1 }),
+      file.changed(HEADER, head, {
+        sectionsAt,
+        segmentsAt: this.#table.start,
+        segmentCount: segments.length / file.header.segmentBytes,
+      }),
     );
     return pieces;
   }
@@ -173,7 +213,8 @@ export class Growth {
       address,
       physicalAddress: address,
     });
-    const rows = file.segments.map((segment) => {
+    const kept = file.segments.filter((segment) => !this.#dropped.includes(segment));
+    const rows = kept.map((segment) => {
       const { type, start, address, bytes } = segment;
       if (type === SEGMENT.headers) {
         return file.changed(
@@ -198,7 +239,7 @@ export class Growth {
     // The loader writes to the dynamic table.
     const flags = READABLE | ([...this.#places.keys()].some(({ type }) => type === SECTION.dynamic) ? WRITABLE : 0);
     const added = { ...fieldsFor(this.#segment), type: SEGMENT.load, flags, align: this.#page };
-    const after = file.segments.findLastIndex(({ type }) => type === SEGMENT.load) + 1;
+    const after = kept.findLastIndex(({ type }) => type === SEGMENT.load) + 1;
     return Buffer.concat(
       rows.toSpliced(after, 0, file.changed(SEGMENT_ROW, Buffer.alloc(file.header.segmentBytes), added)),
     );

@@ -3,7 +3,7 @@ import type { Content } from "../model/entry.ts";
 import { type ProgramFormat, programFormatOf } from "../common/programs.ts";
 import { readPart } from "../runtime/content.ts";
 import { defineTask } from "../runtime/task.ts";
-import { ElfFile } from "./file.ts";
+import { ElfFile, SEGMENT } from "./file.ts";
 import { importedSymbols, type Linking, readLinking } from "./linking.ts";
 import { runpathRoom } from "./runpath.ts";
 
@@ -17,6 +17,8 @@ export interface Inspection {
   /** Of an ELF program or library. */
   readonly linking?: Linking;
   readonly isDamaged?: true;
+  /** It is linked dynamically, but has no table of sections by which to read how. */
+  readonly hidesLinking?: boolean;
   readonly symbols?: readonly string[] | undefined;
   readonly runpathRoom?: number | undefined;
 }
@@ -42,6 +44,7 @@ function inspect({ root, wants }: InspectInput, content: Content): Inspection | 
     return {
       format,
       linking: readLinking(file),
+      hidesLinking: file.sections.length === 0 && file.segments.some(({ type }) => type === SEGMENT.dynamic),
       symbols: wants === "symbols" ? importedSymbols(file) : undefined,
       runpathRoom: wants === "runpathRoom" ? runpathRoom(file) : undefined,
     };

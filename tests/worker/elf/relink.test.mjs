@@ -97,6 +97,15 @@ test("a file that has grown can grow again, and be stripped, with no copy betwee
   assert.ok(!sectionsOf(at("out/app")).includes(".symtab"));
 });
 
+test("a segment that held only the old names goes, since GNU strip would break the file on it", () => {
+  link("");
+  shell(root, "for path in /a /a/longer/one; do patchelf --set-rpath $path libv.so.1; done");
+  const count = (name) => shell(root, `readelf -lW ${name}`).match(/LOAD/g).length;
+  growBoth();
+  assert.equal(count(`out/lib/${NEW_NAME}`), count("libv.so.1"));
+  assert.equal(shell(root, `strip out/lib/${NEW_NAME} 2>&1 && out/app`), "7\n");
+});
+
 test("a search path that fits is written over the old one, and a name that shares its tail survives", () => {
   for (const [text, grows] of [
     ["/fifteen/letter", false],

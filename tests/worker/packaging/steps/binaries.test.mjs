@@ -202,6 +202,16 @@ test("each likely mistake is one warning", async () => {
     await warningsOf({ architecture: "amd64", depends: ["libc6 (>= 2.34), libstdc++6"] }, [file("app", at("app"))]),
     /needs the library libouter.so/,
   );
+  fs.writeFileSync(at("sectionless"), fs.readFileSync(at("app")).fill(0, 40, 48).fill(0, 60, 64));
+  assert.match(
+    (await pack(root, [withAttributes("a", "sectionless", { runpath: ["/a"] })])).output,
+    /no table of sections/,
+  );
+  assert.equal((await pack(root, [withAttributes("a", "sectionless", { strip: "all" })])).output, "");
+  assert.match(
+    (await pack(root, [withAttributes("a", "appended", { runpath: ["/a"] })])).output,
+    /data has been appended/,
+  );
   assert.match((await pack(root, [withAttributes("a", "mac", { strip: "all" })])).output, /it is a Mach-O file/);
   assert.match(
     await warningsOf({ architecture: "amd64", debug_output: at("d.deb") }, [file("a", at("bare"))]),

@@ -22,8 +22,13 @@ function stripOf({ attributes }: Entry, { options }: StepContext): Edit["strip"]
 
 function warnOfOtherKinds(request: Request, inspections: Inspections): void {
   const told = new Set<string>();
-  for (const [{ origin, path }, { format, isDamaged }] of inspections) {
+  for (const [{ origin, path, role, attributes }, { format, isDamaged, hidesLinking }] of inspections) {
     if (isDamaged) request.report.warn(`${origin}: ${quote(path)} stays as it is: ${DAMAGED}`);
+    if (hidesLinking && (role?.kind === "program" || attributes["runpath"])) {
+      request.report.warn(
+        `${origin}: ${quote(path)} gets no libraries and no search path: it has no table of sections`,
+      );
+    }
     if ((format !== "Mach-O" && format !== "PE") || told.has(origin)) continue;
     told.add(origin);
     request.report.warn(
