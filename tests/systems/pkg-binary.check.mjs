@@ -44,20 +44,31 @@ pkg_binary(name = "no_program", src = ":sources")
 `,
 );
 const FLAGS = ["--fission=yes", "--features=per_object_debug_info", "--copt=-g", "--strip=never"];
-const result = build(["good", "with", "without"].map((name) => `//binaries:${name}`), FLAGS);
+const result = build(
+  ["good", "with", "without"].map((name) => `//binaries:${name}`),
+  FLAGS,
+);
 
 test("imported libraries and a cc_shared_library are packed, and load", () => {
   const unpacked = extract(result.output("//binaries:good"));
   assert.equal(shell(unpacked, "bin/seven && bin/eight"), "7\n8\n");
   assert.equal(dynamicOf(join(unpacked, "lib/libouter.so")).at(-1), "(RUNPATH) [$ORIGIN:/opt/vendor/lib]");
-  assert.equal(shell(unpacked, `python3 -c 'import ctypes; print(ctypes.CDLL("lib/plugins/libplugin.so").outer())'`), "8\n");
+  assert.equal(
+    shell(unpacked, `python3 -c 'import ctypes; print(ctypes.CDLL("lib/plugins/libplugin.so").outer())'`),
+    "8\n",
+  );
 });
 
 test("with --fission, gdb reads the .dwp of the debug package, and a package without one has the only warning", () => {
   const system = createDpkgRoot(newDirectory());
-  const debs = shell(".", `ls ${join(result.output("//binaries:good"), "..")}/with{_,-dbgsym_}*.deb`).trim().split("\n");
+  const debs = shell(".", `ls ${join(result.output("//binaries:good"), "..")}/with{_,-dbgsym_}*.deb`)
+    .trim()
+    .split("\n");
   system.dpkg("--install", ...debs);
-  shell(system.path(""), `mkdir -p debug${system.path("usr")} && ln -s $PWD/usr/lib/debug/usr/bin debug${system.path("usr")}`);
+  shell(
+    system.path(""),
+    `mkdir -p debug${system.path("usr")} && ln -s $PWD/usr/lib/debug/usr/bin debug${system.path("usr")}`,
+  );
   const gdb = `gdb -nx -batch -iex 'set debug-file-directory ${system.path("debug")}' -ex 'whatis inner' usr/bin/split`;
   assert.equal(shell(system.path(""), gdb), "type = int (void)\n");
   assert.match(result.stderr.match(/^.*warning: .*$/gm).join("\n"), /^.*without_files: most debug information.*$/);
