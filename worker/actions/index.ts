@@ -10,6 +10,7 @@ const ACTIONS = new Map<string, () => Promise<{ default: Action }>>([
   ["filter_directory", () => import("./filter_directory.ts")],
   ["install", () => import("./install.ts")],
   ["layers", () => import("./layers.ts")],
+  ["modules", () => import("./modules.ts")],
   ["mtree_mutate", () => import("./mtree_mutate.ts")],
   ["mtree_spec", () => import("./mtree_spec.ts")],
   ["mtree_stamp", () => import("./mtree_stamp.ts")],

@@ -12,7 +12,9 @@ export function originsAction(load: (name: string) => Promise<Action | Packager>
     const action = await load(own.packager);
     if (!("jobOf" in action)) throw new UsageError(`the action ${own.packager} packs nothing`);
     request.report.isQuiet = true;
-    const provenance = await provenanceOf(request, await prepare(request, await action.jobOf(flags, request)));
+    const prepared = await prepare(request, await action.jobOf(flags, request));
+    request.report.isQuiet = false;
+    const provenance = await provenanceOf(request, prepared, own.output);
     request.outputs.create(own.output).write(Buffer.from(JSON.stringify(provenance)));
   };
 }

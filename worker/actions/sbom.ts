@@ -1,18 +1,20 @@
-import { posix } from "node:path";
 import * as v from "valibot";
-import { formatPurl } from "../model/purl.ts";
+import { parentOf } from "../common/paths.ts";
+import { normalizeVersion } from "../model/version.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
-import { parseOwners, sortComponents } from "../release/components.ts";
-import { describeFiles, type Provenance, Origins } from "../release/provenance.ts";
+import { parseOwners } from "../release/components.ts";
+import type { Module } from "../release/modules.ts";
 import { hashOf, labelOf, releasedName, stampedNames } from "../release/names.ts";
-import { textsOf } from "../release/notices.ts";
+import { type Inventory, inventoryOf, Origins, type Provenance } from "../release/provenance.ts";
 import { formatCycloneDx } from "../release/sbom/cyclonedx.ts";
-import type { Bill, DescribedPackage } from "../release/sbom/model.ts";
+import { describeSbom, type Subject } from "../release/sbom/describe.ts";
+import type { Project } from "../release/sbom/identity.ts";
 import { formatSpdx } from "../release/sbom/spdx.ts";
 import { readLines } from "../runtime/lines.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction, type Flags } from "./shared/action.ts";
 import { componentFlags, readComponents } from "./shared/components.ts";
+import { loadStamps, statusFlags, textPairs } from "./shared/stamping.ts";
 
 const FORMATS = {
   spdx: { suffix: ".spdx.json", write: formatSpdx },
@@ -29,6 +31,14 @@ const sbomFlags = {
   stamped: v.optional(v.array(v.string()), []),
   /** A line for each action that packed them, or an archive on the way. */
   actions: v.string(),
+  /** The label of the packages' target. */
+  src: v.string(),
+  /** What the action `modules` wrote. */
+  modules: v.optional(v.string()),
+  /** The texts of a `pkg_project`, which may hold status keys. */
+  project: v.optional(textPairs),
+  stamp_defaults: v.optional(textPairs),
+  ...statusFlags,
   ...componentFlags,
 };
 
@@ -42,7 +52,7 @@ interface PackingAction {
 function readActions(request: Request, lines: string) {
   const provenances = new Map<string, Provenance>();
   const payloads = new Map<string, string>();
-  const planned = new Map<string, NonNullable<Provenance["parts"]>[number] | undefined>();
+  const planned = new Map<string, Inventory | undefined>();
   for (const { packages, provenance: path, payload } of lines
     .split("\n")
     .filter(Boolean)
@@ -57,57 +67,54 @@ function readActions(request: Request, lines: string) {
   return { provenances, planned, origins: new Origins(provenances, payloads) };
 }
 
-async function billOf(request: Request, flags: Flags<typeof sbomFlags>, scratchBeside: string): Promise<Bill> {
-  const graph = readComponents(request, flags);
+async function subjectsOf(request: Request, flags: Flags<typeof sbomFlags>): Promise<Subject[]> {
   const owners = parseOwners(readLines(request, flags.owners));
   const { provenances, planned, origins } = readActions(request, readLines(request, flags.actions));
   const stamped = await stampedNames(request, flags.stamped);
+  const scratchBeside = flags.output;
 
   /** A file may lie in a tree. One that the packager made has no owner. */
   function ownerOf(source: string): string {
-    for (let path = source; path !== "." && path !== "/"; path = posix.dirname(path)) {
-      if (owners.has(path)) return owners.get(path)!;
-    }
-    return "";
+    return source === "" ? "" : (owners.get(source) ?? ownerOf(parentOf(source)));
   }
 
-  let latest = 0;
-  const packages: DescribedPackage[] = [];
+  const subjects: Subject[] = [];
   for (const path of flags.packages) {
     const [digest, label] = await Promise.all([hashOf(request, path), labelOf(request, path, scratchBeside)]);
-    const fileName = await releasedName(request, path, stamped.get(digest), scratchBeside);
-    const { files, mtime } =
-      planned.get(path) ?? (await describeFiles(request, (await readUnpacked(request, path, scratchBeside)).entries));
-    latest = Math.max(latest, mtime);
-    const name = label?.name ?? fileName.replace(/(\.tar)?\.[a-z]\w*$/i, "");
-    const version = label?.version ?? provenances.get(path)?.description.version ?? "";
-    packages.push({
-      name,
-      version,
-      fileName,
-      purl: label?.purl ?? formatPurl("generic", name, version),
+    const inventory =
+      planned.get(path) ??
+      (await inventoryOf(request, (await readUnpacked(request, path, scratchBeside)).entries, scratchBeside));
+    subjects.push({
+      ...inventory,
+      label,
+      version: provenances.get(path)?.description.version ?? "",
+      fileName: await releasedName(request, path, stamped.get(digest), scratchBeside),
       sha256: path.endsWith(".rpm") ? undefined : digest,
-      files: files.map((file) => {
-        const owner = ownerOf(origins.sourceOf(path, file.path) ?? (provenances.has(path) ? "." : path));
-        return { ...file, from: owner ? graph.of(owner) : [], contains: sortComponents(graph.within(owner)) };
-      }),
+      ownerOf: (file) => ownerOf(origins.sourceOf(path, file) ?? (provenances.has(path) ? "" : path)),
     });
   }
-  return {
-    packages,
-    components: sortComponents(
-      packages.flatMap(({ files }) => files.flatMap(({ from, contains }) => [...from, ...contains])),
-    ),
-    created: new Date(1000 * latest).toISOString().replace(".000", ""),
-    textOf: (component) => textsOf(request, component).join("\n\n"),
-  };
+  return subjects;
+}
+
+async function projectOf(request: Request, flags: Flags<typeof sbomFlags>): Promise<Project | undefined> {
+  if (!flags.project) return undefined;
+  const stamps = await loadStamps(request, flags);
+  const { version, ...project } = Object.fromEntries(
+    flags.project.map(([name, text]) => [name, stamps.fill(text, name)]),
+  );
+  return { ...project, version: normalizeVersion(version!, "deb", () => {}) };
 }
 
 export default defineAction(sbomFlags, async (flags, request) => {
   const { suffix, write } = FORMATS[flags.format];
-  const bill = await billOf(request, flags, flags.output);
-  const bytes = Buffer.from(`${JSON.stringify(write(bill), undefined, 1)}\n`);
+  const sbom = describeSbom(request, await subjectsOf(request, flags), {
+    graph: readComponents(request, flags),
+    target: flags.src,
+    modules: new Map(flags.modules ? (JSON.parse(request.disk.readText(flags.modules)) as [string, Module][]) : []),
+    project: await projectOf(request, flags),
+  });
+  const bytes = Buffer.from(`${JSON.stringify(write(sbom), undefined, 1)}\n`);
   request.outputs.create(flags.output).write(bytes);
   request.outputs.createDirectory(flags.stamped_directory);
-  request.outputs.create(`${flags.stamped_directory}/${bill.packages[0]!.fileName}${suffix}`).write(bytes);
+  request.outputs.create(`${flags.stamped_directory}/${sbom.packages[0]!.fileName}${suffix}`).write(bytes);
 });

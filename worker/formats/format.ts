@@ -125,7 +125,6 @@ export interface Label {
   readonly purl: string;
   /** The name that the format's own tools would give the file. */
   readonly fileName: string;
-  /** Of a format whose `read` gives none. */
   readonly fields?: Stored["fields"];
 }
 

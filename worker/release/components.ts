@@ -1,6 +1,6 @@
 // Tells which component a file belongs to, from the graph that rules/private/release/components.bzl records.
 import { PackagingError, quote } from "../common/errors.ts";
-import { formatPurl, parsePurl } from "../model/purl.ts";
+import { formatPurl, parsePurl, withPurlVersion } from "../model/purl.ts";
 import { type Declaration, NOTHING_DECLARED } from "./declarations.ts";
 import { combine, type Expression, readExpression } from "../model/license-expression.ts";
 
@@ -10,6 +10,8 @@ interface Target {
   /** What its outputs are made of, and what they only use when they run. */
   readonly parts: readonly string[];
   readonly data: readonly string[];
+  /** The parts that it is linked with dynamically. */
+  readonly shared: readonly string[];
   /** Whether it packs its parts, which may take their data along. */
   readonly packs: boolean;
 }
@@ -30,10 +32,15 @@ export interface Component extends Omit<Declaration, "label"> {
   readonly undeclared?: string;
   /** Whether the user's own targets declare it, outside the directories of third parties. */
   readonly isOwnCode?: boolean;
+  /** Whether its name is only that of its place. */
+  readonly isNameless?: boolean;
+  /** Whether it is declared under the label that a project gives its own licence. */
+  readonly isUsual?: boolean;
 }
 
 export const repositoryOf = (label: string): string => label.slice(0, label.indexOf("//"));
 const packageOf = (label: string): string => label.slice(0, label.indexOf(":"));
+const CPE = /^cpe:(?:2\.3:[aho*-](?::(?:[\w.*?-]|\\[^\w\s])+){10}|\/[aho](?::[\w.~%-]*){1,6})$/;
 const VENDORED = /^(.*?\/(?:third_party|third-party|3rdparty|vendor)(?:\/[^/:]+)?)[/:]/;
 
 /** The last word of a repository's canonical name, or of a package. */
@@ -48,6 +55,12 @@ function componentFrom(declarations: readonly Declaration[]): Component {
   if (first("purl") && !parsed) {
     throw new PackagingError(`${declarations.find(({ purl }) => purl)!.label}: ${quote(first("purl"))} is no purl`);
   }
+  if (first("cpe") && !CPE.test(first("cpe"))) {
+    const { label } = declarations.find(({ cpe }) => cpe)!;
+    throw new PackagingError(
+      `${label}: ${quote(first("cpe"))} is no CPE such as cpe:2.3:a:zlib:zlib:1.3:*:*:*:*:*:*:*`,
+    );
+  }
   const place = packageOf(declarations[0]!.label);
   const name = first("name") || parsed?.name || nameOfPlace(place);
   const version = first("version") || parsed?.version || "";
@@ -56,11 +69,13 @@ function componentFrom(declarations: readonly Declaration[]): Component {
     name,
     version,
     url: first("url"),
-    purl: first("purl") || formatPurl("generic", name, version),
+    purl: parsed ? withPurlVersion(first("purl"), parsed.version || version) : formatPurl("generic", name, version),
     cpe: first("cpe"),
     supplier: first("supplier"),
     licenses,
     place,
+    isNameless: !first("name") && !parsed,
+    isUsual: declarations.some(({ label }) => /:(?:license|package_info|package_metadata)$/.test(label)),
   };
 }
 
@@ -120,8 +135,11 @@ export class Components {
 
   /** A target that is built in several configurations comes several times. */
   #add(target: Target): void {
-    const { parts = [], data = [] } = this.#targets.get(target.label) ?? {};
-    this.#targets.set(target.label, { ...target, parts: [...parts, ...target.parts], data: [...data, ...target.data] });
+    const all = (edges: "parts" | "data" | "shared"): string[] => [
+      ...(this.#targets.get(target.label)?.[edges] ?? []),
+      ...target[edges],
+    ];
+    this.#targets.set(target.label, { ...target, parts: all("parts"), data: all("data"), shared: all("shared") });
   }
 
   #declarationsOf(label: string): readonly Declaration[] | undefined {
@@ -202,6 +220,16 @@ export class Components {
     return this.#closures.get(label)!;
   }
 
+  /** Those of `within` that are in the shared libraries which a program loads. */
+  sharedWithin(label: string): Component[] {
+    if (this.#targets.get(label)?.packs !== false) return [];
+    const libraries = new Set(
+      [...this.#walk(label, false).keys()].flatMap((one) => this.#targets.get(one)?.shared ?? []),
+    );
+    const below = new Set([...libraries].flatMap((one) => [...this.of(one), ...this.within(one)]));
+    return this.within(label).filter((component) => below.has(component));
+  }
+
   /** The labels that lead from one of `roots` to `owner`, and on to a component that is in its files. */
   pathTo(component: Component, owner: string, roots: readonly string[]): string[] {
     const trace = (parents: ReadonlyMap<string, string | undefined>, label: string | undefined): string[] =>
@@ -227,10 +255,6 @@ export function expressionsOf({ licenses }: Pick<Component, "licenses">): Expres
 export function licenseOf(component: Pick<Component, "licenses">): Expression | undefined {
   const expressions = expressionsOf(component);
   return expressions.length > 0 ? combine("AND", expressions) : undefined;
-}
-
-export function kindsOf({ licenses }: Component): string[] {
-  return [...new Set(licenses.flatMap(({ kinds }) => kinds.map(({ id }) => id)))];
 }
 
 export function copyrightsOf({ licenses }: Component): string[] {

@@ -10,6 +10,8 @@ import { runInBatches } from "../runtime/batches.ts";
 import { cacheKind } from "../runtime/cache-kind.ts";
 import digestTask from "../runtime/digest.task.ts";
 import type { Request } from "../runtime/request.ts";
+import { findPackages } from "./shipped/index.ts";
+import type { ShippedPackage } from "./shipped/package.ts";
 
 export interface ShippedFile {
   readonly path: string;
@@ -17,12 +19,19 @@ export interface ShippedFile {
   readonly sha256: string;
 }
 
+export interface Inventory {
+  readonly files: readonly ShippedFile[];
+  readonly found: readonly ShippedPackage[];
+  /** Of the newest entry. */
+  readonly mtime: number;
+}
+
 type Source = readonly [path: string, input: string, member?: string];
 
 export interface Provenance {
   readonly sources: readonly Source[];
   /** For each package, where the plan tells all that it holds, so that it need not be read. */
-  readonly parts?: readonly { readonly files: readonly ShippedFile[]; readonly mtime: number }[] | undefined;
+  readonly parts?: readonly Inventory[] | undefined;
   readonly description: Description;
 }
 
@@ -60,7 +69,19 @@ export async function describeFiles(request: Request, entries: readonly Entry[])
   return { files, mtime: entries.reduce((latest, { mtime }) => Math.max(latest, mtime), 0) };
 }
 
-export async function provenanceOf(request: Request, { job, parts }: Prepared): Promise<Provenance> {
+export async function inventoryOf(
+  request: Request,
+  entries: readonly Entry[],
+  scratchBeside: string,
+): Promise<Inventory> {
+  return { ...(await describeFiles(request, entries)), found: await findPackages(request, entries, scratchBeside) };
+}
+
+export async function provenanceOf(
+  request: Request,
+  { job, parts }: Prepared,
+  scratchBeside: string,
+): Promise<Provenance> {
   const shipped = parts.filter(({ role }) => role !== DEBUG);
   const sources: Source[] = [];
   for (const { type, path, origin, input, member } of shipped.flatMap(({ entries }) => entries)) {
@@ -70,7 +91,7 @@ export async function provenanceOf(request: Request, { job, parts }: Prepared): 
   }
   const described = [];
   for (const { entries } of job.format.isVerbatim ? shipped : []) {
-    described.push(await describeFiles(request, await settle(request, entries)));
+    described.push(await inventoryOf(request, await settle(request, entries), scratchBeside));
   }
   return { sources, parts: described.length > 0 ? described : undefined, description: job.description ?? {} };
 }

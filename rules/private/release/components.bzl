@@ -2,16 +2,22 @@
 
 load("//rules/private/mappings:content.bzl", "label_text")
 load("//rules/private/packagers:package.bzl", "RecipesInfo")
+load("//rules/private/product:project.bzl", "PackageProjectInfo")
 load("//rules/private/worker:action.bzl", "lazy_lines")
 load(":declarations.bzl", "declaration_in", "declaration_line", "declaration_providers", "files_of", "targets_in")
+load(":linking.bzl", "is_linker", "is_shared_library", "links_dynamically")
+load(":modules.bzl", "is_module")
 load(":readers.bzl", "reader_labels")
 
 GraphInfo = provider(
     doc = "A target, and those that it is made from.",
     fields = {
         "declaring": "A depset of the targets that the records name as their declarations.",
+        "is_shared": "Whether what links with it does so dynamically.",
         "is_tool": "Whether it is built to run during the build.",
         "label": "The rule's label, also for one of its outputs.",
+        "modules": "A depset of the repositories of the other Bazel modules among them.",
+        "project": "The rule's `pkg_project`, or None.",
         "recipes": "The items of `RecipesInfo`, by their first package.",
         "targets": "A depset of records.",
     },
@@ -27,6 +33,7 @@ _TOOL_ATTRS = [
     "exec_compatible_with",
     "exec_tools",
     "manifest_transformer",
+    "named_targets",
     "package_variables",
     "restricted_to",
     "shlibs_from",
@@ -40,7 +47,7 @@ _TOOL_ATTRS = [
 def _graph_impl(target, ctx):
     attrs = ctx.rule.attr
     is_tool = "-exec" in ctx.bin_dir.path
-    edges = {"data": [], "parts": []}
+    edges = {"data": [], "parts": [], "shared": []}
     below = []
 
     # Notices tell of their `srcs`, and hold none of them.
@@ -49,18 +56,28 @@ def _graph_impl(target, ctx):
             continue
         labels = edges["data" if name == "data" and RecipesInfo not in target else "parts"]
         for dep in targets_in(getattr(attrs, name)):
+            if PackageProjectInfo in dep:
+                continue
             if GraphInfo not in dep:
                 labels.append(dep.label)
             elif is_tool or not dep[GraphInfo].is_tool:
                 labels.append(dep[GraphInfo].label)
                 below.append(dep[GraphInfo])
+            else:
+                continue
+            if name != "data" and (links_dynamically(ctx, name, dep) or (GraphInfo in dep and dep[GraphInfo].is_shared and is_linker(ctx))):
+                edges["shared"].append(labels[-1])
     declaring = {one.label: one for name in _METADATA_ATTRS for one in targets_in(getattr(attrs, name, None))}
     recipes = target[RecipesInfo].recipes if RecipesInfo in target else []
-    record = struct(label = ctx.label, declarations = tuple(declaring), packs = bool(recipes), data = tuple(edges["data"]), parts = tuple(edges["parts"]))
+    record = struct(label = ctx.label, declarations = tuple(declaring), packs = bool(recipes), **{name: tuple(labels) for name, labels in edges.items()})
+    repositories = {label.repo_name: None for label in [ctx.label] + edges["data"] + edges["parts"]}
     return declaration_providers(ctx) + [GraphInfo(
         declaring = depset(declaring.values(), transitive = [info.declaring for info in below]),
+        is_shared = is_shared_library(ctx),
         is_tool = is_tool,
         label = ctx.label,
+        modules = depset([name for name in repositories if is_module(name)], transitive = [info.modules for info in below]),
+        project = ([one for one in targets_in(getattr(attrs, "project", None)) if PackageProjectInfo in one] or [None])[0],
         recipes = {recipe.packages[0]: recipe for recipe in recipes + [one for info in below for one in info.recipes.values()]},
         targets = depset([record], transitive = [info.targets for info in below]),
     )]
@@ -98,7 +115,7 @@ def _graph_line(record):
     line = {"declarations": [label_text(label) for label in record.declarations]}
     if hasattr(record, "covers"):
         return json.encode(line | {"covers": record.covers})
-    edges = {name: [label_text(label) for label in getattr(record, name)] for name in ("data", "parts")}
+    edges = {name: [label_text(label) for label in getattr(record, name)] for name in ("data", "parts", "shared")}
     return json.encode(line | edges | {"label": label_text(record.label), "packs": record.packs})
 
 def _owner_line(file):

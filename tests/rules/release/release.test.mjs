@@ -77,13 +77,11 @@ test("dpkg's parser reads the copyright file", () => {
 /** For each file's base name: the components that it came from, and with a `+` those that are linked into it. */
 function originsIn(name) {
   const { files, packages, relationships } = JSON.parse(textOf(`${name}_spdx`));
-  const signs = { GENERATED_FROM: "", STATIC_LINK: "+" };
-  const related = (id) =>
-    relationships
-      .filter(({ spdxElementId }) => spdxElementId === id)
-      .map(
-        (one) => signs[one.relationshipType] + packages.find(({ SPDXID }) => SPDXID === one.relatedSpdxElement).name,
-      );
+  const nameOf = (id) => packages.find(({ SPDXID }) => SPDXID === id && id.includes("Component"))?.name ?? [];
+  const related = (id) => [
+    ...relationships.flatMap((one) => (one.relatedSpdxElement === id ? nameOf(one.spdxElementId) : [])),
+    ...relationships.flatMap((one) => (one.spdxElementId === id ? `+${nameOf(one.relatedSpdxElement)}` : [])),
+  ];
   const pairs = files.map(({ fileName, SPDXID }) => [basename(fileName), related(SPDXID).join(" ")]);
   return Object.fromEntries(pairs.filter(([, components]) => components));
 }
@@ -133,7 +131,7 @@ test("an SBOM's paths and checksums are those of the unpacked package", () => {
 
 test("components have their versions, purls and licences", () => {
   const { metadata, components } = JSON.parse(textOf("deb_cyclonedx"));
-  assert.equal(metadata.component.purl, "pkg:deb/app@2:1.0-1?arch=amd64");
+  assert.equal(metadata.component.purl, "pkg:deb/team/app@2:1.0-1?arch=amd64");
   assert.deepEqual(
     components.slice(0, 2).map(({ version, purl, licenses }) => [version, purl, licenses[0].license]),
     [

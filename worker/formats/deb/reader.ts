@@ -40,6 +40,7 @@ export async function labelOf(request: Request, path: string, scratchBeside: str
   return {
     name,
     version,
+    fields,
     purl: formatPurl("deb", name, version, { arch }),
     fileName: debFileName(name, version, arch, /\.([ud]deb)$/.exec(path)?.[1]),
   };

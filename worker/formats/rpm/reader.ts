@@ -185,7 +185,7 @@ export function labelOf(request: Request, path: string): Label {
     const arch = lead[LEAD_TYPE_AT] === SOURCE_PACKAGE ? "src" : text(TAG.ARCH);
     const full = release ? `${version}-${release}` : version;
     const purl = formatPurl("rpm", name, full, { arch, epoch: String(integersOf(header.get(TAG.EPOCH))[0] || "") });
-    return { name, version: full, purl, fileName: rpmFileName(name, version, release, arch) };
+    return { name, version: full, purl, fields: fieldsOf(header), fileName: rpmFileName(name, version, release, arch) };
   } catch (error) {
     throw failure(`cannot read the package ${path}`, error);
   }

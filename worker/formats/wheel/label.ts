@@ -4,7 +4,7 @@ import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Label } from "../format.ts";
 import { parseFields } from "../../model/deb822.ts";
-import { formatPurl } from "../../model/purl.ts";
+import { pypiPurl } from "../../model/purl.ts";
 import { readZip } from "../zip/reader.ts";
 import { unpackToScratch } from "../zip/scratch.ts";
 
@@ -23,6 +23,6 @@ export async function labelOf(request: Request, path: string, scratchBeside: str
     version,
     fields,
     fileName: basename(path),
-    purl: formatPurl("pypi", name.toLowerCase().replaceAll("_", "-"), version),
+    purl: pypiPurl(name, version),
   };
 }

@@ -109,7 +109,7 @@ function notAZip(file: FileWindow): PackagingError {
   return new PackagingError(`it is not a zip file${name === undefined ? "" : `: it is ${name}`}`);
 }
 
-async function readMembers(request: Request, archive: FileContent, origin: string): Promise<ZipMember[]> {
+export async function readMembers(request: Request, archive: FileContent, origin: string): Promise<ZipMember[]> {
   // The directory and the local headers lie far apart, so each has a window of its own.
   const [end, body] = [new FileWindow(request.disk.root, archive), new FileWindow(request.disk.root, archive)];
   const directory = findDirectory(end);

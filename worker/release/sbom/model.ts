@@ -1,6 +1,4 @@
 // What both kinds of SBOM say.
-import current from "spdx-license-ids/index.json" with { type: "json" };
-import deprecated from "spdx-license-ids/deprecated.json" with { type: "json" };
 import manifest from "../../../package.json" with { type: "json" };
 import { hashHex } from "../../runtime/hash.ts";
 import type { Component } from "../components.ts";
@@ -8,23 +6,42 @@ import type { ShippedFile } from "../provenance.ts";
 
 export const TOOL = { name: "rules_pkg_worker", version: manifest.version };
 
-export interface DescribedFile extends ShippedFile {
-  /** The components that it belongs to, and the others that went into it. */
+export interface FileComponents {
+  /** Those that the file belongs to, the others that went into it, and the shared libraries that it loads. */
   readonly from: readonly Component[];
   readonly contains: readonly Component[];
+  readonly linked: readonly Component[];
 }
 
-export interface DescribedPackage {
+export type DescribedFile = ShippedFile & FileComponents;
+
+/** A package that must be installed too. Its version is the installer's choice. */
+export interface Dependency {
+  readonly name: string;
+  /** As the package's field has it. */
+  readonly requirement: string;
+  readonly purl?: string;
+}
+
+/** Empty text stands for what is not known. */
+export interface Identity {
   readonly name: string;
   readonly version: string;
   readonly purl: string;
+  readonly supplier: string;
+  readonly license: string;
+  readonly url: string;
+  readonly dependencies: readonly Dependency[];
+}
+
+export interface DescribedPackage extends Identity {
   readonly fileName: string;
   /** Absent for an rpm, which signing changes. */
   readonly sha256: string | undefined;
   readonly files: readonly DescribedFile[];
 }
 
-export interface Bill {
+export interface Sbom {
   readonly packages: readonly DescribedPackage[];
   readonly components: readonly Component[];
   /** The time of the newest entry, since the clock would make each build differ. */
@@ -32,10 +49,27 @@ export interface Bill {
   textOf(component: Component): string;
 }
 
-const SPDX_IDS = new Map([...current, ...deprecated].map((id) => [id.toLowerCase(), id]));
+/** The components that a package holds, and those that it only loads. */
+export function componentsIn({ files }: DescribedPackage): { held: Set<Component>; loaded: Set<Component> } {
+  const [held, loaded] = [new Set<Component>(), new Set<Component>()];
+  for (const { from, contains, linked } of files) {
+    for (const one of [...from, ...contains]) held.add(one);
+    for (const one of linked) loaded.add(one);
+  }
+  for (const one of held) loaded.delete(one);
+  return { held, loaded };
+}
 
-export function spdxIdOf(kind: string): string | undefined {
-  return SPDX_IDS.get(kind.toLowerCase());
+/** The first of `Name <address> (URL), Another`. */
+export function parseSupplier(text: string): { name: string; address: string | undefined } | undefined {
+  const address = /[^\s<>(),"]+@[^\s<>(),"]+\.\w+/.exec(text)?.[0];
+  const name =
+    text
+      .split("<")[0]!
+      .replace(/\(.*?\)|["()]/g, "")
+      .replace(/\s+/g, " ")
+      .trim() || address;
+  return name ? { name, address } : undefined;
 }
 
 /** A UUID that follows from a document's content. */
@@ -45,6 +79,6 @@ export function uuidOf(content: unknown): string {
 }
 
 /** Both formats refuse a home page that is no URL. */
-export function homepageOf({ url }: Component): string | undefined {
+export function homepageOf({ url }: { readonly url: string }): string | undefined {
   return /^(?:https?|ftp):\/\//.test(url) && URL.canParse(url) ? new URL(url).href : undefined;
 }

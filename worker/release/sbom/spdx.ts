@@ -1,97 +1,192 @@
 // SPDX 2.3, as JSON.
+import {
+  combine,
+  type Expression,
+  formatExpression,
+  readExpression,
+  referenceTo,
+} from "../../model/license-expression.ts";
 import { hashHex } from "../../runtime/hash.ts";
-import { type Component, copyrightsOf, kindsOf } from "../components.ts";
-import { type Bill, homepageOf, spdxIdOf, TOOL, uuidOf } from "./model.ts";
+import { type Component, copyrightsOf, licenseOf } from "../components.ts";
+import { componentsIn, type DescribedPackage, homepageOf, parseSupplier, type Sbom, TOOL, uuidOf } from "./model.ts";
 
 const UNKNOWN = "NOASSERTION";
 const DOCUMENT = "SPDXRef-DOCUMENT";
 
-const purlReference = (purl: string) => [
-  { referenceCategory: "PACKAGE-MANAGER", referenceType: "purl", referenceLocator: purl },
-];
 const checksum = (algorithm: string, checksumValue: string) => ({ algorithm, checksumValue });
-const referenceTo = (kind: string): string =>
-  `LicenseRef-${kind.replace(/^LicenseRef-/, "").replace(/[^a-z\d.]+/gi, "-")}`;
 
-export function formatSpdx(bill: Bill): object {
-  const ids = new Map(bill.components.map((component, index) => [component, `SPDXRef-Component-${index + 1}`]));
-  const ownLicenses = new Map<string, { licenseId: string; name: string; extractedText: string }>();
-  function licenseIdOf(kind: string, component: Component): string {
-    const extractedText = bill.textOf(component) || kind;
-    const key = `${kind}\n${extractedText}`;
-    const isTaken = [...ownLicenses.values()].some(({ name }) => referenceTo(name) === referenceTo(kind));
-    const licenseId = `${referenceTo(kind)}${isTaken ? `-${ownLicenses.size + 1}` : ""}`;
-    if (!ownLicenses.has(key)) ownLicenses.set(key, { licenseId, name: kind, extractedText });
-    return ownLicenses.get(key)!.licenseId;
-  }
-  const terms = new Map(
-    bill.components.map((one) => [one, kindsOf(one).map((kind) => spdxIdOf(kind) ?? licenseIdOf(kind, one))]),
+function referencesOf({ purl, cpe }: { readonly purl?: string; readonly cpe?: string }): object[] | undefined {
+  const references = [
+    ["PACKAGE-MANAGER", "purl", purl],
+    ["SECURITY", cpe?.startsWith("cpe:/") ? "cpe22Type" : "cpe23Type", cpe],
+  ].flatMap(([referenceCategory, referenceType, referenceLocator]) =>
+    referenceLocator ? [{ referenceCategory, referenceType, referenceLocator }] : [],
   );
-  const licenseOf = (components: readonly Component[]): string =>
-    components.every((one) => terms.get(one)!.length > 0)
-      ? [...new Set(components.flatMap((one) => terms.get(one)!))].join(" AND ") || UNKNOWN
-      : UNKNOWN;
+  return references.length > 0 ? references : undefined;
+}
+
+function actorOf(supplier: string): string | undefined {
+  const parsed = parseSupplier(supplier);
+  return parsed && `Organization: ${parsed.name}${parsed.address ? ` (${parsed.address})` : ""}`;
+}
+
+/** SPDX lets a package contain files only if it has their verification code. */
+function analysisOf(sha1s: readonly string[] | undefined): object {
+  if (!sha1s) return { filesAnalyzed: false };
+  const packageVerificationCodeValue = hashHex("sha1", sha1s.toSorted().join(""));
+  return { filesAnalyzed: true, packageVerificationCode: { packageVerificationCodeValue } };
+}
+
+/** The licences that are not on SPDX's list. One name with two texts is two licences. */
+class OwnLicenses {
+  readonly all = new Map<string, { licenseId: string; name: string; extractedText: string }>();
+
+  /** The expression with references in place of such names. */
+  refer(expression: Expression, textOf: () => string): Expression {
+    if ("operator" in expression)
+      return combine(
+        expression.operator,
+        expression.operands.map((one) => this.refer(one, textOf)),
+      );
+    if (expression.isStandard) return expression;
+    const name = expression.license;
+    const extractedText = textOf() || name;
+    const key = `${name}\n${extractedText}`;
+    if (!this.all.has(key)) {
+      const plain = referenceTo(name);
+      const isTaken = [...this.all.values()].some(({ licenseId }) => licenseId.toLowerCase() === plain.toLowerCase());
+      this.all.set(key, { licenseId: isTaken ? `${plain}-${this.all.size + 1}` : plain, name, extractedText });
+    }
+    return { ...expression, license: this.all.get(key)!.licenseId };
+  }
+}
+
+export function formatSpdx(sbom: Sbom): object {
+  const main = sbom.packages[0]!;
+  const ids = new Map(sbom.components.map((component, index) => [component, `SPDXRef-Component-${index + 1}`]));
+  const ownLicenses = new OwnLicenses();
+  const licenses = new Map<Component, Expression>();
+  for (const component of sbom.components) {
+    const license = licenseOf(component);
+    if (license)
+      licenses.set(
+        component,
+        ownLicenses.refer(license, () => sbom.textOf(component)),
+      );
+  }
+  function licenseOfAll(components: readonly Component[]): string {
+    if (components.length === 0 || !components.every((one) => licenses.has(one))) return UNKNOWN;
+    return formatExpression(
+      combine(
+        "AND",
+        components.map((one) => licenses.get(one)!),
+      ),
+    );
+  }
 
   const relationships: object[] = [];
-  const relate = (spdxElementId: string, relationshipType: string, relatedSpdxElement: string): void =>
-    void relationships.push({ spdxElementId, relationshipType, relatedSpdxElement });
+  const relate = (
+    spdxElementId: string,
+    relationshipType: string,
+    relatedSpdxElement: string,
+    comment?: string,
+  ): void => void relationships.push({ spdxElementId, relationshipType, relatedSpdxElement, comment });
   const files: object[] = [];
-  const packages: object[] = bill.packages.map((one, index) => {
-    const SPDXID = `SPDXRef-Package-${index + 1}`;
-    relate(DOCUMENT, "DESCRIBES", SPDXID);
-    for (const { path, sha1, sha256, from, contains } of one.files) {
+  const sha1sOf = new Map<Component, string[]>();
+  const shipped = new Set<Component>();
+  const packageIds = sbom.packages.map((_, index) => `SPDXRef-Package-${index + 1}`);
+  const named = new Map(sbom.packages.map(({ name }, index) => [name, packageIds[index]!]));
+  const required: object[] = [];
+
+  function addFiles(SPDXID: string, one: DescribedPackage): void {
+    for (const { path, sha1, sha256, from, contains, linked } of one.files) {
       const id = `SPDXRef-File-${files.length + 1}`;
       const checksums = [checksum("SHA1", sha1), checksum("SHA256", sha256)];
-      files.push({ SPDXID: id, fileName: `./${path}`, checksums, licenseConcluded: licenseOf([...from, ...contains]) });
+      files.push({
+        SPDXID: id,
+        fileName: `./${path}`,
+        checksums,
+        licenseConcluded: licenseOfAll([...from, ...contains]),
+      });
       relate(SPDXID, "CONTAINS", id);
-      for (const component of from) relate(id, "GENERATED_FROM", ids.get(component)!);
+      // With GENERATED_FROM, scanners would take the component for a source package, and leave it out.
+      for (const component of from) {
+        relate(ids.get(component)!, "CONTAINS", id);
+        if (!sha1sOf.has(component)) sha1sOf.set(component, []);
+        sha1sOf.get(component)!.push(sha1);
+      }
       for (const component of contains) relate(id, "STATIC_LINK", ids.get(component)!);
+      for (const component of linked) relate(id, "DYNAMIC_LINK", ids.get(component)!);
     }
-    for (const component of new Set(one.files.flatMap(({ from, contains }) => [...from, ...contains]))) {
+  }
+
+  function addDependencies(SPDXID: string, one: DescribedPackage): void {
+    const { held, loaded } = componentsIn(one);
+    for (const component of held) {
       relate(SPDXID, "CONTAINS", ids.get(component)!);
+      shipped.add(component);
     }
-    const code = hashHex(
-      "sha1",
-      one.files
-        .map(({ sha1 }) => sha1)
-        .toSorted()
-        .join(""),
-    );
+    for (const component of loaded) relate(SPDXID, "DEPENDS_ON", ids.get(component)!);
+    for (const dependency of one.dependencies) {
+      const { name, requirement } = dependency;
+      if (!named.has(name)) {
+        named.set(name, `SPDXRef-Dependency-${required.length + 1}`);
+        const unknown = { supplier: UNKNOWN, downloadLocation: UNKNOWN, filesAnalyzed: false };
+        required.push({ SPDXID: named.get(name), name, ...unknown, externalRefs: referencesOf(dependency) });
+      }
+      relate(SPDXID, "DEPENDS_ON", named.get(name)!, requirement);
+    }
+  }
+
+  const described = sbom.packages.map((one, index) => {
+    const SPDXID = packageIds[index]!;
+    relate(DOCUMENT, "DESCRIBES", SPDXID);
+    addFiles(SPDXID, one);
+    addDependencies(SPDXID, one);
     return {
       SPDXID,
       name: one.name,
       versionInfo: one.version || undefined,
+      supplier: actorOf(one.supplier) ?? UNKNOWN,
       packageFileName: one.fileName,
       downloadLocation: UNKNOWN,
-      filesAnalyzed: true,
-      packageVerificationCode: { packageVerificationCodeValue: code },
+      homepage: homepageOf(one),
+      ...analysisOf(one.files.map(({ sha1 }) => sha1)),
       checksums: one.sha256 && [checksum("SHA256", one.sha256)],
-      externalRefs: purlReference(one.purl),
+      licenseDeclared: one.license
+        ? formatExpression(ownLicenses.refer(readExpression(one.license), () => ""))
+        : UNKNOWN,
+      externalRefs: referencesOf(one),
     };
   });
-  for (const [component, SPDXID] of ids) {
-    packages.push({
-      SPDXID,
-      name: component.name,
-      versionInfo: component.version || undefined,
-      downloadLocation: UNKNOWN,
-      homepage: homepageOf(component),
-      filesAnalyzed: false,
-      licenseConcluded: licenseOf([component]),
-      licenseDeclared: licenseOf([component]),
-      copyrightText: copyrightsOf(component).join("\n") || UNKNOWN,
-      externalRefs: purlReference(component.purl),
-    });
-  }
-  const hasExtractedLicensingInfos = ownLicenses.size > 0 ? [...ownLicenses.values()] : undefined;
-  const body = { packages, files, relationships, hasExtractedLicensingInfos };
+  const components = [...ids].map(([component, SPDXID]) => ({
+    SPDXID,
+    name: component.name,
+    versionInfo: component.version || undefined,
+    supplier: actorOf(component.supplier) ?? actorOf(shipped.has(component) ? main.supplier : "") ?? UNKNOWN,
+    downloadLocation: UNKNOWN,
+    homepage: homepageOf(component),
+    ...analysisOf(sha1sOf.get(component)),
+    licenseConcluded: licenseOfAll([component]),
+    licenseDeclared: licenseOfAll([component]),
+    copyrightText: copyrightsOf(component).join("\n") || UNKNOWN,
+    externalRefs: referencesOf(component),
+  }));
+  const hasExtractedLicensingInfos = ownLicenses.all.size > 0 ? [...ownLicenses.all.values()] : undefined;
+  const body = {
+    packages: [...described, ...components, ...required],
+    files,
+    relationships,
+    hasExtractedLicensingInfos,
+  };
+  const creators = [actorOf(main.supplier), `Tool: ${TOOL.name}-${TOOL.version}`].filter(Boolean);
   return {
     spdxVersion: "SPDX-2.3",
     dataLicense: "CC0-1.0",
     SPDXID: DOCUMENT,
-    name: bill.packages[0]!.fileName,
+    name: main.fileName,
     documentNamespace: `urn:uuid:${uuidOf(body)}`,
-    creationInfo: { created: bill.created, creators: [`Tool: ${TOOL.name}-${TOOL.version}`] },
+    creationInfo: { created: sbom.created, creators },
     ...body,
   };
 }

@@ -1,0 +1,53 @@
+// Python's core metadata, in a .dist-info or an .egg-info.
+import { posix } from "node:path";
+import type { Entry } from "../../model/entry.ts";
+import { readExpression, termsOf } from "../../model/license-expression.ts";
+import { pypiPurl } from "../../model/purl.ts";
+import type { Request } from "../../runtime/request.ts";
+import { formatPerson, type ShippedPackage, textOf } from "./package.ts";
+
+export const PYTHON_METADATA = /(?:\.dist-info\/METADATA|[./]egg-info\/PKG-INFO|\.egg-info)$/i;
+
+/** The values of the fields with a name. */
+export type FieldsNamed = (name: string) => string[];
+
+/** `License` may hold a whole text, and a name is often SPDX's with a few more words. */
+function licenseIn(all: FieldsNamed): string {
+  const classified = all("Classifier").flatMap((one) => /^License ::.* :: (.+)$/.exec(one)?.[1] ?? []);
+  const names = [...all("License").filter((one) => /^.{1,100}$/.test(one)), classified.join(" AND ")].filter(Boolean);
+  const shortened = names.map((name) => name.replace(/,? (?:License|Version)\b/gi, "").replaceAll(" ", "-"));
+  const isStandard = (name: string): boolean => termsOf(readExpression(name)).every((term) => term.isStandard);
+  return all("License-Expression")[0] ?? [...names, ...shortened].find(isStandard) ?? names[0] ?? "";
+}
+
+export function describeDistribution(all: FieldsNamed): { license: string; url: string; supplier: string } {
+  const first = (name: string): string => all(name)[0] ?? "";
+  const home = all("Project-URL").map((one) => /^home[ -]?(?:page)?, *(.*)/i.exec(one)?.[1]);
+  const [author, maintainer] = ["Author", "Maintainer"].map((role) =>
+    formatPerson(first(role), first(`${role}-email`)),
+  );
+  return {
+    license: licenseIn(all),
+    url: first("Home-page") || (home.find(Boolean) ?? ""),
+    supplier: author || maintainer!,
+  };
+}
+
+export function readDistribution(request: Request, entry: Entry, files: ReadonlyMap<string, Entry>): ShippedPackage[] {
+  // Old tools wrote lines that are no field, which Python passes over too.
+  const head = textOf(request, entry).split(/\r?\n\r?\n/, 1)[0]!;
+  const fields = [...head.matchAll(/^([\w-]+):(.*(?:\r?\n[ \t].*)*)/gm)];
+  const all: FieldsNamed = (name) =>
+    fields
+      .flatMap(([, key, value]) => (key!.toLowerCase() === name.toLowerCase() ? value!.trim() : []))
+      .filter((value) => value !== "" && value !== "UNKNOWN");
+  const [[name], [version]] = [all("Name"), all("Version")];
+  if (!name || !version) return [];
+  const info = entry.path.endsWith(".egg-info") ? entry.path : posix.dirname(entry.path);
+  const record = textOf(request, files.get(`${info}/RECORD`));
+  const recorded = [...record.matchAll(/^"?(.+?)"?,[^,\n]*,\d*\r?$/gm)].map(([, path]) => path!);
+  // rules_python leaves RECORD out.
+  const own = record ? recorded : [name.toLowerCase().replace(/[-.]/g, "_")];
+  const paths = [info, ...own.map((path) => posix.join(info, "..", path))];
+  return [{ name, version, purl: pypiPurl(name, version), ...describeDistribution(all), evidence: entry.path, paths }];
+}
