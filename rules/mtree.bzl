@@ -114,4 +114,6 @@ def tar(name, mtree = "auto", mutate = None, include_runfiles = None, stamp = 0,
         mtree = ":" + spec["name"]
     if "compress" not in kwargs:
         kwargs["compress"] = select({Label("//rules/private/mtree:opt"): "gzip", "//conditions:default": ""})
-    tar_rule(name = name, mtree = mtree, **kwargs)
+
+    # A macro that inherits from another `tar_rule` passes None for attributes that this one may lack.
+    tar_rule(name = name, mtree = mtree, **{key: value for key, value in kwargs.items() if value != None})

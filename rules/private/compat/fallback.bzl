@@ -56,8 +56,8 @@ def is_new_attribute(name):
     return not name.startswith("_") and name not in _ALL_PARAMETERS
 
 def unknown_parameters(symbol, kwargs):
-    """The keywords of a call that our rule or macro does not take."""
-    return [name for name in kwargs if name not in PARAMETERS[symbol]]
+    """The keywords of a call that our rule or macro does not take. None, as a macro passes on for an inherited attribute, asks for nothing."""
+    return [name for name, value in kwargs.items() if name not in PARAMETERS[symbol] and value != None]
 
 def has_fallback_tag(kwargs):
     """Whether a call has `FALLBACK_TAG`."""

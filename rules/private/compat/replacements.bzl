@@ -40,6 +40,8 @@ load("//rules:tar.bzl", "pkg_tar")
 load("//rules:verify_archive.bzl", "verify_archive_test")
 load("//rules:zip.bzl", "pkg_zip")
 load("//rules/private/copy:copy_to_directory.bzl", "copy_to_directory_impl", "has_worker")
+load("//rules/private/mappings:mappings.bzl", "PKG_FILEGROUP_ATTRS", "pkg_filegroup_impl")
+load("//rules/private/mappings:pkg_files.bzl", "PKG_FILES_ATTRS", "pkg_files_impl")
 load("//rules/private/packagers:old_releases.bzl", "LAST_LAYOUT_CHANGE", "is_older")
 load("//rules/private/packagers:rpm.bzl", "PKG_RPM_ATTRS", "PKG_SUB_RPM_ATTRS", "pkg_rpm_impl", "pkg_sub_rpm_impl")
 load("//rules/private/packagers:tar2rpm.bzl", "PKG_TAR2RPM_ATTRS", "pkg_tar2rpm_impl")
@@ -94,12 +96,31 @@ _OURS = {
 # These are parts for other people's rules, and must fit the real module's other parts. They run nothing on the worker.
 _REAL_IF_NAMED = ["add_ctx_variables", "expand_locations", "expand_variables", "tar_lib"]
 
+# A brace in any other field makes no valid package, so it may as well start a variable.
+_PROSE = {"pkg_deb": ["description", "homepage", "license", "maintainer"], "pkg_rpm": ["description"]}
+
 def _is_own_choice(real):
     """Whether the module whose BUILD file is being loaded has named the real one. Another's choice must not change its packages."""
     return native.module_name() in real.named_by
 
 def _tagged(kwargs):
     return kwargs if has_fallback_tag(kwargs) else kwargs | {"tags": list(kwargs.get("tags") or []) + [FALLBACK_TAG]}
+
+def _literal(real, names):
+    """The value of `literal_attributes` for attributes in which rules_pkg fills variables only since 1.3."""
+    return {module: names for module in real.named_by} if is_older(real.version, [1, 3]) else {}
+
+def _literal_attrs(real, names):
+    return {"_literal_attributes": attr.string_list_dict(default = _literal(real, names))}
+
+def _with_prefix(ours, implementation, attrs, provider):
+    def adapter(real):
+        if not _literal(real, ["prefix"]):
+            return ours
+        attributes = attrs | _literal_attrs(real, ["prefix"])
+        return rule(doc = "Ours, but braces in `prefix` are text.", implementation = implementation, attrs = attributes, provides = [provider])
+
+    return adapter
 
 def _path_providers(real):
     return [DirectoryPathInfo, real.symbols.get("DirectoryPathInfo", DirectoryPathInfo)]
@@ -168,7 +189,7 @@ def _pkg_rpm(real):
     if not _must_be_rule("pkg_rpm", real):
         return pkg_rpm
     attrs = PKG_RPM_ATTRS | {"auto_dependencies": attr.bool(doc = "As on our `pkg_rpm`, but on, as with rpmbuild.", default = True)}
-    return either_rule("pkg_rpm", pkg_rpm_impl, attrs, real.theirs)
+    return either_rule("pkg_rpm", pkg_rpm_impl, attrs | _literal_attrs(real, _PROSE["pkg_rpm"]), real.theirs)
 
 def _pkg_tar2rpm(real):
     if not _must_be_rule("pkg_tar2rpm", real):
@@ -186,6 +207,8 @@ _ADAPTERS = {
     "copy_to_directory_lib": _copy_to_directory_lib,
     "maybe_stamp": _maybe_stamp,
     "mutate": _mutate,
+    "pkg_filegroup": _with_prefix(pkg_filegroup, pkg_filegroup_impl, PKG_FILEGROUP_ATTRS, PackageFilegroupInfo),
+    "pkg_files": _with_prefix(pkg_files, pkg_files_impl, PKG_FILES_ATTRS, PackageFilesInfo),
     "pkg_rpm": _pkg_rpm,
     "pkg_sub_rpm": _pkg_sub_rpm,
     "pkg_tar2rpm": _pkg_tar2rpm,
@@ -221,6 +244,10 @@ def _real_can_take(symbol, real, kwargs):
     # A module that the user did not name may be an old release, whose refusal would stop the whole BUILD file.
     return symbol in real.symbols and (real.is_named or all([name in real.words or name in COMMON_ATTRIBUTES for name in kwargs]))
 
+def _without_unset(kwargs, is_taken):
+    """A macro that inherits from `either_rule` passes on the attributes of both rules, with None for those that are unset."""
+    return {name: value for name, value in kwargs.items() if value != None or is_taken(name)}
+
 def _compresses_when_optimizing(real, kwargs):
     if not _is_own_choice(real):
         return real.module_name == "tar.bzl"
@@ -236,6 +263,8 @@ def _compresses_when_optimizing(real, kwargs):
     return guess
 
 def _with_peer_defaults(symbol, real, kwargs):
+    if symbol in _PROSE and _literal(real, _PROSE[symbol]):
+        kwargs = kwargs | {"literal_attributes": _literal(real, _PROSE[symbol])}
     if symbol == "pkg_rpm":
         defaults = {"auto_dependencies": True, "unique_paths": _is_own_choice(real)}
         return kwargs | {name: value for name, value in defaults.items() if kwargs.get(name) == None}
@@ -262,8 +291,10 @@ def choose(symbol, ours, real, args, kwargs):
       A struct: the `function` to call, and its `args` and `kwargs`.
     """
     unknown = unknown_parameters(symbol, kwargs)
-    if (unknown or obstacle(symbol, kwargs) or has_fallback_tag(kwargs)) and _real_can_take(symbol, real, kwargs):
-        return struct(function = real.symbols[symbol], args = args, kwargs = _tagged(kwargs))
+    if unknown or obstacle(symbol, kwargs) or has_fallback_tag(kwargs):
+        theirs = _without_unset(kwargs, lambda name: name in real.words or name in COMMON_ATTRIBUTES)
+        if _real_can_take(symbol, real, theirs):
+            return struct(function = real.symbols[symbol], args = args, kwargs = _tagged(theirs))
 
     # The real verify_archive_test drops what it does not know, and so does ours.
     if unknown and symbol != "verify_archive_test":
@@ -273,4 +304,4 @@ def choose(symbol, ours, real, args, kwargs):
             real.module_name,
         )
         return struct(function = unsupported, args = [args[0] if args else kwargs["name"], message, kwargs], kwargs = {})
-    return struct(function = ours, args = args, kwargs = _with_peer_defaults(symbol, real, kwargs))
+    return struct(function = ours, args = args, kwargs = _with_peer_defaults(symbol, real, _without_unset(kwargs, lambda name: name in PARAMETERS[symbol])))

@@ -10,14 +10,16 @@ load(":tar_release.bzl", "read_tar_release")
 _BOUNDARY_FILES = ["MODULE.bazel", "REPO.bazel", "WORKSPACE", "WORKSPACE.bazel"]
 
 # Each macro gets a function of its own, since Starlark takes one that is on the stack twice for recursion.
+# A new rule's kind is the name of the first global that it is assigned to, so a list holds it until then.
 _REPLACEMENT = """
-_{0} = _own_symbol("{0}", _REAL)
+_held_{0} = [_own_symbol("{0}", _REAL)]
 
 def _call_{0}(*args, **kwargs):
     call = _choose("{0}", _{0}, _REAL, args, kwargs)
     return call.function(*call.args, **call.kwargs)
 
-{0} = _call_{0} if _needs_choice("{0}", _{0}, _REAL) else _{0}"""
+{0} = _call_{0} if _needs_choice("{0}", _held_{0}[0], _REAL) else _held_{0}[0]
+_{0} = _held_{0}[0]"""
 
 def _load_line(label, symbols):
     return 'load("{}", {})'.format(label, ", ".join(['_real_{0} = "{0}"'.format(name) for name in symbols]))
@@ -103,7 +105,7 @@ _compat_repository = repository_rule(
     implementation = _compat_repository_impl,
     attrs = {
         "module_name": attr.string(doc = "A key of `LOAD_PATHS`.", mandatory = True),
-        "named_by": attr.string_list(doc = "The modules that named the real one."),
+        "named_by": attr.string_list(doc = "The modules that named the real one. The root module is there as `\"\"` too."),
         "real": attr.string(doc = "A canonical label in the real module, or empty. Not a label, since it need not exist."),
     },
 )
@@ -145,6 +147,7 @@ def compat_repositories(module_ctx):
     named = _named_modules(module_ctx)
     for name in LOAD_PATHS:
         real = named.get(name) or DEPENDENCIES.get(name)
-        named_by = [user.name for user in module_ctx.modules if name in [tag.name for tag in user.tags.wrap]]
+        users = [user for user in module_ctx.modules if name in [tag.name for tag in user.tags.wrap]]
+        named_by = [user.name for user in users] + ["" for user in users if user.is_root]
         _compat_repository(name = name, module_name = name, real = str(real) if real else "", named_by = named_by)
     return module_ctx.extension_metadata(reproducible = True)

@@ -1,6 +1,7 @@
 """Reads what a target offers to a package: mapped content, an executable, runfiles."""
 
 load("//rules:providers.bzl", "PackageDirsInfo", "PackageFilegroupInfo", "PackageFilesInfo", "PackageSymlinkInfo")
+load(":keys.bzl", "published")
 
 # For the `providers` of an attribute that takes mapping targets only.
 CONTENT_PROVIDERS = [[PackageFilegroupInfo], [PackageFilesInfo], [PackageDirsInfo], [PackageSymlinkInfo]]
@@ -46,7 +47,7 @@ def _group(pkg_dirs = (), pkg_files = (), pkg_symlinks = ()):
 
 def layout_of(ctx, mappings):
     """The providers of a layout, from pairs of a dict from dest to File, and their attributes."""
-    infos = [(PackageFilesInfo(dest_src_map = files, attributes = attributes), ctx.label) for files, attributes in mappings if files]
+    infos = [(published(PackageFilesInfo(dest_src_map = files, attributes = attributes)), ctx.label) for files, attributes in mappings if files]
     return [
         PackageFilegroupInfo(pkg_dirs = [], pkg_files = infos, pkg_symlinks = []),
         DefaultInfo(files = depset([file for files, _ in mappings for file in files.values()])),

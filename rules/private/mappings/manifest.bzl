@@ -8,6 +8,7 @@ load("//rules/private/packagers:plain_dests.bzl", "plain_placement", "remapped",
 load("//rules/private/stamping:variables.bzl", "has_status_keys")
 load("//rules/private/worker:action.bzl", "lazy_lines")
 load(":content.bzl", "attributes_of", "content_groups", "label_text", "mapped_files", "program_of", "runfiles_by_path", "runfiles_link_targets", "split_archive_attributes")
+load(":keys.bzl", "marked_group")
 load(":roles.bzl", "manifest_attributes", "role_of")
 
 _HEADER = json.encode({"version": 1})
@@ -42,7 +43,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
     for target in srcs:
         info = target[DefaultInfo]
         transitive.append(info.files)
-        groups = content_groups(target)
+        groups = [marked_group(group) for group in content_groups(target)]
         if groups:
             files = mapped_files(groups)
             direct += files

@@ -6,13 +6,14 @@ load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "substitute")
 load(":attributes.bzl", "attributes_attr", "read_attributes")
 load(":content.bzl", "CONTENT_PROVIDERS", "attributes_of", "content_groups", "mapped_files")
+load(":keys.bzl", "marked", "published")
 load(":roles.bzl", "role_of", "with_role")
 
 _DIRECTORY_MODE = "0755"
 _LINK_MODE = "0777"
 
 def _pkg_mkdirs_impl(ctx):
-    return [PackageDirsInfo(dirs = [mark_status_keys(dest) for dest in ctx.attr.dirs], attributes = read_attributes(ctx, _DIRECTORY_MODE))]
+    return [published(PackageDirsInfo(dirs = [mark_status_keys(dest) for dest in ctx.attr.dirs], attributes = read_attributes(ctx, _DIRECTORY_MODE)))]
 
 PKG_MKDIRS_ATTRS = {
     "attributes": attributes_attr(_DIRECTORY_MODE),
@@ -27,11 +28,11 @@ pkg_mkdirs = rule(
 )
 
 def _pkg_mklink_impl(ctx):
-    return [PackageSymlinkInfo(
+    return [published(PackageSymlinkInfo(
         destination = mark_status_keys(ctx.attr.link_name),
         target = mark_status_keys(ctx.attr.target),
         attributes = read_attributes(ctx, _LINK_MODE),
-    )]
+    ))]
 
 PKG_MKLINK_ATTRS = {
     "attributes": attributes_attr(_LINK_MODE),
@@ -63,11 +64,19 @@ def _moved_files(info, prefix):
 def _moved_link(info, prefix):
     return PackageSymlinkInfo(destination = paths.join(prefix, info.destination), target = info.target, attributes = _moved_attributes(info, prefix))
 
-def _pkg_filegroup_impl(ctx):
+def pkg_filegroup_impl(ctx):
+    """Implements `pkg_filegroup`.
+
+    Args:
+      ctx: The rule's context.
+
+    Returns:
+      Its providers.
+    """
     prefix = substitute(ctx, ctx.attr.prefix, "prefix")
     groups = [group for target in ctx.attr.srcs for group in content_groups(target)]
     members = {
-        field: [(moved(info, prefix) if prefix else info, origin) for group in groups for info, origin in getattr(group, field)]
+        field: [(published(moved(marked(info), prefix)) if prefix else info, origin) for group in groups for info, origin in getattr(group, field)]
         for field, moved in (("pkg_dirs", _moved_dirs), ("pkg_files", _moved_files), ("pkg_symlinks", _moved_link))
     }
     return [
@@ -88,7 +97,7 @@ PKG_FILEGROUP_ATTRS = PACKAGE_VARIABLES_ATTRS | {
 
 pkg_filegroup = rule(
     doc = "Gathers mapping targets, and can move them all into one directory.",
-    implementation = _pkg_filegroup_impl,
+    implementation = pkg_filegroup_impl,
     attrs = PKG_FILEGROUP_ATTRS,
     provides = [PackageFilegroupInfo],
 )

@@ -6,6 +6,7 @@ load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
 load("//rules/private/stamping:variables.bzl", "as_written", "mark_status_keys", "substitute")
 load(":attributes.bzl", "attributes_attr", "read_attributes")
 load(":content.bzl", "holds_archive", "label_text", "program_of", "runfiles_by_path")
+load(":keys.bzl", "published")
 
 # As a value of `renames`, it puts a tree's content directly at `prefix`.
 REMOVE_BASE_DIRECTORY = "\0"
@@ -92,7 +93,15 @@ def _empty_file(ctx):
     ctx.actions.write(file, "")
     return file
 
-def _pkg_files_impl(ctx):
+def pkg_files_impl(ctx):
+    """Implements `pkg_files`.
+
+    Args:
+      ctx: The rule's context.
+
+    Returns:
+      Its providers.
+    """
     for target in ctx.attr.srcs:
         if (PackageFilesInfo in target or PackageFilegroupInfo in target) and holds_archive(target):
             fail("pkg_files would place the archive of {}, not its members. Use pkg_filegroup".format(label_text(target.label)))
@@ -118,7 +127,7 @@ def _pkg_files_impl(ctx):
         if dest_src_map.setdefault(dest, file) != file:
             fail("{} and {} both go to {}".format(dest_src_map[dest].short_path, file.short_path, repr(as_written(dest))))
     return [
-        PackageFilesInfo(dest_src_map = dest_src_map, attributes = read_attributes(ctx, _DEFAULT_MODE)),
+        published(PackageFilesInfo(dest_src_map = dest_src_map, attributes = read_attributes(ctx, _DEFAULT_MODE))),
         DefaultInfo(files = depset(dest_src_map.values())),
     ]
 
@@ -150,7 +159,7 @@ starts with `/` ignores `prefix`. `REMOVE_BASE_DIRECTORY` puts a tree's content 
 
 pkg_files = rule(
     doc = "Gives files and tree artifacts their paths and attributes in a package.",
-    implementation = _pkg_files_impl,
+    implementation = pkg_files_impl,
     attrs = PKG_FILES_ATTRS,
     provides = [PackageFilesInfo],
 )

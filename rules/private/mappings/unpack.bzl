@@ -5,6 +5,7 @@ load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
 load("//rules/private/stamping:variables.bzl", "substitute")
 load(":attributes.bzl", "read_attributes")
 load(":content.bzl", "archive_attributes")
+load(":keys.bzl", "published")
 
 def _pkg_unpack_impl(ctx):
     archive = ctx.file.src
@@ -16,10 +17,10 @@ def _pkg_unpack_impl(ctx):
         "strip_prefix": ctx.attr.strip_prefix,
     }
     return [
-        PackageFilesInfo(
+        published(PackageFilesInfo(
             dest_src_map = {substitute(ctx, ctx.attr.prefix, "prefix"): archive},
             attributes = archive_attributes(selection, read_attributes(ctx, None)),
-        ),
+        )),
         DefaultInfo(files = depset([archive])),
     ]
 

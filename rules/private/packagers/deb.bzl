@@ -1,7 +1,7 @@
 """The rule behind `pkg_deb`."""
 
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
-load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
+load("//rules/private/stamping:variables.bzl", "LITERAL_ATTRS", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "STEP_ATTRS", "check_payload", "declare_package", "package_default_info", "package_providers", "run_packager")
 load(":platform.bzl", "target_platform")
@@ -107,19 +107,13 @@ def _default_name(ctx, fields, revision):
     # These would upset Bazel before the worker could say which field is wrong.
     return name.replace("/", "_").replace("\n", "_").replace("\r", "_")
 
-def _substitute_relation(ctx, text, attribute):
-    """Leaves Debian's variables to the worker."""
-    for name in ("binary:Version", "source:Version", "source:Upstream-Version", "shlibs:Depends"):
-        text = text.replace("${" + name + "}", "${{" + name + "}}")
-    return substitute(ctx, text, attribute)
-
 def _unless_negative(number):
     return None if number < 0 else number
 
 def _pkg_deb_impl(ctx):
     _check(ctx)
-    fields = {name: (_substitute_relation if name == "built_using" else substitute)(ctx, getattr(ctx.attr, name), name) for name in _FIELD_ATTRS}
-    relations = {name: [_substitute_relation(ctx, item, name) for item in getattr(ctx.attr, name)] for name in _RELATION_ATTRS}
+    fields = {name: substitute(ctx, getattr(ctx.attr, name), name) for name in _FIELD_ATTRS}
+    relations = {name: [substitute(ctx, item, name) for item in getattr(ctx.attr, name)] for name in _RELATION_ATTRS}
     if fields["architecture"] == "auto":
         fields["architecture"] = target_platform(ctx).deb or fail("{}: Debian has no name for the target platform's processor; set architecture".format(ctx.label))
     revision = ""
@@ -142,7 +136,7 @@ def _pkg_deb_impl(ctx):
             "compression": ctx.attr.compression or None,
             "compression_level": _unless_negative(ctx.attr.compression_level),
             "conffiles": [mark_status_keys(path) for path in ctx.attr.conffiles],
-            "extra_fields": [(name, _substitute_relation(ctx, value, "extra_fields")) for name, value in ctx.attr.extra_fields.items()],
+            "extra_fields": [(name, substitute(ctx, value, "extra_fields")) for name, value in ctx.attr.extra_fields.items()],
             "installed_size": substitute(ctx, ctx.attr.installed_size_text, "installed_size") or _unless_negative(ctx.attr.installed_size),
             "mode": ctx.attr.mode,
             "normalize_version": ctx.attr.normalize_version or None,
@@ -162,7 +156,7 @@ def _pkg_deb_impl(ctx):
     providers = package_providers([written], out = [ctx.outputs.out], deb = [package], changes = [changes])
     return [package_default_info(ctx, package, runfiles = [changes], others = debug)] + providers
 
-PKG_DEB_ATTRS = PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | STEP_ATTRS | MTIME_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
+PKG_DEB_ATTRS = LITERAL_ATTRS | PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | STEP_ATTRS | MTIME_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
 
 pkg_deb_rule = rule(
     doc = "Writes a Debian binary package and its `.changes` file. Use it through the `pkg_deb` macro.",

@@ -3,7 +3,7 @@
 load("//rules/private/mappings:content.bzl", "attributes_of", "content_groups", "label_text", "split_archive_attributes")
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:stamp.bzl", "stamping")
-load("//rules/private/stamping:variables.bzl", "mark_status_keys", "name_for_analysis", "substitute")
+load("//rules/private/stamping:variables.bzl", "LITERAL_ATTRS", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "PACKAGE_ATTRS", "STEP_ATTRS", "declare_package", "mode_attrs", "package_providers", "run_packager")
 load(":platform.bzl", "target_platform")
@@ -111,9 +111,6 @@ def _attribute_values(ctx, names):
     values = {name: getattr(ctx.file if name in _OWN_FILES else ctx.attr, name) for name in names}
     return values | {"trigger_files": _trigger_files(ctx)}
 
-def _substitute(ctx, text, attribute):
-    return substitute(ctx, text.replace("${binary:Version}", "${{binary:Version}}"), attribute)
-
 def _family_flags(ctx):
     """The flags that are the same for a package and its sub-packages."""
     flags = {name: substitute(ctx, getattr(ctx.attr, name), name) or None for name in FAMILY_TEXT_ATTRS}
@@ -210,7 +207,7 @@ def pkg_rpm_impl(ctx):
     """
     _check(ctx)
     stamps = stamping(ctx)
-    flags = _family_flags(ctx) | _own_flags(ctx, _attribute_values(ctx, COMMON_ATTRS), lambda text, name: _substitute(ctx, text, name))
+    flags = _family_flags(ctx) | _own_flags(ctx, _attribute_values(ctx, COMMON_ATTRS), lambda text, name: substitute(ctx, text, name))
     package = declare_package(ctx, _default_name(ctx, flags["package_name"], flags, stamps), "rpm")
     written = [_write(ctx, package, flags["package_name"], flags, write_manifest(ctx, ctx.attr.srcs), stamps)]
     written += [_write_sub_package(ctx, target, flags, stamps) for target in ctx.attr.subrpms]
@@ -223,7 +220,7 @@ def pkg_rpm_impl(ctx):
     providers = package_providers([one for _, one in written], out = [link], rpm = packages, changes = ctx.files.changelog)
     return [DefaultInfo(files = depset(packages), runfiles = ctx.runfiles(packages))] + providers
 
-PKG_RPM_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | STEP_ATTRS | mode_attrs("") | MTIME_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
+PKG_RPM_ATTRS = LITERAL_ATTRS | PACKAGE_ATTRS | LAYOUT_ATTRS | STEP_ATTRS | mode_attrs("") | MTIME_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
     "allow_duplicates_with_different_content": attr.bool(
         doc = "Whether two different entries for one path are a warning, and the last is kept. If False they are an error.",
     ),

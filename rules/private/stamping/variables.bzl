@@ -15,6 +15,21 @@ _STATUS_PREFIXES = ("STABLE_", "BUILD_")
 # The keys that a packager adds to the status.
 _OWN_KEYS = ["final_version", "target_arch", "target_cpu", "target_os"]
 
+_ESCAPES = "As text, write '{{' for '{', and '{$}(' for '$('"
+
+LITERAL_ATTRS = {
+    "literal_attributes": attr.string_list_dict(
+        doc = "For each module, the attributes in which its targets take braces as text. `@rules_pkg` from the `compat` extension sets it.",
+    ),
+}
+
+def _is_literal(ctx, attribute):
+    by_module = getattr(ctx.attr, "literal_attributes", None) or getattr(ctx.attr, "_literal_attributes", {})
+    module = ctx.label.repo_name.replace("~", "+").partition("+")[0].removeprefix("_main")
+
+    # The releases that take `prefix` as text have no `package_variables` beside it.
+    return attribute in by_module.get(module, []) and not (attribute == "prefix" and ctx.attr.package_variables)
+
 def _variables(ctx):
     variables = platform_variables(ctx) | ctx.var
     target = getattr(ctx.attr, "package_variables", None)
@@ -28,12 +43,27 @@ def _is_key(name):
 def _fail(ctx, attribute, text, problem):
     fail("{}: {} = {}: {}".format(ctx.label, attribute, repr(text), problem))
 
+def _may_start_key(before):
+    return not before.endswith(("{", "$", "%", _MARK))
+
+def _mark(text, suffix_for):
+    """Marks each `{name}` for which `suffix_for(name, the text before it)` gives "" or "?"."""
+    if "{" not in text:
+        return text
+    pieces = text.split("{")
+    marked = pieces[0]
+    for piece in pieces[1:]:
+        name, closing, rest = piece.partition("}")
+        suffix = suffix_for(name, marked) if closing and _is_key(name) else None
+        marked += "{" + piece if suffix == None else _MARK + "{" + name + suffix + "}" + rest
+    return marked
+
 def substitute(ctx, text, attribute):
     """Fills `{name}` and `$(name)` as rules_pkg does, and marks any other `{KEY}` as a status key.
 
     Args:
       ctx: The rule's context. Its `package_variables` attribute is read if it has one.
-      text: The text. `{{` and `}}` stand for braces, and an rpm macro such as `%{_bindir}` stays as it is.
+      text: The text. `{{` and `}}` stand for braces, and `{$}` for a dollar sign. `%{_bindir}` and `${HOME}` stay as they are.
       attribute: The attribute's name, for messages.
 
     Returns:
@@ -41,6 +71,8 @@ def substitute(ctx, text, attribute):
     """
     if not text or not ("{" in text or "}" in text or "$(" in text):
         return text
+    if _is_literal(ctx, attribute):
+        return _mark(text, lambda name, before: "?" if (name.startswith(_STATUS_PREFIXES) or name in _OWN_KEYS) and _may_start_key(before) else None)
     variables = _variables(ctx)
     parts = []
     resume = 0
@@ -55,16 +87,18 @@ def substitute(ctx, text, attribute):
             opening, closing = ("$(", ")") if pair == "$(" else ("{", "}")
             end = text.find(closing, at)
             if end < 0:
-                _fail(ctx, attribute, text, "'{}' has no '{}'".format(opening, closing))
+                _fail(ctx, attribute, text, "'{}' has no '{}'. {}".format(opening, closing, _ESCAPES))
             name = text[at + len(opening):end]
             if name in variables:
                 parts.append(str(variables[name]))
-            elif opening == "{" and text[:at].endswith("%") and not name.startswith(_STATUS_PREFIXES):
+            elif opening == "{" and name == "$":
+                parts.append(name)
+            elif opening == "{" and text[:at].endswith(("%", "$")) and not name.startswith(_STATUS_PREFIXES):
                 parts.append("{" + name + "}")
             elif opening == "{" and _is_key(name):
                 parts.append(_MARK + "{" + name + "}")
             else:
-                _fail(ctx, attribute, text, "{} is no variable; there are: {}".format(repr(name), ", ".join(sorted(variables))))
+                _fail(ctx, attribute, text, "{} is no variable; there are: {}. {}".format(repr(name), ", ".join(sorted(variables)), _ESCAPES))
             resume = end + 1
         elif pair[0] == "}":
             _fail(ctx, attribute, text, "'}' has no '{'; write '}}' for a brace")
@@ -84,17 +118,21 @@ def mark_status_keys(text):
     Returns:
       Text that may hold marked keys.
     """
-    if "{" not in text:
-        return text
-    pieces = text.split("{")
-    marked = pieces[0]
-    for piece in pieces[1:]:
-        name, closing, rest = piece.partition("}")
-        if closing and (name.isupper() or name in _OWN_KEYS) and _is_key(name) and not marked.endswith(("{", "$", "%", _MARK)):
-            marked += _MARK + "{" + name + ("}" if name.startswith(_STATUS_PREFIXES) else "?}") + rest
-        else:
-            marked += "{" + piece
-    return marked
+
+    def suffix_for(name, before):
+        if (name.isupper() or name in _OWN_KEYS) and _may_start_key(before):
+            return "" if name.startswith(_STATUS_PREFIXES) else "?"
+        return None
+
+    return _mark(text, suffix_for)
+
+def marked_keys(text):
+    """The keys that are marked in a text, each with `?` if it may turn out to be plain text."""
+    return sorted({piece.partition("}")[0]: None for piece in text.split(_MARK + "{")[1:]})
+
+def mark_keys(text, keys):
+    """Marks the keys that `marked_keys` gave, in a text without marks."""
+    return _mark(text, lambda name, before: "" if name in keys else "?" if name + "?" in keys and _may_start_key(before) else None)
 
 def has_status_keys(text):
     """Whether a result of `substitute` or `mark_status_keys` is still to be filled."""

@@ -5,7 +5,7 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { createFiles } from "../../support/archives.mjs";
-import { bazel, bazelMajor, build, buildFails, checkout, syncWorkspace } from "../../support/bazel.mjs";
+import { bazel, bazelMajor, build, buildFails, checkout, query, syncWorkspace } from "../../support/bazel.mjs";
 import { listing } from "../../support/cases.mjs";
 import { run } from "../../support/rpm.mjs";
 
@@ -187,4 +187,32 @@ starlark_doc_extract(name = "${name}", src = "${name}.bzl", deps = [":${name}_li
   const built =
     bazelMajor < 8 ? build(["//:theirs", "//:ours"]) : build(["//:ours"], [`--override_module=rules_python=${python}`]);
   for (const label of built.labels) assert.match(fs.readFileSync(built.output(label), "latin1"), /documented_/);
+});
+
+test("braces are text where the named release takes them so, and only for the module that names it", () => {
+  const text = "Reads ${HOME}, $(date), {TARGET_CPU} and {{a}} }";
+  const loads = `${LOAD_TAR}load("@rules_pkg//pkg:mappings.bzl", "pkg_filegroup", "pkg_files")\n`;
+  use({
+    ".bazelignore": "library",
+    "MODULE.bazel": `module(name = "root")\n${WRAPS_RULES_PKG}${local("library")}`,
+    "BUILD.bazel": `${loads}load("@rules_pkg//pkg:deb.bzl", "pkg_deb")
+load("@rules_pkg//pkg:rpm.bzl", "pkg_rpm")
+pkg_files(name = "files", srcs = ["a.txt"], prefix = "{{name}}/{PLATFORM}")
+pkg_filegroup(name = "group", srcs = ["files"], prefix = "$(X)/{BUILD_DIR}/{STABLE_V}")
+pkg_tar(name = "t", srcs = ["group", "@library//:files"], stamp_defaults = {"STABLE_V": "1", "PLATFORM": "no"}, create_parents = False)
+pkg_deb(name = "deb", data = "t", package = "app", version = "{STABLE_V}", stamp_defaults = {"STABLE_V": "1"}, maintainer = "{A} <a@example.org>", description = "${text}")
+pkg_rpm(name = "rpm", srcs = ["files"], version = "1", release = "1", summary = "s", license = "MIT", description = "${text}")`,
+    "library/MODULE.bazel": `module(name = "library")\nbazel_dep(name = "rules_pkg_worker")
+use_repo(use_extension("@rules_pkg_worker//rules:extensions.bzl", "compat"), "rules_pkg")`,
+    "library/BUILD.bazel": `${loads}pkg_files(name = "files", srcs = ["b.txt"], prefix = "{{name}}", visibility = ["//visibility:public"])`,
+    "library/b.txt": "b",
+  });
+  const built = build(["//:t", "//:deb", "//:rpm"]);
+  assert.deepEqual(listing(built.output("//:t")), ["$(X)/{BUILD_DIR}/1/{{name}}/{PLATFORM}/a.txt", "{name}/b.txt"]);
+  assert.equal(
+    run("dpkg-deb", ["--show", "--showformat=${Version}|${Maintainer}|${Description}", built.output("//:deb")]),
+    `1|{A} <a@example.org>|${text}`,
+  );
+  assert.equal(run("rpm", ["-qp", "--queryformat=%{DESCRIPTION}", built.output("//:rpm")]), text);
+  assert.equal(query("--output=label_kind", "//:files"), "pkg_files rule //:files\n");
 });

@@ -208,14 +208,27 @@ test("what a peer exports as a rule can be inherited from and extended, where Ba
   writeFile("modules/rpmpack/def.bzl", RPMPACK_AS_RULE);
   const loads = Object.entries(rules).map(([path, names]) => `load("${path}", ${names.map((name) => `"${name}"`)})\n`);
   const derive = (name) => `${name}_macro = macro(implementation = _call, inherit_attrs = ${name})\n`;
+  const forward = (name, inherited, called) =>
+    `def _${name}(**kwargs): ${called}(**kwargs)\n${name} = ${bazelMajor < 8 ? `_${name}` : `macro(implementation = _${name}, inherit_attrs = ${inherited})`}\n`;
+  const forwarding =
+    forward("to_tar", "tar_rule", "tar") +
+    forward("to_our_tar", "tar_rule", "our_tar") +
+    forward("to_rpm", "pkg_rpm", "rpm_macro");
   const derived =
     bazelMajor < 8
       ? "child = tar_rule"
       : `${Object.values(rules).flat().map(derive).join("")}child = rule(implementation = lambda ctx: ctx.super(), parent = tar_rule)`;
-  writeFile("extended/defs.bzl", `${loads.join("")}def _call(**kwargs): pass\n${derived}`);
+  loads.push('load("@tar.bzl", "tar")\nload("@rules_pkg_worker//rules:defs.bzl", our_tar = "tar")\n');
+  loads.push('load("@rules_pkg//pkg:rpm.bzl", rpm_macro = "pkg_rpm")\n');
+  writeFile("extended/defs.bzl", `${loads.join("")}def _call(**kwargs): pass\n${forwarding}${derived}`);
   writeFile(
     "extended/BUILD.bazel",
-    `load(":defs.bzl", "child")\ngenrule(name = "spec", outs = ["spec.txt"], cmd = "echo a type=file >$@")\nchild(name = "ours", mtree = "spec")\nchild(name = "real", mtree = "spec", compress = "lzop")`,
+    `load(":defs.bzl", "child", "to_our_tar", "to_rpm", "to_tar")
+to_tar(name = "forwarded", mtree = "spec")
+to_our_tar(name = "forwarded_to_ours", mtree = "spec")
+to_tar(name = "forwarded_to_real", mtree = "spec", compress = "lzop")
+to_rpm(name = "rpm", srcs = [], description = "d", license = "MIT", release = "1", summary = "s", version = "1")
+genrule(name = "spec", outs = ["spec.txt"], cmd = "echo a type=file >$@")\nchild(name = "ours", mtree = "spec")\nchild(name = "real", mtree = "spec", compress = "lzop")`,
   );
   writeFile("handed_on/BUILD.bazel", HANDED_ON);
   writeFile("handed_on/convert.sh", '#!/bin/sh\necho "own converter" >"$1"\n', { mode: 0o755 });
@@ -229,8 +242,13 @@ test("what a peer exports as a rule can be inherited from and extended, where Ba
   ]);
   for (const name of ["our_rpm", "usual_converter"]) assert.ok(read(name).startsWith("\xed\xab\xee\xdb"));
   assert.match(result.output("//handed_on:usual_converter"), /named\.rpm$/);
-  assert.deepEqual(listing(result.output("//extended:ours")), ["a"]);
-  assert.match(fs.readFileSync(result.output("//extended:real"), "utf8"), /^real tar on bsdtar lzop/);
+  for (const name of ["ours", "forwarded", "forwarded_to_ours"]) {
+    assert.deepEqual(listing(result.output(`//extended:${name}`)), ["a"]);
+  }
+  for (const name of ["real", "forwarded_to_real"]) {
+    assert.match(fs.readFileSync(result.output(`//extended:${name}`), "utf8"), /^real tar on bsdtar lzop/);
+  }
+  assert.equal(fs.readFileSync(result.output("//extended:rpm")).toString("hex", 0, 4), "edabeedb");
 });
 
 test("package_dir and -c opt follow the release of the real tar, also behind bazel-lib 2", () => {

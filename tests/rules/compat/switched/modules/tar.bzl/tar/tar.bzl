@@ -17,10 +17,10 @@ tar_lib = struct(
 
 tar_rule = rule(implementation = _tar_impl, attrs = tar_lib.attrs, toolchains = [_TOOLCHAIN])
 
-def tar(name, mutate = None, **kwargs):
+def tar(name, mtree = None, mutate = None, **kwargs):
     if mutate:
         partial.call(mutate, name = name + "__mutated", mtree = None)
-    tar_rule(name = name, mtree = name + "__mutated" if mutate else None, **kwargs)
+    tar_rule(name = name, mtree = name + "__mutated" if mutate else mtree, **kwargs)
 
 # buildifier: disable=unused-variable
 def mtree_mutate(name, mtree, awk_script = None, includes = None, **kwargs):
