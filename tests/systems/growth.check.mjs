@@ -1,4 +1,4 @@
-// Files of every toolchain grow, and must then run, also after our strip and after the toolchain's.
+// Files of every toolchain grow, and must then run, also after our strip, the toolchain's and LLVM's.
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -63,7 +63,11 @@ for (const { compiler, link = `${compiler} -g app.c -L. -lv -o app`, runner = ""
       }
       assert.equal(shell(cwd, `${runner} out/app 2>&1`), "7\n");
     }
-    assert.equal(shell(cwd, `(${strip} out/app out/lib/${NAME} && ${runner} out/app) 2>&1`), "7\n");
+    // llvm-strip breaks what patchelf has grown, with or without us.
+    for (const tool of link.includes("patchelf") ? [strip] : [strip, "llvm-strip"]) {
+      const command = `rm -rf copy && cp -r out copy && ${tool} copy/app copy/lib/${NAME} && ${runner} copy/app`;
+      assert.equal(shell(cwd, `(${command}) 2>&1`), "7\n");
+    }
   });
 }
 

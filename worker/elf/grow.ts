@@ -119,18 +119,19 @@ export class Growth {
     // If the table itself must move, its address must follow from its place as the first segment's does.
     const firstBias = loads[0]!.address - loads[0]!.start;
     this.#table = inTheWay ? room : { ...room, start: alignedUp(Math.max(this.#kept, free - firstBias), this.#page) };
-    let end = inTheWay ? this.#kept : endOf(this.#table);
+    const first = inTheWay ? alignedUp(this.#kept, KEPT_ALIGNMENT) : this.#table.start;
+    // llvm-strip would align the segment as a note's or the interpreter's, if one of those started with it.
+    let end = inTheWay ? first + 1 : endOf(this.#table);
     for (const section of [...new Set([...(inTheWay ?? []), ...sizes.keys()])].sort((a, b) => a.start - b.start)) {
       const start = end + paddingAfter(end + KEPT_ALIGNMENT - (section.address % KEPT_ALIGNMENT), KEPT_ALIGNMENT);
       this.#places.set(section, { start, size: sizes.get(section) ?? section.size });
       end = endOf(this.#places.get(section)!);
     }
-    const { start } = inTheWay ? [...this.#places.values()][0]! : this.#table;
-    this.#segment = { start, size: end - start };
+    this.#segment = { start: first, size: end - first };
     this.#bias = inTheWay
-      ? free + alignedUp(largestSymbol(file), this.#page) + (start % this.#page) - start
+      ? free + alignedUp(largestSymbol(file), this.#page) + (first % this.#page) - first
       : firstBias;
-    if (start - this.#kept > MAX_PADDING || !Number.isSafeInteger(end + this.#bias))
+    if (first - this.#kept > MAX_PADDING || !Number.isSafeInteger(end + this.#bias))
       throw new RangeError("no address is free");
   }
 
