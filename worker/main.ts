@@ -1,5 +1,6 @@
 // The process: chooses between the persistent worker, one action and the command line, and is alone in exiting.
 import { writeSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { restartWithSettings } from "./common/restart.ts";
 import { UsageError, causeOf } from "./common/errors.ts";
 import { cacheDirectory } from "./protocol/cache-directory.ts";
@@ -21,6 +22,8 @@ function guard(runtime: Runtime): Runtime {
 async function main(args: readonly string[]): Promise<void> {
   restartWithSettings(args.includes("--persistent_worker"));
   const { startup, rest } = splitStartupFlags(args);
+  // A pool thread that writes a zstd payload waits on one of libuv's, of which there would be only four.
+  process.env.UV_THREADPOOL_SIZE ??= String(Math.max(4, startup.threads ?? availableParallelism()));
   const isAction = /^(?:@|--action=|--target=)/.test(rest[0] ?? "");
   if (!isAction && rest[0]?.startsWith("--")) {
     // Loaded only here: the protocol's libraries would double a one-shot run's time.

@@ -30,10 +30,10 @@ export function filter(program, args, input) {
   return execFileSync(program, args, { input, maxBuffer: Infinity, stdio: "pipe" });
 }
 
-export async function encode(compression, chunks, { label = {}, threads } = {}) {
+export async function encode(compression, chunks, { label = {} } = {}) {
   const encoder = await loadEncoder(compression);
   const written = [];
-  const joiner = encoder.createJoiner({ write: (bytes) => written.push(Buffer.from(bytes)) }, label, threads);
+  const joiner = encoder.createJoiner({ write: (bytes) => written.push(Buffer.from(bytes)) }, label);
   try {
     for (const chunk of chunks) await joiner.add(await encoder.encodeChunk(chunk));
     await joiner.finish();

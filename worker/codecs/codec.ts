@@ -44,8 +44,7 @@ export interface Encoder {
   readonly worthCaching: boolean;
   /** Runs on any thread, and depends on `raw` alone. It may return `raw` itself. */
   encodeChunk(raw: Buffer): EncodedChunk | Promise<EncodedChunk>;
-  /** `threads` caps those that the joiner starts, and changes no byte. One a core when absent. */
-  createJoiner(sink: Sink, label: StreamLabel, threads?: number): Joiner;
+  createJoiner(sink: Sink, label: StreamLabel): Joiner;
 }
 
 /**

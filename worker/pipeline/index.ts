@@ -106,7 +106,7 @@ export async function encodeChunks<Header, Settings, Facts>(
   options: ChunkOptions<Header, Settings, Facts>,
   write: (chunk: EncodedCut<Facts>) => void | Promise<void>,
 ): Promise<Learned> {
-  const { encoder, settings, digest, cutting, slowness } = options;
+  const { encoder, settings, digest, cutting, slowness, keepsRaw } = options;
   const { tasks, report } = request;
   const totalBytes = entries.reduce((sum, entry) => sum + weightOf(entry), 0);
   const perThread = Math.min(BATCHES_AHEAD, Math.floor(BYTES_AHEAD / cutting.chunkBytes));
@@ -114,7 +114,13 @@ export async function encodeChunks<Header, Settings, Facts>(
   const cache = options.worthCaching ? request.memory.cache : undefined;
   const chunkCache =
     cache && new ChunkCache(request, cache, [encoder.name, settings, digest === "sha256" ? undefined : digest]);
-  const sliced = new SlicedFiles(request, { sliceBytes: sliceBytesFor(cutting.chunkBytes), digest, cache, entries });
+  const sliced = new SlicedFiles(request, {
+    sliceBytes: sliceBytesFor(cutting.chunkBytes),
+    digest,
+    cache,
+    entries,
+    keepsRaw,
+  });
   const placeFor = placesFor(request, totalBytes * slowness, slowness, slowness <= LIGHT_SLOWNESS && !digest);
   const batches = new Batches(request, options, chunkCache, sliced, placeFor);
   const ofNothing = digest && hashHex(digest, "");

@@ -19,6 +19,7 @@ export interface SlicedFileOptions {
   readonly digest: HashName | undefined;
   readonly cache: Cache | undefined;
   readonly entries: readonly Entry[];
+  readonly keepsRaw?: boolean | undefined;
 }
 
 /**
@@ -30,6 +31,7 @@ export class SlicedFiles {
   readonly #request: Request;
   readonly #options: SlicedFileOptions;
   readonly #known = new Map<Content, string>();
+  readonly #predicted = new Map<Content, string>();
   readonly #lanes: Promise<unknown>[] = [];
   readonly #pending: Promise<unknown>[] = [];
   /** Noted only at the end, so that requests which run together all see a new file as new. */
@@ -43,8 +45,11 @@ export class SlicedFiles {
     this.#options = options;
   }
 
+  /** A pass that ends meanwhile spares reading the rest of the file, unless the caller wants its raw bytes. */
   predict(content: Content, { index }: Slice): string | undefined {
-    return this.#slicesOf(content)?.slice(index * HASH_LENGTH, (index + 1) * HASH_LENGTH);
+    const hashes = index > 0 && this.#options.keepsRaw ? this.#predicted.get(content) : this.#slicesOf(content);
+    if (index === 0 && hashes) this.#predicted.set(content, hashes);
+    return hashes?.slice(index * HASH_LENGTH, (index + 1) * HASH_LENGTH);
   }
 
   /** Told of each slice in order, as it is packed. After the last, `onDigest` gets the file's digest in due course. */
@@ -113,23 +118,38 @@ export class SlicedFiles {
 
   /** Passes take at most half of the threads, so that the others go on packing. */
   #pass(content: Content): Promise<Pass> {
-    const { disk, tasks } = this.#request;
-    const { cache, digest: hash = "sha256", sliceBytes } = this.#options;
-    const second = cache && hash !== "sha256" && wholeFileDigest(content) ? ("sha256" as const) : undefined;
-    const input = { root: disk.root, contents: [content], hash, second, sliceBytes };
-    const run = async (): Promise<Pass> => {
-      const digests = (await tasks.run(digestTask, input, content.size))[0]!;
-      const hashes = digests.slices.join("");
-      const sha256 = hash === "sha256" ? digests.whole : digests.second;
-      cache?.set(DIGESTS, keyOf(hash, hashes), digests.whole, digests.whole.length);
-      if (second) cache?.set(DIGESTS, keyOf(second, hashes), sha256!, HASH_LENGTH);
-      if (sha256) cache?.set(DIGESTS, `slices of ${sliceBytes}:${sha256}`, hashes, hashes.length);
-      return { digest: digests.whole, hashes };
-    };
-    const pass = 2 * this.#lanes.length < tasks.threads ? run() : this.#lanes.shift()!.then(run);
+    const run = (): Promise<Pass> => this.#passInTurn(content);
+    const pass = 2 * this.#lanes.length < this.#request.tasks.threads ? run() : this.#lanes.shift()!.then(run);
     this.#lanes.push(pass);
     this.#keep(pass);
     return pass;
+  }
+
+  /** Waits for another request's pass over the same file, which may leave nothing to do. */
+  async #passInTurn(content: Content): Promise<Pass> {
+    const { cache, digest: hash = "sha256" } = this.#options;
+    const key = `pass:${wholeFileDigest(content)}`;
+    if (!cache || !wholeFileDigest(content)) return this.#hash(content, false);
+    for (let other; (other = cache.chunks.atHand(key));) await other;
+    const hashes = this.#slicesOf(content);
+    const digest = hashes && cache.get(DIGESTS, keyOf(hash, hashes));
+    if (digest) return { digest, hashes };
+    const release = cache.chunks.claim(key);
+    return this.#hash(content, hashes === undefined).finally(() => release(undefined));
+  }
+
+  async #hash(content: Content, needsSha256: boolean): Promise<Pass> {
+    const { disk, tasks } = this.#request;
+    const { cache, digest: hash = "sha256", sliceBytes } = this.#options;
+    const second = needsSha256 && hash !== "sha256" ? ("sha256" as const) : undefined;
+    const input = { root: disk.root, contents: [content], hash, second, sliceBytes };
+    const digests = (await tasks.run(digestTask, input, content.size))[0]!;
+    const hashes = digests.slices.join("");
+    const sha256 = hash === "sha256" ? digests.whole : digests.second;
+    cache?.set(DIGESTS, keyOf(hash, hashes), digests.whole, digests.whole.length);
+    if (second) cache?.set(DIGESTS, keyOf(second, hashes), sha256!, HASH_LENGTH);
+    if (sha256) cache?.set(DIGESTS, `slices of ${sliceBytes}:${sha256}`, hashes, hashes.length);
+    return { digest: digests.whole, hashes };
   }
 
   /** Its failure is told by `finish`, unless an earlier one has ended the request. */

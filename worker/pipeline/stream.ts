@@ -88,7 +88,7 @@ export async function writeStream<Header>(
   const gathering = new GatheringSink(sink);
   const joiner = compressor
     ? (await import("../codecs/external.ts")).createExternalJoiner(compressor, gathering)
-    : encoder.createJoiner(gathering, options.label ?? {}, request.tasks.threads);
+    : encoder.createJoiner(gathering, options.label ?? {});
 
   let rawSize = 0;
 

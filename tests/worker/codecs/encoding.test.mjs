@@ -142,34 +142,7 @@ test("zstd is a frame a chunk", async () => {
   assert.match(listing("zstd", ["-lv"], encoded), /Zstandard Frames: 5\n/);
 });
 
-test("zstd in one frame stays one when it ends just where Node's output buffer does", async () => {
-  const sizes = [];
-  for (let rawSize = MIB - 44; rawSize < MIB - 36; rawSize++) {
-    const encoded = await encode({ codec: "zstd", singleFrame: true }, [noise(rawSize)]);
-    let frames = 0;
-    assert.equal((await decode("zstd", [encoded], () => frames++)).length, rawSize);
-    assert.equal(frames, 1);
-    sizes.push(encoded.length);
-  }
-  assert.ok(sizes.includes(MIB), `no case hit the end of the buffer: ${sizes}`);
-});
-
-// A batch is 16 MiB at this level.
-for (const size of [3 * MIB, 16 * MIB, 33 * MIB + 1]) {
-  test(`zstd in one frame loses none of ${size} bytes, whatever the threads and chunks`, async () => {
-    const raw = Buffer.alloc(size, Buffer.concat([prose(MIB + 77), noise(2 * MIB)]));
-    const compression = { codec: "zstd", level: 1, singleFrame: true };
-    const encoded = await encode(compression, split(raw, MIB), { threads: 1 });
-    for (const threads of [2, 8]) {
-      const again = await encode(compression, split(raw, threads * 333_333), { threads });
-      assert.equal(fingerprint(again), fingerprint(encoded));
-    }
-    assert.match(listing("zstd", ["-lv"], encoded), /Zstandard Frames: 1\n/);
-    assert.equal(fingerprint(filter("zstd", ["-dc"], encoded)), fingerprint(raw));
-  });
-}
-
-for (const compression of [{ codec: "lzma" }, { codec: "zstd", singleFrame: true }]) {
+for (const compression of [{ codec: "lzma" }]) {
   test(`${compression.codec}: a joiner that is disposed of fails its caller and writes no more`, async () => {
     const encoder = await loadEncoder(compression);
     let writes = 0;

@@ -1,112 +1,93 @@
-// One zstd frame on all cores, by libzstd's own threads.
+// One zstd frame from chunks that were compressed apart.
 //
-// With those threads, an ordinary write may return before it has taken all of its input. Node reads that as the end
-// of the stream, and drops the rest without an error. A flush must take everything, so every write here is a flush,
-// of a batch large enough to be many jobs.
-import { availableParallelism } from "node:os";
+// A block may refer to earlier bytes, and to the last three offsets that were used. When libzstd works with threads and
+// no overlap, each job but the first does neither. So a chunk is compressed as the second job of a frame, after a first
+// job of one byte, and its blocks then fit behind any others.
 import zlib from "node:zlib";
-import { failure, PackagingError } from "../../common/errors.ts";
+import { attempt, failure, PackagingError } from "../../common/errors.ts";
+import { freeNow } from "../../common/memory.ts";
 import type { Sink } from "../../common/sink.ts";
 import type { Joiner } from "../codec.ts";
-import { StreamDrain } from "../bytes/stream-drain.ts";
 
-const JOBS_IN_BATCH = 8;
-/** Node gets control back only when this much is ready, and a process cannot exit before that. */
-const OUTPUT_BYTES = 128 * 1024;
-const EMPTY_FRAME = Buffer.from("28b52ffd240001000099e9d851", "hex");
+/** That is how libzstd behaves, and not what it promises. With any other version, each chunk is checked. */
+const TESTED_VERSIONS = new Set(["1.5.7"]);
+/** libzstd uses no threads for an input up to this size. */
+const SMALLEST_JOB_BYTES = 512 * 1024;
+const LEAST_WINDOW_LOG = 10;
+/** An empty block, marked as the last. */
+const FRAME_END = Uint8Array.of(1, 0, 0);
 
-export interface FrameSettings {
-  readonly params: Readonly<Record<number, number>>;
-  /** What one thread compresses at a time. */
-  readonly jobBytes: number;
-  /** The bytes are the same for any number from 1 up. */
-  readonly threads?: number | undefined;
+/** It states no size and no checksum, since neither can be known or joined in time. */
+function frameHeader(windowLog: number): Uint8Array {
+  return Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0, (windowLog - LEAST_WINDOW_LOG) << 3);
 }
 
-/** When the frame ends on the last byte of an output buffer, Node asks libzstd for more, and gets a second frame. */
-async function* withoutEmptyFrame(output: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
-  let size = 0;
-  let isHeldBack = false;
-  for await (const bytes of output) {
-    // More follows, so those bytes were content.
-    if (isHeldBack) yield EMPTY_FRAME;
-    size += bytes.length;
-    const startsBuffer = size > OUTPUT_BYTES && size % OUTPUT_BYTES === EMPTY_FRAME.length;
-    isHeldBack = startsBuffer && EMPTY_FRAME.equals(bytes.subarray(-EMPTY_FRAME.length));
-    yield isHeldBack ? bytes.subarray(0, -EMPTY_FRAME.length) : bytes;
-  }
-}
-
-function startCompressor(sink: Sink, settings: FrameSettings, pledgedSrcSize: number | undefined) {
-  const { params, jobBytes, threads = availableParallelism() } = settings;
-  const { ZSTD_c_jobSize, ZSTD_c_nbWorkers, ZSTD_e_flush } = zlib.constants;
-  const workers = Math.max(1, Math.min(threads, JOBS_IN_BATCH));
-  try {
-    const stream = zlib.createZstdCompress({
-      flush: ZSTD_e_flush,
-      chunkSize: OUTPUT_BYTES,
-      pledgedSrcSize,
-      params: { ...params, [ZSTD_c_nbWorkers]: workers, [ZSTD_c_jobSize]: jobBytes },
+async function compressAsSecondJob(raw: Uint8Array, level: number, windowLog: number): Promise<Uint8Array> {
+  const { constants } = zlib;
+  const jobBytes = Math.max(raw.length, SMALLEST_JOB_BYTES);
+  const stream = zlib.createZstdCompress({
+    // With threads, any other write may return before it has taken all of its input, and Node then drops the rest.
+    flush: constants.ZSTD_e_flush,
+    chunkSize: raw.length + (raw.length >> 7) + 256,
+    // The frame is never ended. The size only spares a small chunk large tables.
+    pledgedSrcSize: jobBytes + 2,
+    params: {
+      [constants.ZSTD_c_compressionLevel]: level,
+      [constants.ZSTD_c_windowLog]: windowLog,
+      [constants.ZSTD_c_nbWorkers]: 1,
+      [constants.ZSTD_c_overlapLog]: 1,
+      [constants.ZSTD_c_jobSize]: jobBytes,
+    },
+  });
+  const compress = (bytes: Uint8Array): Promise<Buffer[]> =>
+    new Promise((resolve, reject) => {
+      const output: Buffer[] = [];
+      stream.removeAllListeners("data").on("data", (written: Buffer) => output.push(written));
+      stream.once("error", reject).write(bytes, (error) => (error ? reject(error) : setImmediate(resolve, output)));
     });
-    return { stream, drain: new StreamDrain(withoutEmptyFrame(stream), sink) };
-  } catch (error) {
-    throw failure(`cannot start zstd with threads on Node ${process.versions.node}`, error);
+  try {
+    await compress(Uint8Array.of(0));
+    const output = await compress(raw);
+    if (stream.bytesWritten !== raw.length + 1) throw new Error("it did not take all of its input");
+    const blocks = Buffer.concat(output);
+    if (output[0]) freeNow(output[0]);
+    return blocks;
+  } finally {
+    stream.destroy();
   }
 }
 
-export function createFrameJoiner(sink: Sink, settings: FrameSettings): Joiner {
-  const batchBytes = JOBS_IN_BATCH * settings.jobBytes;
-  let compressor: ReturnType<typeof startCompressor> | undefined;
-  // One batch fills while the other is compressed.
-  let filling: Buffer | undefined;
-  let spare: Buffer | undefined;
-  let filled = 0;
-  let sent = 0;
-  let compressing: Promise<unknown> = Promise.resolve();
-  let isDisposed = false;
+/** Bytes whose blocks leave three offsets behind that no chunk would start with. */
+function misleadingStart(): Buffer {
+  let state = 1;
+  const noise = Buffer.alloc(60_000).map(() => (state = (Math.imul(state, 1664525) + 1013904223) | 0) >>> 24);
+  return Buffer.concat([noise, ...[1000, 30_000, 9000, 20_000].map((at) => noise.subarray(at, at + 5000))]);
+}
 
-  async function sendBatch() {
-    if (isDisposed) throw new PackagingError("compression was stopped");
-    // A first batch that is not full is the whole input. Told its size, libzstd spares a small one threads and tables.
-    const { stream, drain } = (compressor ??= startCompressor(
-      sink,
-      settings,
-      filled < batchBytes ? filled : undefined,
-    ));
-    await drain.unlessStopped(compressing);
-    const batch = filling?.subarray(0, filled);
-    if (batch?.length) compressing = new Promise((resolve) => stream.write(batch, resolve));
-    [filling, spare] = [spare, filling];
-    sent += filled;
-    filled = 0;
-    return compressor;
+/** Whether `blocks` give `raw` when they follow other blocks. */
+export async function standAlone(blocks: Uint8Array, raw: Uint8Array, windowLog: number): Promise<boolean> {
+  const start = misleadingStart();
+  const frame = Buffer.concat([
+    frameHeader(windowLog),
+    await compressAsSecondJob(start, 3, windowLog),
+    blocks,
+    FRAME_END,
+  ]);
+  return attempt(() => zlib.zstdDecompressSync(frame))?.equals(Buffer.concat([start, raw])) ?? false;
+}
+
+export async function encodeBlocks(raw: Uint8Array, level: number, windowLog: number): Promise<Uint8Array> {
+  const { node, zstd = "" } = process.versions;
+  try {
+    const blocks = await compressAsSecondJob(raw, level, windowLog);
+    if (TESTED_VERSIONS.has(zstd) || (await standAlone(blocks, raw, windowLog))) return blocks;
+    throw new PackagingError("its chunks cannot be joined; use another Node, or gzip or xz");
+  } catch (error) {
+    throw failure(`cannot write a zstd payload with libzstd ${zstd} of Node ${node}`, error);
   }
+}
 
-  return {
-    async add({ bytes }) {
-      for (let done = 0; done < bytes.length;) {
-        const part = bytes.subarray(done, done + batchBytes - filled);
-        (filling ??= Buffer.allocUnsafeSlow(batchBytes)).set(part, filled);
-        filled += part.length;
-        done += part.length;
-        if (filled === batchBytes) await sendBatch();
-      }
-    },
-    async finish() {
-      const { stream, drain } = await sendBatch();
-      // Ending during a write would let timing decide which block is marked as the last.
-      await drain.unlessStopped(compressing);
-      stream.end();
-      await drain.ended();
-      if (stream.bytesWritten !== sent) {
-        throw new PackagingError(`zstd took only ${stream.bytesWritten} of ${sent} bytes on this version of Node`);
-      }
-    },
-    dispose() {
-      isDisposed = true;
-      compressor?.drain.stop();
-      // Freeing the compressor waits for its jobs, and would do so on the main thread.
-      void compressing.then(() => compressor?.stream.destroy());
-    },
-  };
+export function createFrameJoiner(sink: Sink, windowLog: number): Joiner {
+  sink.write(frameHeader(windowLog));
+  return { add: (chunk) => sink.write(chunk.bytes), finish: () => sink.write(FRAME_END) };
 }

@@ -4,8 +4,8 @@ import { trimmed } from "../../common/memory.ts";
 import { type ByteReader, streamByStream } from "../bytes/byte-reader.ts";
 import type { Compression, Encoder } from "../codec.ts";
 import { PIECE_BYTES, through } from "../bytes/decoding.ts";
-import { leaveRaw, MIB } from "../none.ts";
-import { createFrameJoiner } from "./frame.ts";
+import { MIB } from "../none.ts";
+import { createFrameJoiner, encodeBlocks } from "./frame.ts";
 
 const MAGIC = Buffer.from("28b52ffd", "hex");
 const RUN_BLOCK = 1;
@@ -18,17 +18,18 @@ function requireZstd(): void {
 export function createEncoder(level: number, { singleFrame }: Compression): Encoder {
   requireZstd();
   const params = { [zlib.constants.ZSTD_c_compressionLevel]: level, [zlib.constants.ZSTD_c_checksumFlag]: 1 };
-  // About the window of each range of levels: a frame cannot refer to the one before it.
+  // About the window of each range of levels: a chunk cannot refer to the one before it.
   const chunkBytes = (level <= 8 ? 2 : level <= 16 ? 4 : 8) * MIB;
   if (singleFrame) {
+    const windowLog = Math.log2(chunkBytes);
     return {
-      chunkBytes: MIB,
-      worthCaching: false,
-      encodeChunk: leaveRaw,
-      createJoiner: (sink, _label, threads) => createFrameJoiner(sink, { params, jobBytes: chunkBytes, threads }),
+      chunkBytes,
+      worthCaching: true,
+      encodeChunk: async (raw) => ({ bytes: await encodeBlocks(raw, level, windowLog), rawSize: raw.length, check: 0 }),
+      createJoiner: (sink) => createFrameJoiner(sink, windowLog),
     };
   }
-  // Room for the worst case keeps the output in one buffer.
+  // Space for the worst case keeps the output in one buffer.
   const compress = (raw: Buffer): Buffer =>
     zlib.zstdCompressSync(raw, { params, pledgedSrcSize: raw.length, chunkSize: raw.length + (raw.length >> 7) + 128 });
   return {
