@@ -1,5 +1,6 @@
 """`pkg_layers`."""
 
+load("//rules/private/app:origins.bzl", "origin_attributes")
 load("//rules/private/packagers:layers.bzl", _pkg_layers = "pkg_layers")
 load("//rules/private/packagers:package.bzl", "with_content_mtime")
 
@@ -10,4 +11,6 @@ def pkg_layers(name, **kwargs):
       name: The target's name.
       **kwargs: The attributes of the rule.
     """
-    _pkg_layers(name = name, **with_content_mtime(kwargs))
+    layers = kwargs.get("layers")
+    values = [value for some in layers.values() for value in some] if type(layers) == "dict" else []
+    _pkg_layers(name = name, **(origin_attributes(values) | with_content_mtime(kwargs)))

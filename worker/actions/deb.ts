@@ -132,10 +132,15 @@ function membersOf(request: Request, flags: DebFlags): Deb["members"] {
   return members;
 }
 
+/** Whether a finished tar goes into the package as it is. */
+function keepsData({ debug_output: debugOutput, exclude }: DebFlags): boolean {
+  return debugOutput === undefined && exclude === undefined;
+}
+
 async function sourceOf(request: Request, flags: DebFlags, stamps: Stamps): Promise<Job["source"]> {
   const { data, manifest, mode, package_dir: packageDir } = flags;
   if (data !== undefined && manifest === undefined) {
-    if (flags.debug_output === undefined) return { entries: [] };
+    if (keepsData(flags)) return { entries: [] };
     return (await import("../packaging/reading/unpacked.ts")).readUnpacked(request, data, flags.output);
   }
   if (manifest === undefined || data !== undefined) throw new UsageError("give either --data or --manifest");
@@ -187,7 +192,7 @@ export default definePackager(debFlags, async (flags, request) => {
           ? flags.conffiles.map((item) => stamps.fill(item, "conffiles"))
           : withoutComments(request.disk.readText(flags.conffiles_file)),
       members: membersOf(request, flags),
-      data: flags.debug_output === undefined ? flags.data : undefined,
+      data: keepsData(flags) ? flags.data : undefined,
       shlibsFrom: flags.shlibs_from,
       mtime: stamps.mtime,
       parentsMtime: mtime,

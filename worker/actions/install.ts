@@ -38,6 +38,7 @@ const OPTIONS = {
 const installFlags = {
   ...layoutFlags,
   destdir: v.optional(v.string(), ""),
+  exclude: v.optional(v.array(v.string())),
   arguments: v.optional(v.array(v.string()), []),
 };
 
@@ -90,7 +91,9 @@ export default defineAction(installFlags, async (flags, request) => {
   });
   const destinations = onlyTo({ ...fileDestination(request, destdir), scratchBeside: withScratch.output });
   const fields = { wipe: options.wipe_destdir };
-  const { entries } = (await pack(request, { format: directory, fields, source, steps: { mtime }, destinations }))[0]!;
+  const { entries } = (
+    await pack(request, { format: directory, fields, source, steps: { mtime, exclude: flags.exclude }, destinations })
+  )[0]!;
 
   if (options.quiet) return;
   if (options.verbose) for (const { path } of entries) request.report.say(path);

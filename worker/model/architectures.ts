@@ -51,3 +51,6 @@ export const ARCHITECTURES: readonly Architecture[] = ROWS.trim()
 export function findArchitecture(name: string): Architecture | undefined {
   return ARCHITECTURES.find(({ deb, rpm, others }) => deb === name || rpm === name || others.includes(name));
 }
+
+/** Programs for another processor are at home here. */
+export const FOR_OTHERS = /(?:^|\/)(?:firmware|lib32|libx32|lib\/debug)\//;

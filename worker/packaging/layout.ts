@@ -1,6 +1,7 @@
 // From a front end's declarations to entries: reads the archives among them, and plans.
 import type { Entry } from "../model/entry.ts";
 import { failure, PackagingError } from "../common/errors.ts";
+import { compileExcludes } from "../common/glob.ts";
 import type { Merge, Writer } from "../formats/format.ts";
 import { isSystemDirectory } from "../linux/system-directories.ts";
 import { planLayout } from "../plan/layout/index.ts";
@@ -54,7 +55,8 @@ export function forFormat(layout: Layout, format: Writer, context: StepContext):
     ? (listing) => format.merge!(request, listing, merge, scratchBeside)
     : undefined;
   const packageDir = policy.packageDir && expand(policy.packageDir, "package_dir");
-  return { ...layout, policy: { ...policy, packageDir, move, members, append } };
+  const isExcluded = context.options.exclude && compileExcludes(context.options.exclude);
+  return { ...layout, policy: { ...policy, packageDir, move, members, append, isExcluded } };
 }
 
 export async function planEntries(request: Request, layout: Layout, scratchBeside: string): Promise<Entry[]> {

@@ -12,3 +12,9 @@ export function holdsLines(flag: string): boolean {
 export function readLines(request: Request, flag: string): string {
   return holdsLines(flag) ? flag.slice(MARK.length).replaceAll("\t", "\n") : request.disk.readText(flag);
 }
+
+/** The values of a flag whose lines a rule has written as JSON. An absent flag has none. */
+export function jsonLines<Value>(request: Request, flag: string | undefined): Value[] {
+  const lines = flag === undefined ? [] : readLines(request, flag).split("\n");
+  return lines.filter(Boolean).map((line) => JSON.parse(line) as Value);
+}

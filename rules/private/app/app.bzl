@@ -4,6 +4,7 @@ load("@bazel_skylib//lib:paths.bzl", "paths")
 load("//rules:providers.bzl", "PackageFilegroupInfo", "PackageFilesInfo", "PackageSymlinkInfo")
 load("//rules/private/mappings:attributes.bzl", "read_attributes")
 load("//rules/private/mappings:content.bzl", "label_text")
+load("//rules/private/mappings:keys.bzl", "published")
 load("//rules/private/mappings:roles.bzl", "with_role")
 load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
 load("//rules/private/stamping:variables.bzl", "as_written", "has_status_keys", "substitute")
@@ -140,8 +141,8 @@ def _pkg_app_impl(ctx):
     return [
         PackageFilegroupInfo(
             pkg_dirs = [],
-            pkg_files = [(PackageFilesInfo(dest_src_map = files, attributes = attributes), ctx.label) for files, attributes in mappings if files],
-            pkg_symlinks = [(PackageSymlinkInfo(destination = top + path, target = target, attributes = of_links), ctx.label) for path, target in layout.links.items()],
+            pkg_files = [(published(PackageFilesInfo(dest_src_map = files, attributes = attributes)), ctx.label) for files, attributes in mappings if files],
+            pkg_symlinks = [(published(PackageSymlinkInfo(destination = top + path, target = target, attributes = of_links)), ctx.label) for path, target in layout.links.items()],
         ),
         DefaultInfo(files = depset([file for files, _ in mappings for file in files.values()])),
     ]

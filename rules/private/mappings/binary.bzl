@@ -2,6 +2,7 @@
 
 load("@bazel_skylib//lib:paths.bzl", "paths")
 load("//rules:providers.bzl", "PackageFilegroupInfo")
+load("//rules/private/app:lost_runfiles.bzl", "lost_runfiles_text", "needed_runfiles")
 load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
 load("//rules/private/stamping:variables.bzl", "substitute")
 load(":attributes.bzl", "read_attributes")
@@ -42,6 +43,10 @@ def _pkg_binary_impl(ctx):
     attributes = read_attributes(ctx, "0755")
     shared = {name: value for name, value in attributes.items() if name not in _PROGRAMS_OWN}
     libraries = _libraries(program, info.default_runfiles or ctx.runfiles())
+    lost = [] if ctx.attr.omit_runfiles else [file for file in needed_runfiles(info) if not _is_library(file)]
+    if lost:
+        # buildifier: disable=print
+        print("{}: warning: {}".format(label_text(ctx.label), lost_runfiles_text(ctx.attr.src.label, lost)))
     place = libdir or "."
     return layout_of(ctx, [
         ({paths.join(bindir, program.basename): program}, with_role(attributes, "program", libdir = place)),
@@ -52,7 +57,7 @@ def _pkg_binary_impl(ctx):
 pkg_binary = rule(
     doc = """Lays out a native program with the shared libraries of this build that it needs, and search paths that find them.
 
-Programs with the same `libdir` share one copy of each library. Other runfiles are not included.""",
+Programs with the same `libdir` share one copy of each library. A program with other runfiles needs `pkg_app`.""",
     implementation = _pkg_binary_impl,
     attrs = PACKAGE_VARIABLES_ATTRS | {
         "attributes": attr.string(
@@ -65,6 +70,7 @@ Programs with the same `libdir` share one copy of each library. Other runfiles a
             allow_single_file = True,
         ),
         "libdir": attr.string(doc = "The libraries' directory. In a deb or an rpm, `%{_libdir}` needs no search path.", default = "lib"),
+        "omit_runfiles": attr.bool(doc = "Whether the program is meant to lack its other runfiles, which otherwise gives a warning."),
         "src": attr.label(doc = "The program, or a library that is loaded as a plug-in, such as a `cc_shared_library`.", mandatory = True, allow_files = True),
     },
     provides = [PackageFilegroupInfo],

@@ -20,6 +20,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
     Args:
       ctx: The rule's context.
       srcs: Targets: mapping targets are used as mapped, and others placed as the next three arguments say.
+        An item of `content_groups` stands for a mapping target.
       strip_prefix: As on pkg_tar.
       remap_paths: As on pkg_tar.
       include_runfiles: As on pkg_tar.
@@ -41,13 +42,14 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
     transitive = []
     leaves_modes_open = bool(direct)
     for target in srcs:
-        info = target[DefaultInfo]
-        transitive.append(info.files)
-        groups = [marked_group(group) for group in content_groups(target)]
+        info = target[DefaultInfo] if type(target) == "Target" else None
+        if info:
+            transitive.append(info.files)
+        groups = [marked_group(group) for group in (content_groups(target) if info else [target])]
         if groups:
             files = mapped_files(groups)
             direct += files
-            only_sources = all([file.is_source for file in files])
+            only_sources = info and all([file.is_source for file in files])
             for group in groups:
                 _add_record(records, (_mapped_lines, group, for_run), only_sources)
             has_keys = has_keys or any([_has_keys(group) for group in groups])

@@ -1,7 +1,7 @@
 """`tar_rule`, and its parts as `tar_lib`."""
 
 load("@bazel_skylib//rules:common_settings.bzl", "BuildSettingInfo")
-load("//rules/private/packagers:package.bzl", "RecipesInfo", "checksum_group", "recipe")
+load("//rules/private/packagers:package.bzl", "EXCLUDE_ATTRS", "RecipesInfo", "checksum_group", "recipe")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
 load(":bsdtar.bzl", "BUILT_IN_CODECS", "EXTENSIONS", "advice_on", "unsupported_argument")
 load(":spec.bzl", "MTREE_SPEC_ATTRS", "OmitsModesInfo", "mtree_spec_impl")
@@ -35,6 +35,7 @@ def _tar_impl(ctx):
     reads_disk = OmitsModesInfo in ctx.attr.mtree
     flags = _compression_flags(ctx) | {
         "args": ctx.attr.args or None,
+        "exclude": getattr(ctx.attr, "exclude", None) or None,
         "is_shared": None if reads_disk else True,
         "mtree": ctx.file.mtree,
         "srcs": srcs.lines,
@@ -55,7 +56,7 @@ def _tar_impl(ctx):
     recipes = RecipesInfo(recipes = [recipe("mtree_tar", flags, [out], srcs.inputs, tools, reads_disk)])
     return [DefaultInfo(files = depset([out]), runfiles = ctx.runfiles([out])), OutputGroupInfo(**groups), recipes]
 
-_TAR_ATTRS = WORKER_ATTRS | {
+_TAR_ATTRS = WORKER_ATTRS | EXCLUDE_ATTRS | {
     "args": attr.string_list(
         doc = "bsdtar flags: `--exclude`, `--exclude-vcs`, `--format`, `--options`, those that choose a codec, and those that change nothing.",
     ),

@@ -3,6 +3,7 @@
 load("@bazel_skylib//rules:common_settings.bzl", "BuildSettingInfo")
 load("//rules/private/mappings:content.bzl", "CONTENT_PROVIDERS")
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
+load("//rules/private/packagers:package.bzl", "EXCLUDE_ATTRS")
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS", "status_flags")
 load("//rules/private/worker:launcher.bzl", "PROGRAM_ATTRS", "worker_launcher")
 
@@ -15,6 +16,7 @@ def _pkg_install_impl(ctx):
         action = "install",
         flags = status_flags(ctx) | {
             "destdir": ctx.attr.destdir_flag[BuildSettingInfo].value if ctx.attr.destdir_flag else ctx.attr.destdir,
+            "exclude": ctx.attr.exclude or None,
             "manifest": manifest.file,
             "marks_links": manifest.marks_links,
             "stamp_defaults": ctx.attr.stamp_defaults.items() or None,
@@ -26,7 +28,7 @@ def _pkg_install_impl(ctx):
         runfiles = launcher.runfiles.merge(ctx.runfiles(transitive_files = manifest.inputs)),
     )]
 
-PKG_INSTALL_ATTRS = PROGRAM_ATTRS | {name: PACKAGE_STAMP_ATTRS[name] for name in ("stamp", "stamp_defaults", "_stamp_flag")} | {
+PKG_INSTALL_ATTRS = PROGRAM_ATTRS | EXCLUDE_ATTRS | {name: PACKAGE_STAMP_ATTRS[name] for name in ("stamp", "stamp_defaults", "_stamp_flag")} | {
     "destdir": attr.string(
         doc = "Where to install without `--destdir` or `DESTDIR`. A relative path starts at the workspace.",
     ),

@@ -4,7 +4,7 @@ load("//rules:providers.bzl", "PackageVariablesInfo")
 load("//rules/private/mappings:content.bzl", "CONTENT_ASPECTS", "label_text")
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS", "stamping")
 load("//rules/private/stamping:variables.bzl", "name_for_analysis", "substitute", "substitute_file_name")
-load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "run_worker")
+load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "lazy_lines", "run_worker")
 load(":platform.bzl", "PLATFORM_ATTRS", "platform_variables")
 load(":version.bzl", "normalized_version")
 
@@ -25,8 +25,12 @@ PACKAGE_VARIABLES_ATTRS = {
     ),
 }
 
+EXCLUDE_ATTRS = {
+    "exclude": attr.string_list(doc = "Globs for the paths in the package to leave out. A directory takes its contents along."),
+}
+
 # Of every packager.
-PACKAGE_ATTRS = WORKER_ATTRS | PACKAGE_STAMP_ATTRS | PACKAGE_VARIABLES_ATTRS | PLATFORM_ATTRS | {
+PACKAGE_ATTRS = WORKER_ATTRS | EXCLUDE_ATTRS | PACKAGE_STAMP_ATTRS | PACKAGE_VARIABLES_ATTRS | PLATFORM_ATTRS | {
     "package_file_name": attr.string(
         doc = "The name of the package file. It may hold variables.",
     ),
@@ -194,7 +198,10 @@ def _mtime_flags(ctx):
         fail("mtime = {} is neither a number of seconds since 1970 nor \"content\"".format(repr(mtime)))
     return {} if mtime in ("", -1) else {"fixed_mtime": int(mtime)}
 
-def run_packager(ctx, mnemonic, action, flags, outputs, manifest = None, inputs = [], tools = [], stamps = None, debug_name = None):
+def _warning_lines(check):
+    return [json.encode(text) for text in check[0](*check[1:])]
+
+def run_packager(ctx, mnemonic, action, flags, outputs, manifest = None, inputs = [], tools = [], stamps = None, debug_name = None, warnings = [], run = None):
     """Declares a packaging action, with its stamping and its checksums.
 
     Args:
@@ -209,6 +216,8 @@ def run_packager(ctx, mnemonic, action, flags, outputs, manifest = None, inputs 
       tools: As for `run_worker`.
       stamps: The result of `stamping(ctx)`, if the caller needed it earlier.
       debug_name: The name of the file in the output group `debug`, which has an action of its own. Unused beside `debug_output`.
+      warnings: Checks that wait until the action runs. Each is a tuple of a top-level function that gives a list of texts, and its arguments.
+      run: Declares the action, in place of `run_recipe`.
 
     Returns:
       A struct for `package_providers`. Its `groups` are `sha256`, and `debug`, `manifest` and `stamped` where they apply.
@@ -218,6 +227,10 @@ def run_packager(ctx, mnemonic, action, flags, outputs, manifest = None, inputs 
     packages = (outputs.get("outputs") or []) + [outputs["output"]]
     groups = stamps.output_groups | {"sha256": checksum_group(ctx, packages + ([debug] if debug else []))}
     shared = stamps.flags | _mtime_flags(ctx) | {name: getattr(ctx.attr, name, None) or None for name in STEP_ATTRS}
+    if warnings:
+        shared["warnings"] = lazy_lines(warnings, _warning_lines)
+    if getattr(ctx.attr, "exclude", None):
+        shared["exclude"] = ctx.attr.exclude
     if debug:
         shared["strip"] = "all"
     if manifest:
@@ -229,7 +242,7 @@ def run_packager(ctx, mnemonic, action, flags, outputs, manifest = None, inputs 
         shared["platform"] = (manifest.has_keys and platform_variables(ctx).items()) or None
     flags = shared | flags
     made = recipe(action, flags, packages, depset(transitive = inputs), tools + stamps.tools, bool(manifest) and _reads_disk(flags, manifest))
-    run_recipe(ctx, mnemonic, made, outputs | {"stamped_directory": stamps.outputs[0] if stamps.outputs else None})
+    (run or run_recipe)(ctx, mnemonic, made, outputs | {"stamped_directory": stamps.outputs[0] if stamps.outputs else None})
     if debug_name and not debug:
         debug = ctx.actions.declare_file("{}.debug-files/{}".format(ctx.label.name, debug_name))
         run_recipe(ctx, "PkgDebug", made, {"output": debug}, {"writes_debug": True})

@@ -59,3 +59,24 @@ def remapped(dest, placement):
         if dest.startswith(old):
             return new + dest[len(old):]
     return dest
+
+def missed_remaps(files, placement, has_runfiles):
+    """Finds the keys of `remap_paths` that do nothing for want of a leading slash.
+
+    Args:
+      files: A depset of the Files that are placed.
+      placement: From `plain_placement`.
+      has_runfiles: Whether their runfiles are placed beside them.
+
+    Returns:
+      A warning for each such key.
+    """
+    keys = [old for old, _ in placement.remaps if not old.startswith("/")]
+    dests = [stripped_dest(file, placement) for file in files.to_list()] if keys else []
+    dests += [dest + ".runfiles/" for dest in dests if has_runfiles]
+    return [
+        "remap_paths: the key {} matches nothing, since the paths start with a slash; write {}".format(repr(key), repr("/" + key))
+        for key in keys
+        if not any([dest.startswith(key) for dest in dests]) and
+           any([dest.startswith("/" + key) or (dest.endswith(".runfiles/") and ("/" + key).startswith(dest)) for dest in dests])
+    ]

@@ -1,10 +1,12 @@
 """The rule behind the `pkg_tar` macro."""
 
+load("//rules/private/mappings:content.bzl", "content_groups")
 load("//rules/private/mappings:manifest.bzl", "manifest_entry", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":old_releases.bzl", "NAMED_RELEASE_ATTRS", "warn_of_older_layout")
 load(":package.bzl", "LAYOUT_ATTRS", "MTIME_DOC", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "STEP_ATTRS", "VERSION_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "run_packager", "tar_providers", "version_flags")
+load(":plain_dests.bzl", "missed_remaps", "plain_placement")
 
 _PORTABLE_MTIME = 946684800
 
@@ -57,19 +59,35 @@ def _mtime(ctx):
         return ctx.attr.mtime
     return _PORTABLE_MTIME if ctx.attr.portable_mtime else 0
 
-def _declared_entries(ctx):
+def _declared_entries(ctx, has_files):
     entries = []
-    for target, dest in ctx.attr.files.items():
+    for target, dest in ctx.attr.files.items() if has_files else []:
         files = target[DefaultInfo].files.to_list()
         if len(files) != 1:
             fail("each key of `files` must have exactly one file, but {} has {}".format(target.label, len(files)))
         entries.append(manifest_entry("file", mark_status_keys(dest), target.label, src = files[0]))
-    entries += [manifest_entry("file", mark_status_keys(dest), ctx.label) for dest in ctx.attr.empty_files]
+    entries += [manifest_entry("file", mark_status_keys(dest), ctx.label) for dest in ctx.attr.empty_files if has_files]
     entries += [manifest_entry("dir", mark_status_keys(dest), ctx.label) for dest in ctx.attr.empty_dirs]
     return entries + [
         manifest_entry("symlink", mark_status_keys(dest), ctx.label, target = mark_status_keys(target))
         for dest, target in ctx.attr.symlinks.items()
     ]
+
+def tar_manifest(ctx, srcs, name = None, has_files = True):
+    """`write_manifest` for a rule with `TAR_ATTRS`. Without `has_files`, its `files` and `empty_files` are left out."""
+    return write_manifest(
+        ctx,
+        srcs,
+        strip_prefix = ctx.attr.strip_prefix,
+        remap_paths = ctx.attr.remap_paths,
+        include_runfiles = ctx.attr.include_runfiles,
+        entries = _declared_entries(ctx, has_files),
+        name = name,
+    )
+
+def _remap_warning(ctx):
+    plain = depset(transitive = [target[DefaultInfo].files for target in ctx.attr.srcs if not content_groups(target)])
+    return (missed_remaps, plain, plain_placement(ctx.label.package, ctx.attr.strip_prefix, ctx.attr.remap_paths), ctx.attr.include_runfiles)
 
 def tar_action(ctx):
     """What a tar's action needs, but for its outputs.
@@ -78,7 +96,7 @@ def tar_action(ctx):
       ctx: The context of a rule with `TAR_ATTRS`.
 
     Returns:
-      A struct with the `flags`, `manifest` and `tools` for `run_packager`.
+      A struct with the `flags`, `manifest`, `tools` and `warnings` for `run_packager`.
     """
     if ctx.attr.package_dir and ctx.attr.package_dir_file:
         fail("set `package_dir` or `package_dir_file`, not both")
@@ -94,14 +112,8 @@ def tar_action(ctx):
     }
     return struct(
         flags = flags | _compression_flags(ctx) | {name: getattr(ctx.attr, name) for name in _PASSED_WHEN_SET if getattr(ctx.attr, name)},
-        manifest = write_manifest(
-            ctx,
-            ctx.attr.srcs,
-            strip_prefix = ctx.attr.strip_prefix,
-            remap_paths = ctx.attr.remap_paths,
-            include_runfiles = ctx.attr.include_runfiles,
-            entries = _declared_entries(ctx),
-        ),
+        manifest = tar_manifest(ctx, ctx.attr.srcs),
+        warnings = [_remap_warning(ctx)] if ctx.attr.remap_paths else [],
         tools = [ctx.attr.compressor[DefaultInfo].files_to_run] if ctx.attr.compressor else [],
     )
 
@@ -118,6 +130,7 @@ def _pkg_tar_impl(ctx):
         outputs = {"output": package},
         manifest = tar.manifest,
         tools = tar.tools,
+        warnings = tar.warnings,
         debug_name = debug_archive_name(package),
     )
     return [package_default_info(ctx, package)] + package_providers([written]) + tar_providers(tar.manifest, ctx.attr.deps)

@@ -6,6 +6,7 @@ import { fileDestination, type FileDestination } from "../../packaging/destinati
 import { type Job, pack, type WrittenPart } from "../../packaging/pack.ts";
 import { stepOptionSchemas, stepOptionsIn } from "../../packaging/steps/options.ts";
 import type { Stamps } from "../../plan/stamps/stamps.ts";
+import { jsonLines } from "../../runtime/lines.ts";
 import type { Request } from "../../runtime/request.ts";
 import { type Action, checkFlags, type Flags, off } from "./action.ts";
 import { publishStamped, type StampedFile } from "./stamping.ts";
@@ -18,6 +19,9 @@ const packagerFlags = {
   /** A debug package to write beside the package. It has every program stripped. */
   debug_output: v.optional(v.string()),
   content_mtime: off,
+  exclude: v.optional(v.array(v.string())),
+  /** What the rule has found, as lines of JSON. */
+  warnings: v.optional(v.string()),
   stamped_directory: v.optional(v.string()),
   stamped_file_name: v.optional(v.string()),
 };
@@ -61,6 +65,7 @@ export function definePackager<Schemas extends v.ObjectEntries, Own>(
     const chosen = stepOptionsIn(flags, "_", job.format, "package of this kind");
     const steps = {
       contentMtime,
+      exclude: flags.exclude,
       strip: debugOutput === undefined ? undefined : ("all" as const),
       ...chosen,
       ...job.steps,
@@ -70,6 +75,7 @@ export function definePackager<Schemas extends v.ObjectEntries, Own>(
 
   async function run(given: unknown, request: Request): Promise<void> {
     const job = await jobOf(given, request);
+    for (const text of jsonLines<string>(request, job.flags.warnings)) request.report.warn(text);
     const files = (await pack(request, job)).map((part) => ({
       ...part,
       content: () => job.destinations.get(part.role)!.output().content(),

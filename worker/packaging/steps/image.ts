@@ -9,6 +9,7 @@ import { readBlocks } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import { mainStep } from "./step.ts";
 
+const HOME = /^(?:\.\/)?home\/[^/]+$/;
 const APPLE_RECORD = /^(?:SCHILY|LIBARCHIVE)\.xattr\.com\.apple\./;
 const APPLE_DOUBLE_MAGIC = Buffer.from("00051607", "hex");
 const ROOT_NAMES = new Set(["", "root", "wheel"]);
@@ -21,6 +22,16 @@ function warnOfNamesWithoutIds(request: Request, entries: readonly Entry[]): voi
   const [name, id] = isLost(entry.user, entry.uid) ? [entry.user, "uid"] : [entry.group, "gid"];
   request.report.warn(
     `${entry.origin}: ${quote(entry.path)} will belong to root, not ${quote(name)}: an image goes by numbers, so set ${id}`,
+  );
+}
+
+/** A layer's directory replaces the base image's, also one that is there only as a parent. */
+function warnOfHome(request: Request, entries: readonly Entry[]): void {
+  const home = entries.find(({ implied, uid, path }) => implied && uid === 0 && HOME.test(path));
+  if (!home) return;
+  request.report.warn(
+    `${home.origin}: the home directory ${quote(undotted(home.path))} will belong to root; ` +
+      "set owner, or declare it with pkg_mkdirs and its user's uid",
   );
 }
 
@@ -63,6 +74,7 @@ function mergeUsr(request: Request, entries: readonly Entry[], own: ReadonlySet<
 
 export default mainStep((given, { request, options }) => {
   warnOfNamesWithoutIds(request, given);
+  if ((options.onlyLayer ?? "rest") === "rest") warnOfHome(request, given);
   const entries = withoutApple(request, given);
   const aliased = entries.filter(({ path }) => ALIASED.test(path));
   const isTop = ({ path }: Entry): boolean => !undotted(path).includes("/");

@@ -5,8 +5,26 @@ import { quote } from "../../common/errors.ts";
 import { compileGlob } from "../../common/glob.ts";
 import { joinPaths, parentOf, undotted } from "../../common/paths.ts";
 import { layerRole, MAIN } from "../../formats/format.ts";
+import { roleOf } from "../../model/roles.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Step } from "./step.ts";
+
+export interface LayerOptions {
+  readonly name: string;
+  readonly globs: readonly string[];
+  /** The inputs whose entries it takes as well. */
+  readonly inputs?: ReadonlySet<string> | undefined;
+  /** The user has not asked for it, so it may be empty. */
+  readonly isAutomatic: boolean;
+}
+
+declare module "./step.ts" {
+  interface StepOptions {
+    readonly layerOptions?: readonly LayerOptions[] | undefined;
+    readonly onlyLayer?: string | undefined;
+    readonly exclude?: readonly string[] | undefined;
+  }
+}
 
 const FROM_THE_ROOT = /^(?:\.?\/)+/;
 
@@ -98,14 +116,22 @@ function lowerWhiteouts(entries: readonly Entry[], indexes: number[]): void {
   }
 }
 
-/** An entry goes to the first layer with a glob that matches its path, or else to the last. */
+function selectorOf({ globs, inputs }: LayerOptions): (entry: Entry, key: string) => boolean {
+  const tests = globs.map((glob) => compileGlob(glob.replace(FROM_THE_ROOT, "")));
+  // The input of a file in a tree lies below the tree's.
+  const holds = (input: string): boolean => input !== "" && (inputs!.has(input) || holds(parentOf(input)));
+  return ({ input = "" }, key) => (inputs !== undefined && holds(input)) || tests.some((matches) => matches(key));
+}
+
+/** An entry goes to the first layer that selects it, or else to the one that its pkg_app names, or else to the last. */
 async function split(
   request: Request,
   entries: readonly Entry[],
-  globsOfLayers: readonly (readonly string[])[],
+  options: readonly LayerOptions[],
   impliedTime: number,
 ): Promise<Entry[][]> {
-  const tests = globsOfLayers.map((globs) => globs.map((glob) => compileGlob(glob.replace(FROM_THE_ROOT, ""))));
+  const tests = options.map(selectorOf);
+  const indexOfName = new Map<string | undefined, number>(options.map(({ name }, index) => [name, index]));
   const files = filesOfLinks(entries);
   const all = new Map<string, Entry>();
   const indexes: number[] = [];
@@ -113,8 +139,8 @@ async function split(
     if (indexes.length % 256 === 255 && request.clock.turnIsOver) await request.clock.checkpoint();
     const key = undotted(entry.path);
     if (files.size > 0 || entry.type !== "file") all.set(key, entry);
-    const index = entry.implied ? -1 : tests.findIndex((globs) => globs.some((matches) => matches(key)));
-    indexes.push(index < 0 ? tests.length : index);
+    const index = entry.implied ? -1 : tests.findIndex((selects) => selects(entry, key));
+    indexes.push(index < 0 ? (indexOfName.get(roleOf(entry, "app")?.layer) ?? tests.length) : index);
   }
   lowerWhiteouts(entries, indexes);
   const layers = Array.from({ length: tests.length + 1 }, () => new Layer(all, files, impliedTime));
@@ -122,13 +148,18 @@ async function split(
   return layers.map((layer) => layer.entries);
 }
 
-export default (async (parts, { request, options: { layers = [], mtime } }) => {
+export default (async (parts, { request, options: { layerOptions: layers = [], onlyLayer, mtime } }) => {
   const main = parts.find(({ role }) => role === MAIN)!;
-  const globs = layers.map(([, globsOfLayer]) => globsOfLayer);
-  const lists = await split(request, main.entries, globs, mtime);
-  const named = layers.map(([name], index) => {
-    if (lists[index]!.length === 0) request.report.warn(`the layer ${quote(name)} is empty: its globs took nothing`);
+  const lists = await split(request, main.entries, layers, mtime);
+  const named = layers.map(({ name, isAutomatic }, index) => {
+    if (lists[index]!.length === 0 && !isAutomatic && (onlyLayer ?? name) === name) {
+      request.report.warn(
+        `the layer ${quote(name)} is empty: ${layers[index]!.globs.length > 0 ? "its globs" : "its labels"} took nothing`,
+      );
+    }
     return { role: layerRole(name), entries: lists[index]! };
   });
-  return [...named, ...parts.map((part) => (part === main ? { ...main, entries: lists.at(-1)! } : part))];
+  // An index of -1 is the rest.
+  const entries = lists.at(layers.findIndex(({ name }) => name === onlyLayer))!;
+  return [...(onlyLayer ? [] : named), ...parts.map((part) => (part === main ? { ...main, entries } : part))];
 }) satisfies Step;

@@ -53,7 +53,7 @@ export async function planLayout(
     request,
     placed.map(({ declared, src }) => (declared.type === "file" ? src : undefined)),
   );
-  if (bazel) placed = await withUnresolvedLinks(request, placed, contents, bazel);
+  if (bazel) placed = await withUnresolvedLinks(request, placed, contents, bazel, policy.preserveSymlinks);
   const listing = new Listing(request, { ...policy, replacesImplied: conventions.replacesImplied });
   const links = policy.preserveSymlinks ? await findLinks(request, placed) : undefined;
   const planner = new Planner(request, policy, conventions, listing, links);

@@ -4,7 +4,7 @@ import { type Entry, sizeOf } from "../../model/entry.ts";
 import { roleOf } from "../../model/roles.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { checkEntryCount } from "../../common/limits.ts";
-import { parentOf } from "../../common/paths.ts";
+import { parentOf, undotted } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
 import { checkStaysInside } from "./roots.ts";
 
@@ -19,6 +19,8 @@ export interface ListingPolicy {
   readonly parents: boolean;
   /** Whether two contents for one path are only a warning. True by default. */
   readonly allowDifferent?: boolean | undefined;
+  /** Such a path will be left out, so a collision there does not matter. */
+  readonly isExcluded?: ((path: string) => boolean) | undefined;
   /** Whether a directory that is declared after it was implied takes that one's place. True by default. */
   readonly replacesImplied?: boolean | undefined;
 }
@@ -153,6 +155,7 @@ export class Listing {
   /** Reports the collisions, and checks that nothing leads outside. */
   async finish(): Promise<Entry[]> {
     for (const { kept, dropped, mayFail, bothStay } of this.#collisions) {
+      if (this.#policy.isExcluded?.(undotted(kept.path))) continue;
       await this.#request.clock.checkpoint();
       const sameContent = await haveSameContent(this.#request, this.#holderOf(kept), this.#holderOf(dropped));
       if (sameContent && haveSameAttributes(kept, dropped)) continue;

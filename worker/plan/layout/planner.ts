@@ -71,7 +71,8 @@ export class Planner {
     const link =
       src !== undefined && declared.type !== "symlink" && this.#links?.linkFor(item as Placed & { src: string });
     if (link) return this.#push(this.#link(declared, link.path, link.target, LINK_MODE));
-    if (declared.type === "symlink") return this.#push(this.#link(declared, path, this.#linkTarget(declared)));
+    if (declared.type === "symlink")
+      return this.#push(this.#link({ ...declared, input: src }, path, this.#linkTarget(declared)));
     if (declared.type === "dir") {
       const directory = this.#entry(declared, "dir", path, DIRECTORY_MODE);
       return path === "" ? undefined : this.#push(item.isParent ? impliedDirectory(path, directory) : directory);
@@ -106,9 +107,6 @@ export class Planner {
     const entry = this.#entry(member, inode.type, path, FILE_MODE, undefined, member.content);
     if (member.implied) return this.#push({ ...entry, implied: true });
     if (inode.device) return this.#push({ ...entry, device: inode.device });
-    if (this.#policy.members?.namesContents) {
-      return this.#push(names ? { ...entry, attributes: { ...entry.attributes, nlink: names.members.length } } : entry);
-    }
     if (names?.firstPath !== undefined && names.firstPath !== path) {
       return this.#push({ ...entry, type: "hardlink", content: undefined, target: names.firstPath });
     }

@@ -25,7 +25,7 @@ export interface BazelPolicy {
   readonly transformedSinceMs?: number | undefined;
 }
 
-export interface LayoutPolicy extends GeneralPolicy, Pick<ListingPolicy, "allowDifferent"> {
+export interface LayoutPolicy extends GeneralPolicy, Pick<ListingPolicy, "allowDifferent" | "isExcluded"> {
   /** Of entries, unless the stamps or their own attribute say otherwise. */
   readonly mtime: number;
   readonly keepEmptyDirs?: boolean | undefined;

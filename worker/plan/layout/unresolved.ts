@@ -9,6 +9,7 @@ import { hashHex } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Placed } from "./conventions.ts";
 import { followed, LinkTargets } from "./link-targets.ts";
+import { LINK_MODE } from "./listing.ts";
 import type { BazelPolicy } from "./policy.ts";
 
 interface Link {
@@ -74,6 +75,7 @@ export async function withUnresolvedLinks(
   placed: Placed[],
   surveyed: readonly (FileContent | undefined)[],
   { marksLinks, isInRunfiles }: BazelPolicy,
+  findsLinksLater = false,
 ): Promise<Placed[]> {
   const links = new Map<string, Link>();
   for (let index = 0; index < placed.length; index++) {
@@ -94,7 +96,9 @@ export async function withUnresolvedLinks(
     if (!link) return item;
     const behind = sourceBehind(request, item.src!, links, targets);
     // A copy of a directory is no stand-in for it: Node looks for a package's dependencies beside its real path.
-    const mustStay = behind?.isDirectory() || item.declared.role?.kind === "app";
+    const mustStay =
+      item.declared.role?.kind === "app" ||
+      (behind?.isDirectory() && (!findsLinksLater || item.dest.includes(".runfiles/")));
     if (!mustStay && (behind || item.declared.type === "symlink")) return item;
     if (link.isGuess && !mustStay) {
       request.report.warn(
@@ -102,6 +106,10 @@ export async function withUnresolvedLinks(
           "is meant as one only to a sandbox, or to a worker with SHA-256 digests; use either to be sure",
       );
     }
-    return { ...item, declared: { ...item.declared, type: "symlink", target: targets.textFor(item, link.text) } };
+    const { declared } = item;
+    // In runfiles, and where Bazel says what it is, it has the mode that rules_pkg gives it.
+    const isAsInPeer = !mustStay || declared.type === "symlink" || (!declared.role && item.dest.includes(".runfiles/"));
+    const settings = isAsInPeer ? declared.settings : { ...declared.settings, mode: LINK_MODE };
+    return { ...item, declared: { ...declared, settings, type: "symlink", target: targets.textFor(item, link.text) } };
   });
 }

@@ -14,7 +14,6 @@ import { memberSettings } from "./settings.ts";
 export interface MemberPolicy {
   /** For a format without hard links, devices and pipes. A hard link becomes a copy. */
   readonly plainFilesOnly?: boolean | undefined;
-  readonly namesContents?: undefined;
   /** Such a directory takes no owner from the declaration. */
   readonly isSystemDirectory?: ((path: string) => boolean) | undefined;
   /** Whether the package must not own a system directory at all. */

@@ -4,12 +4,9 @@ import type { Entry, Programs } from "../../../model/entry.ts";
 import { quote } from "../../../common/errors.ts";
 import { undotted } from "../../../common/paths.ts";
 import type { Identity, Part } from "../../../formats/format.ts";
-import { ARCHITECTURES, findArchitecture } from "../../../model/architectures.ts";
+import { ARCHITECTURES, FOR_OTHERS, findArchitecture } from "../../../model/architectures.ts";
 import { isBuildPath, runtimeOf } from "../../../linux/libraries.ts";
 import type { Request } from "../../../runtime/request.ts";
-
-/** Programs for another processor are at home here. */
-const FOR_OTHERS = /(?:^|\/)(?:firmware|lib32|libx32|lib\/debug)\//;
 
 function warnOfProcessor(request: Request, programs: Programs, { architecture }: Identity): void {
   const own = findArchitecture(architecture);
@@ -67,6 +64,9 @@ export async function warnOfPrograms(
   identity?: Identity,
 ): Promise<void> {
   if (identity) warnOfProcessor(request, programs, identity);
-  const suspects = programs.filter(([, { mayNeedBuild }]) => mayNeedBuild).map(([entry]) => entry);
+  // A pkg_app has all its libraries, though maybe in another layer.
+  const suspects = programs.flatMap(([entry, { mayNeedBuild }]) =>
+    mayNeedBuild && entry.role?.kind !== "app" ? entry : [],
+  );
   if (suspects.length > 0) await warnOfBuildPath(request, suspects, parts, identity);
 }
