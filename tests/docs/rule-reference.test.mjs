@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { FOR_PEERS } from "../../tools/rule-reference/audience.mjs";
 import { extractModules } from "../../tools/rule-reference/extract.mjs";
 import { renderReference } from "../../tools/rule-reference/render.mjs";
 import { publicSymbols } from "../../tools/rule-reference/symbols.mjs";
@@ -24,6 +25,31 @@ test("every public rule, macro, attribute and parameter has a doc string", () =>
     all.filter(({ doc }) => !doc.trim()).map(({ name }) => name),
     [],
   );
+});
+
+test("the attributes that the reference sets apart exist", () => {
+  for (const [rule, advice] of Object.entries(FOR_PEERS)) {
+    const advised = symbols.find(({ name }) => name === rule).members.filter(({ prefer }) => prefer);
+    assert.deepEqual(advised.map(({ name }) => name).sort(), Object.keys(advice).sort(), rule);
+  }
+});
+
+test("a test or an example sets every public attribute", () => {
+  const patterns = ["examples/**/*.{bazel,bzl}", "tests/{rules,systems}/**/*.{bazel,bzl,mjs}"];
+  const paths = fs.globSync(patterns, { cwd: checkout }).map((path) => join(checkout, path));
+  const texts = paths.filter((path) => fs.statSync(path).isFile()).map((path) => fs.readFileSync(path, "utf8"));
+  const rules = symbols.filter(({ kind }) => kind === "rule" || kind === "macro");
+  const isSet = (rule, { name }) => {
+    const [call, setting] = [new RegExp(`\\b${rule.name}\\b`), new RegExp(`\\b${name} ?= ?\\S|"${name}":`)];
+    return texts.some((text) => call.test(text) && setting.test(text));
+  };
+  // One that several rules share has one doc string, and one implementation.
+  const keyOf = ({ name, doc }) => `${name}: ${doc}`;
+  const used = new Set(rules.flatMap((rule) => rule.members.filter((member) => isSet(rule, member)).map(keyOf)));
+  const unused = rules.flatMap((rule) =>
+    rule.members.filter((member) => !used.has(keyOf(member))).map(({ name }) => `${rule.name}.${name}`),
+  );
+  assert.deepEqual(unused, []);
 });
 
 test("defs.bzl exports all that the other public files do", () => {

@@ -112,7 +112,9 @@ test("the user's Node for a constraint of the host serves its local actions and 
     "--include_file_write_contents",
   ];
   const found = queryActions('mnemonic("PkgTar|FileWrite", //platforms:local + //platforms:install)', flags);
-  assert.equal(found.find(({ mnemonic }) => mnemonic === "PkgTar").arguments[0], "platforms/musl-node.sh");
+  const packing = found.find(({ mnemonic }) => mnemonic === "PkgTar");
+  assert.equal(packing.arguments[0], "platforms/musl-node.sh");
+  assert.ok(packing.inputs.includes("platforms/musl-libraries.txt"));
   const script = found.find(({ fileContents }) => fileContents?.startsWith("#!/bin/sh")).fileContents;
   assert.match(script, /musl-node\.sh/);
   assert.doesNotMatch(script, /bin\/node/);
