@@ -2,7 +2,7 @@ const INTRODUCTION = `<!-- Generated from the doc strings under rules/ by \`tool
 
 # Rule reference
 
-Load everything from \`@rules_pkg_worker//rules:defs.bzl\`, but for the module extension \`compat\`, which is in
+[Which rule to use](choosing.md) says where to start. Load everything from \`@rules_pkg_worker//rules:defs.bzl\`, but for the module extension \`compat\`, which is in
 \`@rules_pkg_worker//rules:extensions.bzl\`.
 
 \`defs.bzl\` also exports the constants [\`REMOVE_BASE_DIRECTORY\`](layout.md) and [\`STAMP_ATTRS\`](stamping.md), and the parts
@@ -30,6 +30,7 @@ const COLUMNS = {
   Type: (member) => member.type,
   Default: defaultOf,
   Meaning: (member) => member.doc,
+  Prefer: (member) => member.prefer,
 };
 
 function renderMembers(members) {
@@ -44,7 +45,16 @@ function renderMembers(members) {
 }
 
 function renderSymbol({ name, doc, members, returns }) {
-  return [`### ${name}`, doc.trim(), renderMembers(members), returns && `Returns: ${cell(returns)}`];
+  const forPeers = members.filter(({ prefer }) => prefer);
+  return [
+    `### ${name}`,
+    doc.trim(),
+    renderMembers(members.filter(({ prefer }) => !prefer)),
+    forPeers.length > 0 &&
+      "These attributes are for BUILD files that were written for the rule that this one replaces:",
+    renderMembers(forPeers),
+    returns && `Returns: ${cell(returns)}`,
+  ];
 }
 
 export function renderReference(symbols) {

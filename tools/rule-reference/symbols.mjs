@@ -1,4 +1,5 @@
 // Turns the extractor's output into one list of public symbols: { name, kind, doc, members, returns }.
+import { FOR_PEERS, isInternal } from "./audience.mjs";
 
 const ATTRIBUTE_TYPES = {
   1: "name",
@@ -20,7 +21,7 @@ const describeAttribute = (attribute) => ({ ...attribute, type: ATTRIBUTE_TYPES[
 const byName = (left, right) => left.name.localeCompare(right.name, "en");
 const attributesOf = (rule) =>
   rule.attributes
-    .filter(({ name }) => name !== "name")
+    .filter((attribute) => attribute.name !== "name" && !isInternal(attribute))
     .map(describeAttribute)
     .sort((left, right) => right.mandatory - left.mandatory || byName(left, right));
 
@@ -47,6 +48,11 @@ function describeFunction({ name, doc, parameters, returns }, rules) {
   return { name, kind: "macro", doc, members: [...own, ...attributes.values()] };
 }
 
+function withAdvice(symbol) {
+  const advice = new Map(Object.entries(FOR_PEERS[symbol.name] ?? {}));
+  return { ...symbol, members: symbol.members.map((member) => ({ ...member, prefer: advice.get(member.name) })) };
+}
+
 export function publicSymbols(modules) {
   const rules = new Map([...modules.values()].flatMap((module) => module.rules).map((rule) => [rule.name, rule]));
   const defs = modules.get("rules/defs");
@@ -67,5 +73,7 @@ export function publicSymbols(modules) {
     ...modules
       .get("rules/extensions")
       .extensions.map(({ name, doc }) => ({ name, kind: "extension", doc, members: [] })),
-  ].sort(byName);
+  ]
+    .map(withAdvice)
+    .sort(byName);
 }

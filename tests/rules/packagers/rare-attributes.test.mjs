@@ -60,7 +60,10 @@ genrule(name = "made", outs = ["made.txt"], cmd = "echo made > $@")
 copy_to_directory(name = "copies", srcs = [":made"], hardlink = "off")
 `;
 
-const compiled = createFiles({ "a.c": "int a(void) { return 0; }", "tool.c": "int a(void); int main(void) { return a(); }" });
+const compiled = createFiles({
+  "a.c": "int a(void) { return 0; }",
+  "tool.c": "int a(void); int main(void) { return a(); }",
+});
 shell(
   compiled,
   `for name in a b c2; do gcc -shared -fPIC a.c -Wl,-soname,lib$name.so.1 -o lib$name.so.1; done
@@ -68,7 +71,9 @@ shell(
 );
 const scriptOf = (name) => `#!/bin/sh\necho ${name}\n`;
 const FILES = {
-  ...Object.fromEntries(["tool", "liba.so.1", "libb.so.1", "libc2.so.1"].map((name) => [name, fs.readFileSync(join(compiled, name))])),
+  ...Object.fromEntries(
+    ["tool", "liba.so.1", "libb.so.1", "libc2.so.1"].map((name) => [name, fs.readFileSync(join(compiled, name))]),
+  ),
   ...Object.fromEntries(["preinst", "prerm", "postrm", "posttrans", "verify"].map((name) => [name, scriptOf(name)])),
   script: "#!/usr/bin/awk -f\n",
   text: "text\n",
@@ -90,13 +95,30 @@ const textOf = (name, group) => fs.readFileSync(output(name, group), "utf8");
 
 test("a deb's fields and control members, as attributes", () => {
   const deb = output("inline");
-  const fields = { "Built-Using": "a (= 1)", Bugs: "none", "Pre-Depends": "b", Priority: "important", Recommends: "c", Replaces: "d" };
+  const fields = {
+    "Built-Using": "a (= 1)",
+    Bugs: "none",
+    "Pre-Depends": "b",
+    Priority: "important",
+    Recommends: "c",
+    Replaces: "d",
+  };
   for (const [name, value] of Object.entries(fields)) assert.equal(debField(deb, name), value);
   assert.match(debField(deb, "Depends"), /liba1 \(>= 1\.5\)/);
-  const members = { preinst: "preinst", prerm: "prerm", postrm: "postrm", templates: "templates", shlibs: "own.shlibs", changelog: "changes" };
+  const members = {
+    preinst: "preinst",
+    prerm: "prerm",
+    postrm: "postrm",
+    templates: "templates",
+    shlibs: "own.shlibs",
+    changelog: "changes",
+  };
   for (const [name, file] of Object.entries(members)) assert.equal(controlMember(deb, name), FILES[file]);
   assert.match(textOf("inline", "changes"), /^Urgency: high$/m);
-  assert.match(shell(".", `dpkg-deb --fsys-tarfile ${deb} | tar -xO ./usr/share/doc/inline/changelog.gz | gzip -d`), /\* First\./);
+  assert.match(
+    shell(".", `dpkg-deb --fsys-tarfile ${deb} | tar -xO ./usr/share/doc/inline/changelog.gz | gzip -d`),
+    /\* First\./,
+  );
 });
 
 test("a deb's fields, as files", () => {
@@ -108,7 +130,12 @@ test("a deb's fields, as files", () => {
 
 test("an rpm's scriptlets, time and exclusions", () => {
   const tags = (name, ...names) => names.map((tag) => query(output(name), `%{${tag}}`).trim().split("\n").at(-1));
-  assert.deepEqual(tags("texts", "PRETRANS", "POSTTRANS", "VERIFYSCRIPT", "BUILDTIME"), ["echo pretrans", "echo posttrans", "echo verify", "1234"]);
+  assert.deepEqual(tags("texts", "PRETRANS", "POSTTRANS", "VERIFYSCRIPT", "BUILDTIME"), [
+    "echo pretrans",
+    "echo posttrans",
+    "echo verify",
+    "1234",
+  ]);
   assert.deepEqual(
     tags("scripts", "PREIN", "PREUN", "POSTUN", "POSTTRANS", "VERIFYSCRIPT"),
     ["preinst", "prerm", "postrm", "posttrans", "verify"].map((name) => `echo ${name}`),
