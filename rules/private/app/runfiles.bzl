@@ -100,7 +100,7 @@ def runfiles_layout(ctx, app):
     if env or python:
         place = _BEHIND + "/" + name
         layout.scripts[name] = _script(ctx, "launcher", way = ".", directory = app.directory, program = place, env = env, tools = python and _BEHIND)
-    for path in {name: None, place: None}:
+    for path in (name, place):
         if path + ".runfiles" != ROOT:
             _link(layout, path + ".runfiles", ROOT)
 

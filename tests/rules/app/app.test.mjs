@@ -200,6 +200,36 @@ builds(
   },
 );
 
+builds(
+  "a program with no environment starts by itself, also under the name of its runfiles",
+  `${LOADS}
+  load("@rules_shell//shell:sh_binary.bzl", "sh_binary")
+  sh_binary(name = "app", srcs = ["run.sh"], data = ["a.txt"])
+  pkg_app(name = "layout", src = ":app", directory = ".")
+  pkg_tar(name = "t", srcs = [":layout"])`,
+  ({ output }) => {
+    const root = unpacked(output());
+    assert.deepEqual(fs.readdirSync(root), ["app", "app.runfiles"]);
+    assert.equal(runAsUser(join(root, "app")), "a.txt");
+  },
+  { "run.sh": '#!/bin/sh\ncat "$0".runfiles/_main/app/*/a.txt' },
+);
+
+builds(
+  "tar keeps the links of a venv and of a package store",
+  'tar(name = "t", srcs = ["//apps:server", "//apps:web"])',
+  ({ output }) => {
+    const root = unpacked(output());
+    const env = {
+      DATA: join(root, "apps/server.runfiles/_main/apps/data.txt"),
+      BAZEL_BINDIR: ".",
+      SYSTEM_NODE: sharedNode(),
+    };
+    assert.equal(runAsUser(join(root, "apps/server"), ["0"], { env }), served("packed"));
+    assert.equal(runAsUser(join(root, "apps/web_/web"), [], { env }), "a b own from the data\n");
+  },
+);
+
 const RIVALS = 'py_library(name = "both", deps = ["@pypi//beta", "@pypi//rival"])';
 builds(
   "exclude settles a clash",

@@ -1,8 +1,8 @@
 // Real programs, packed with their runfiles, run far from Bazel and find their data.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
+import { opened, runAsUser } from "../../support/apps.mjs";
 import { extract } from "../../support/archives.mjs";
 import { defineCases } from "../../support/cases.mjs";
 
@@ -18,6 +18,9 @@ const WAYS = {
   pkg_zip: `pkg_zip(name = "t", srcs = [PROGRAM], include_runfiles = True, package_dir = "opt")`,
   pkg_files: `pkg_files(name = "f", srcs = [PROGRAM], include_runfiles = True, prefix = "opt", attributes = pkg_attributes(mode = "source"))
     pkg_tar(name = "t", srcs = [":f"])`,
+  pkg_app: `load("@rules_pkg_worker//rules:defs.bzl", "pkg_app")
+    pkg_app(name = "app", src = PROGRAM, directory = "opt", attributes = pkg_attributes(strip = "all"))
+    pkg_tar(name = "t", srcs = [":app"])`,
   tar: `tar(name = "t", srcs = [PROGRAM], mutate = mutate(strip_prefix = "layout/programs", package_dir = "opt"))`,
 };
 
@@ -27,8 +30,10 @@ for (const program of ["cc_reader", "py_reader"]) {
       `${program} runs from ${way}`,
       starlark.replace("PROGRAM", `"//layout/programs:${program}"`),
       ({ output }) => {
-        const path = join(extract(output()), "opt", program);
-        const printed = execFileSync(path, DATA, { cwd: "/", env: { PATH: process.env.PATH }, encoding: "utf8" });
+        const path = join(opened(extract(output())), "opt", program);
+        const printed = runAsUser(path, DATA);
+        if (program === "cc_reader")
+          assert.equal(fs.readFileSync(path, "latin1").slice(1, 4), "ELF", "it needs no shell");
         assert.equal(printed, "from the main repository\nother");
         const marker = `${path}.runfiles/_main/layout/programs/greeting/__init__.py`;
         assert.equal(fs.statSync(marker, { throwIfNoEntry: false })?.size, program === "py_reader" ? 0 : undefined);

@@ -5,7 +5,7 @@ import { cacheKind } from "../../runtime/cache-kind.ts";
 import type { Inputs } from "../../runtime/inputs.ts";
 import type { Request } from "../../runtime/request.ts";
 import { surveyAll } from "../../runtime/survey.ts";
-import { mayBeUnresolved } from "./unresolved.ts";
+import { unresolvedText } from "./unresolved.ts";
 
 /** An entry, its content, their names and its digest. */
 const ENTRY_BYTES = 500;
@@ -44,7 +44,7 @@ export async function renewPlan(request: Request, key: string): Promise<Entry[] 
   for (const [at, index] of places.entries()) {
     if (at % 256 === 255) await request.clock.checkpoint();
     const path = paths[at]!;
-    const content = surveyed[at] ?? (mayBeUnresolved(request, path) ? undefined : attempt(() => disk.measure(path)));
+    const content = surveyed[at] ?? (unresolvedText(request, path) ? undefined : attempt(() => disk.measure(path)));
     // It may be no file any more. The planner knows what to do or say.
     if (!content) return undefined;
     entries[index] = { ...entries[index]!, content };

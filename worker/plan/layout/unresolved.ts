@@ -33,9 +33,10 @@ function leadsIntoBuild({ disk }: Request, text: string): boolean {
   return ends.some((end) => attempt(() => realPath(disk.resolve(end))) === real);
 }
 
-export function mayBeUnresolved(request: Request, src: string): boolean {
+/** The text of a source that may come from `declare_symlink`. */
+export function unresolvedText(request: Request, src: string): string | undefined {
   const text = isGenerated(src) ? ownText(request, src) : undefined;
-  return text !== undefined && !leadsIntoBuild(request, text);
+  return text === undefined || leadsIntoBuild(request, text) ? undefined : text;
 }
 
 /** For Bazel 7, which tells no rule what an artifact is. */

@@ -9,6 +9,7 @@ import type { Request } from "../../runtime/request.ts";
 import { surveyAll } from "../../runtime/survey.ts";
 import { xattrKey } from "../../model/xattrs.ts";
 import { DIRECTORY_MODE, FILE_MODE, LINK_MODE, PROGRAM_MODE } from "../layout/listing.ts";
+import { unresolvedText } from "../layout/unresolved.ts";
 import type { Srcs } from "./srcs.ts";
 import { type NamedMember, readNamedMembers } from "../unpack/named.ts";
 import { checkStaysInside } from "../layout/roots.ts";
@@ -53,7 +54,16 @@ function exists(request: Request, srcs: Srcs, source: string): boolean {
   return srcs.claim(source) ? existsSync(request.disk.resolve(source)) : srcs.leadsToListed(source);
 }
 
-/** `mtree_spec` lists a declared symlink as a file, and one of a Python venv often leads nowhere. */
+/** `mtree_spec` lists a declared symlink as a file. One that no copy can stand for stays a link, as does a venv's. */
+function withDeclaredLink(request: Request, srcs: Srcs, keywords: Keywords): Keywords {
+  const source = keywords.type === "file" && keywords.content !== undefined && srcs.sourceOf(keywords.content);
+  const link = source && unresolvedText(request, source);
+  if (!link || !srcs.claim(source)) return keywords;
+  const isFile = attempt(() => statSync(request.disk.resolve(source)).isFile());
+  if (isFile && !source.includes(".venv/")) return keywords;
+  return { ...keywords, type: "link", link, content: undefined, size: undefined };
+}
+
 function measureSource({ disk }: Request, source: string): FileContent {
   try {
     return disk.measure(source);
@@ -110,10 +120,11 @@ function toEntry(
   policy: MtreePolicy,
 ): Entry | undefined {
   const { path, line } = listed;
-  const keywords = effective(listed.keywords);
+  const given = effective(listed.keywords);
+  const keywords = surveyed || member ? given : withDeclaredLink(request, policy.srcs, given);
   if (keywords["optional"] && !exists(request, policy.srcs, policy.srcs.sourceOf(keywords.content ?? path)))
     return undefined;
-  const listedType = checkComplete(request, policy.srcs, listed);
+  const listedType = checkComplete(request, policy.srcs, keywords === given ? listed : { ...listed, keywords });
   const type = listedType === "link" ? "symlink" : listedType;
   const content = type === "file" ? (member?.content ?? contentOf(request, policy.srcs, listed, surveyed)) : undefined;
   const { size, time } = keywords;
