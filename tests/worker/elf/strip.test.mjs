@@ -68,8 +68,17 @@ test("a file that patchelf has grown becomes about as small as GNU strip makes i
   assert.ok(sizeOf("grown") > 5 * sizeOf("gnu"));
   assert.ok(sizeOf("out") < sizeOf("gnu") + 4096, `${sizeOf("out")} against ${sizeOf("gnu")}`);
   assert.deepEqual([shell(root, "./out"), newComplaints(at("grown"), at("out"))], ["ran\n", []]);
+  assert.equal(shell(root, "readelf -SW out").match(/NULL/g).length, 1);
   edit("grown", "out", { strip: "debug" });
   assert.match(shell(root, "./out && nm out"), /^ran\n.* t hidden$/ms);
+});
+
+test("loaded symbols keep their sections' indexes when debug information lies before those sections", () => {
+  fs.writeFileSync(at("early.ld"), "SECTIONS { .debug_info 0 : { *(.debug_info) } } INSERT BEFORE .data;");
+  shell(root, "gcc -g -fuse-ld=lld -rdynamic main.c -Wl,-T,early.ld -o early");
+  assert.ok(sectionsOf(at("early")).indexOf(".debug_info") < sectionsOf(at("early")).indexOf(".data"));
+  edit("early", "out", { strip: "all" });
+  assert.equal(shell(root, "./out && nm -D out"), shell(root, "./early && nm -D early"));
 });
 
 test("a file that stripping could break says why it stays", () => {
