@@ -40,7 +40,10 @@ test("a program and a library say how they link", () => {
     isLibrary: true,
     hasOnlyGnuHash: true,
     soname: "libv.so.1",
-    defined: [["libv.so.1", "V1"], ["libv.so.1", "V2"]],
+    defined: [
+      ["libv.so.1", "V1"],
+      ["libv.so.1", "V2"],
+    ],
     runpath: "/new",
     isRunpathInherited: false,
     buildId: undefined,

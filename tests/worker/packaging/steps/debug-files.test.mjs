@@ -89,6 +89,10 @@ test("a debug file goes by its build id unless another package could have a diff
     "usr/lib/app/libinner.so.1.debug",
     "usr/lib/app/libouter.so.debug",
   ]);
+  const interpreter = file("opt/app/python", at("hashed"), {
+    attributes: { pkg_role: { kind: "app", layer: "runtime", depth: 1 } },
+  });
+  assert.deepEqual(debugFilesOf((await buildBoth("app", [interpreter])).debug), ["opt/app/python.debug"]);
   // rpm lets packages share equal files.
   await buildRpm({ debug_output: at("debug.rpm") }, binaryLines(at("vendor"), "usr/bin", "usr/lib64/app"));
   assert.deepEqual(debugFilesOf(at("debug.rpm")), ["id", "id", "usr/lib64/app/libouter.so.debug"]);

@@ -117,6 +117,28 @@ test("a prebuilt library keeps its vendor's directory, and one without a search 
   }
 });
 
+test("a library without a soname, which the linker names by its path in the build, is packed and found", async () => {
+  shell(
+    root,
+    `mkdir -p bazel-out && cd bazel-out && gcc -shared -fPIC -DNUMBER=5 ../inner.c -Wl,--version-script=../inner.map -o inner.so.1 && cd ..
+    gcc -shared -fPIC outer.c $PWD/bazel-out/inner.so.1 -o bazel-out/outer.so && gcc app.c bazel-out/outer.so -o bazel-out/app`,
+  );
+  const { path, output } = await packs(
+    root,
+    binaryLines("bazel-out", "bin", "lib", { libraries: ["outer.so", "inner.so.1"] }),
+  );
+  shell(root, "rm -r bazel-out");
+  assert.deepEqual([output, shell(extract(path), "bin/app")], ["", "5\n"]);
+});
+
+test("a directory that no search path can name is an error", async () => {
+  await refuses(
+    /\/\/:app: the search path "\$ORIGIN\/..\/1:2" of "bin\/app" cannot hold a colon/,
+    root,
+    binaryLines("7", "bin", "1:2"),
+  );
+});
+
 test("a program and its libraries look in the directories of the libraries that other packages ship", async () => {
   const role = { search: ["usr/lib/sibling", "usr/lib"] };
   const lines = binaryLines(seven, "usr/bin", "usr/lib/app", { libraries: ["libouter.so"], role });

@@ -33,9 +33,10 @@ export async function debugPaths(
   const { request, format } = context;
   function usableIdOf(entry: Entry): string | undefined {
     const { linking, runpathRoom } = inspections.get(entry)!;
-    // Another package may bundle the same library. Its debug file differs from this one only if one of them grows.
+    // Another package may bundle the same library or interpreter. Its debug file differs from this one only if one of them grows.
     const grows = Buffer.byteLength(searchPaths.get(entry)?.text ?? "") > Math.max(0, runpathRoom!);
-    const isPrivate = format.installs === "package" && linking!.isLibrary && !mayBePublicLibrary(entry);
+    const isBundled = linking!.isLibrary ? !mayBePublicLibrary(entry) : entry.role?.kind === "app";
+    const isPrivate = format.installs === "package" && isBundled;
     const mayClash = linking!.isBuildIdShared || (isPrivate && (grows || format.stores.parents));
     // A .dwp lies beside the debug file under the program's name, which is unique only in the program's directory.
     return (mayClash && !linking!.hasDebugLink) || dwps.has(entry) ? undefined : linking!.buildId;

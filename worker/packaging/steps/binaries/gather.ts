@@ -3,6 +3,7 @@ import { posix } from "node:path";
 import { PackagingError, quote } from "../../../common/errors.ts";
 import { joinPaths, parentOf, undotted } from "../../../common/paths.ts";
 import { type Inspection, librariesNeededBy } from "../../../elf/inspect.ts";
+import { isBuildPath } from "../../../linux/libraries.ts";
 import { inMergedUsr } from "../../../linux/merged-usr.ts";
 import type { Entry } from "../../../model/entry.ts";
 import { roleOf } from "../../../model/roles.ts";
@@ -25,6 +26,8 @@ export interface Gathered {
   readonly unused: Set<Entry>;
   /** For each other library, the names that it is asked for by. */
   readonly aliases: Map<Entry, Set<string>>;
+  /** For a file that asks for some of them by a path, their plain names. */
+  readonly renamed: Map<Entry, [path: string, name: string][]>;
 }
 
 /** Those with the program's `libdir`. A group may have put that directory in several places. */
@@ -36,9 +39,17 @@ function candidatesFor(program: Entry, libraries: readonly Entry[]): Entry[] {
   return own.filter(({ path }) => parentOf(path) === nearest);
 }
 
+/** A library without a soname is needed by the path that the linker was given, which leads into the build. */
+const withoutBuildDirectory = (name: string): string =>
+  name.startsWith("/") && !isBuildPath(name) ? name : posix.basename(name);
+
+export function namesNeededBy(inspection: Inspection | undefined): string[] {
+  return inspection ? librariesNeededBy(inspection).map(withoutBuildDirectory) : [];
+}
+
 function bundleOf(program: Entry, candidates: readonly Entry[], inspections: Inspections): Bundle {
   const named = (libraries: readonly Entry[]) => [
-    ...libraries.map((library) => [inspections.get(library)?.linking?.soname, library] as const),
+    ...libraries.map((library) => [inspections.get(library)?.linking?.soname?.split("/").at(-1), library] as const),
     ...libraries.map((library) => [posix.basename(library.path), library] as const),
   ];
   // Of two libraries that answer to one name, the program was linked with its own target's.
@@ -48,7 +59,7 @@ function bundleOf(program: Entry, candidates: readonly Entry[], inspections: Ins
   ]);
   const needs = new Map<Entry, string[]>([[program, []]]);
   for (const [file, names] of needs) {
-    for (const name of inspections.has(file) ? librariesNeededBy(inspections.get(file)!) : []) {
+    for (const name of namesNeededBy(inspections.get(file))) {
       const library = byName.get(name);
       if (!library) continue;
       names.push(name);
@@ -104,5 +115,14 @@ export async function gatherLibraries(
       aliases.set(library, names.add(name));
     }
   }
-  return { bundles, aliases, unused: new Set(libraries.filter((library) => !aliases.has(library))) };
+  const renamed: Gathered["renamed"] = new Map();
+  for (const [file, names] of bundles.flatMap(({ needs }) => [...needs])) {
+    const paths =
+      names.length > 0 ? librariesNeededBy(inspections.get(file)!).filter((name) => name.includes("/")) : [];
+    const pairs = paths
+      .map((path): [string, string] => [path, withoutBuildDirectory(path)])
+      .filter(([, name]) => names.includes(name));
+    if (pairs.length > 0) renamed.set(file, pairs);
+  }
+  return { bundles, aliases, renamed, unused: new Set(libraries.filter((library) => !aliases.has(library))) };
 }

@@ -59,7 +59,7 @@ export default (async (parts, context) => {
     entry.content && isMeant(entry) ? { ...entry, content: pinned(request, entry.content) } : entry,
   );
   const inspections = await inspectAll(request, entries.filter(isMeant), "runpathRoom");
-  const { bundles, unused, aliases } = await gatherLibraries(context, entries, inspections);
+  const { bundles, unused, aliases, renamed } = await gatherLibraries(context, entries, inspections);
   const searchPaths = searchPathsOf(context, bundles, inspections);
   for (const entry of unused) inspections.delete(entry);
   warnOfOtherKinds(request, inspections);
@@ -76,13 +76,14 @@ export default (async (parts, context) => {
       content: entry.content!,
       strip: stripOf(entry, context),
       runpath: searchPaths.get(entry),
+      needed: renamed.get(entry),
       debugLink: debugLinkTo(debugPathOf.get(entry)),
       looksForSplit: context.roles.has(DEBUG),
     })),
   );
   const results = new Map(linked.map((entry, index) => [entry, edited[index]!]));
   for (const [entry, { leftBecause, debug }] of results) {
-    if (leftBecause === DAMAGED || (leftBecause && searchPaths.has(entry))) {
+    if (leftBecause === DAMAGED || (leftBecause && (searchPaths.has(entry) || renamed.has(entry)))) {
       request.report.warn(`${entry.origin}: ${quote(entry.path)} stays as it is: ${leftBecause}`);
     }
     if (debug && dwps.has(entry)) unused.add(dwps.get(entry)!);

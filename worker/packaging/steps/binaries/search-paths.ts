@@ -1,6 +1,6 @@
 // The search paths that lead from each file to its libraries, once the package is installed.
 import { posix } from "node:path";
-import { quote } from "../../../common/errors.ts";
+import { PackagingError, quote } from "../../../common/errors.ts";
 import { parentOf, undotted } from "../../../common/paths.ts";
 import { type Inspection, librariesNeededBy } from "../../../elf/inspect.ts";
 import type { SearchPath } from "../../../elf/relink.ts";
@@ -9,7 +9,7 @@ import { inMergedUsr } from "../../../linux/merged-usr.ts";
 import type { Entry } from "../../../model/entry.ts";
 import { roleOf } from "../../../model/roles.ts";
 import type { StepContext } from "../step.ts";
-import type { Bundle, Inspections } from "./gather.ts";
+import { type Bundle, type Inspections, namesNeededBy } from "./gather.ts";
 
 const ORIGIN = /^\$(?:ORIGIN|\{ORIGIN\})/;
 const SETS_ID = 0o6000;
@@ -68,10 +68,15 @@ function addPaths(
   for (const [file, names] of [...needs].toReversed()) {
     const inspection = inspections.get(file);
     if (!inspection?.linking) continue;
-    const others = librariesNeededBy(inspection).filter((name) => !names.includes(name) && !runtimeOf(name));
+    const others = namesNeededBy(inspection).filter((name) => !names.includes(name) && !runtimeOf(name));
     const directories = [...(names.length > 0 ? [libdir] : []), ...(others.length > 0 ? siblings : [])];
     const own = ownPathsOf(inspection);
     const ways = directories.flatMap((directory) => waysTo(undotted(directory), file, inspection, context));
+    const split = ways.find((way) => way.includes(":"));
+    if (split)
+      throw new PackagingError(
+        `${program.origin}: the search path ${quote(split)} of ${quote(file.path)} cannot hold a colon`,
+      );
     const text = [...new Set([...ways, ...own])].join(":");
     const fits = text === "" || Buffer.byteLength(text) <= inspection.runpathRoom!;
     if (file === program || fits || own.length > 0 || (others.length > 0 && siblings.length > 0)) {
