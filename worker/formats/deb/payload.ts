@@ -6,6 +6,10 @@ import { nameLength } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
 
 const DOT_DOT = /(?:^|\/)\.\.(?:\/|$)/;
+const ENTRIES_A_CHECK = 256;
+
+/** A plan that is kept has the same entry objects. If their stored forms are the same too, so are their chunks' names. */
+const STORED = new WeakMap<Entry, Entry>();
 
 /** The path below the root at which dpkg installs a name: `./usr//bin` gives `usr/bin`, and the root is empty. */
 export function installedPath(name: string, origin: string): string {
@@ -30,7 +34,7 @@ export async function arrangeForDpkg(request: Request, given: readonly Entry[], 
   const declared = new Map<string, Entry>();
   let repaired: string | undefined;
   for (const entry of given) {
-    if (request.clock.turnIsOver) await request.clock.checkpoint();
+    if (named.length % ENTRIES_A_CHECK === 0) await request.clock.checkpoint();
     const path = installedPath(entry.path, entry.origin);
     if (entry.type === "hardlink" && linkedPath(entry) === path && declared.has(path)) {
       // What GNU tar writes for a file that it is given twice.
@@ -42,6 +46,7 @@ export async function arrangeForDpkg(request: Request, given: readonly Entry[], 
     if (entry.type !== "dir" || (declared.get(path)?.type ?? "dir") === "dir") declared.set(path, entry);
   }
   const directories = new Set<string>();
+  const hasLinks = given.some(({ type }) => type === "hardlink");
   const files = new Set<string>();
   const entries: Entry[] = [];
 
@@ -56,20 +61,32 @@ export async function arrangeForDpkg(request: Request, given: readonly Entry[], 
     }
     if (path !== "") placeParent(path, child);
     directories.add(path);
-    entries.push(stored(entry, path));
+    entries.push(keptOrStored(entry, path));
   }
 
+  function keptOrStored(entry: Entry, path: string): Entry {
+    if (!request.memory.keepsPlans) return stored(entry, path);
+    if (!STORED.has(entry)) STORED.set(entry, stored(entry, path));
+    return STORED.get(entry)!;
+  }
+
+  let lastParent: string | undefined;
   function placeParent(path: string, child: Entry): void {
     const parent = parentOf(path);
+    if (parent === lastParent) return;
     if (parent !== "" && !directories.has(parent)) repaired ??= `${quote(path)} comes before its directory`;
     placeDirectory(parent, child);
+    lastParent = parent;
   }
 
   const earlyLinks: typeof named = [];
   for (const { entry, path } of named) {
-    if (request.clock.turnIsOver) await request.clock.checkpoint();
+    if (entries.length % ENTRIES_A_CHECK === 0) await request.clock.checkpoint();
     // dpkg would follow a symlink before `..`, where the cleaned name does not.
-    if (DOT_DOT.test(entry.path) || (entry.type === "hardlink" && DOT_DOT.test(entry.target ?? ""))) {
+    if (
+      (path !== entry.path && DOT_DOT.test(entry.path)) ||
+      (entry.type === "hardlink" && DOT_DOT.test(entry.target ?? ""))
+    ) {
       repaired ??= `${quote(entry.path)} is named through ..`;
     }
     if (entry.type === "dir" || path === "") {
@@ -81,9 +98,9 @@ export async function arrangeForDpkg(request: Request, given: readonly Entry[], 
       earlyLinks.push({ entry, path });
       continue;
     }
-    if (entry.type === "file" || entry.type === "hardlink") files.add(path);
-    else files.delete(path);
-    entries.push(stored(entry, path));
+    if (hasLinks && (entry.type === "file" || entry.type === "hardlink")) files.add(path);
+    else if (hasLinks) files.delete(path);
+    entries.push(keptOrStored(entry, path));
   }
   for (const { entry, path } of earlyLinks) {
     repaired ??= `the hard link ${quote(path)} does not follow a regular file`;
@@ -111,12 +128,15 @@ export function installedSize(entries: readonly Entry[]): number {
 /** The `md5sums` member, from arranged entries and the digest of each. */
 export function formatMd5sums(entries: readonly Entry[], md5s: readonly string[]): string {
   const digests = new Map<string, string | undefined>();
-  for (const [index, entry] of entries.entries()) {
+  for (let index = 0; index < entries.length; index++) {
+    const entry = entries[index]!;
     if (entry.type === "file") digests.set(entry.path, md5s[index]);
     else if (entry.type === "hardlink") digests.set(entry.path, digests.get(entry.target ?? ""));
     else digests.delete(entry.path);
   }
-  return Array.from(digests, ([path, digest]) => `${digest}  ${path.slice("./".length)}\n`).join("");
+  let text = "";
+  for (const [path, digest] of digests) text += `${digest}  ${path.slice("./".length)}\n`;
+  return text;
 }
 
 function linkedPath(link: Entry): string {

@@ -150,6 +150,7 @@ export function listFiles(
       throw failure(`${entry.origin}: ${quote(path)}`, error);
     }
   }
-  joinHardLinks(sortByBytes(files, (file) => file.path));
+  sortByBytes(files, (file) => file.path);
+  if (!entries.every(isInode)) joinHardLinks(files);
   return files;
 }

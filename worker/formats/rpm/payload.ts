@@ -31,23 +31,51 @@ function numberInode(path: string, taken: Set<number>): number {
   return inode;
 }
 
+interface Member {
+  readonly file: RpmFile;
+  readonly hasContent: boolean;
+  readonly inodeNumber: number;
+  /** Its place in the header, if the payload has the stripped form. */
+  readonly index: number | undefined;
+}
+
 /** rpm wants the names of one file side by side, with the content after the last. */
-function* membersOf(files: readonly RpmFile[]): Generator<{ file: RpmFile; entry: Entry; header: CpioHeader }> {
+function membersOf(files: readonly RpmFile[]): Map<Entry, Member> {
   const indexes = hasLargeFile(files) ? new Map(files.map((file, index) => [file, index])) : undefined;
   const inodesTaken = new Set<number>();
+  const members = new Map<Entry, Member>();
   for (const last of files) {
     const names = last.links ?? [last];
     if (isGhost(last) || names.at(-1) !== last) continue;
-    const inode = last.links ? numberInode(last.path, inodesTaken) : 0;
-    const { type, target = "", mtime, content, device: { major, minor } = { major: 0, minor: 0 } } = last.inode;
+    const inodeNumber = last.links ? numberInode(last.path, inodesTaken) : 0;
     for (const file of names) {
-      const size = file === last && type !== "dir" ? file.size : 0;
-      const header: CpioHeader = indexes
-        ? [target, indexes.get(file)!]
-        : [target, `./${file.path}`, file.mode, mtime, size, inode, names.length, major, minor];
-      yield { file, header, entry: { ...file.inode, path: file.path, content: file === last ? content : undefined } };
+      const { inode, path } = file;
+      const hasContent = file === last;
+      // An entry that alone decides its header stays the object that the pipeline may know from an earlier request.
+      const isPlain = !last.links && !indexes && inode.path === path;
+      const entry = isPlain ? inode : { ...inode, path, content: hasContent ? inode.content : undefined };
+      members.set(entry, { file, hasContent, inodeNumber, index: indexes?.get(file) });
     }
   }
+  return members;
+}
+
+function headerOf({ file, hasContent, inodeNumber, index }: Member): CpioHeader {
+  const { type, target = "", mtime, device } = file.inode;
+  if (index !== undefined) return [target, index];
+  const size = hasContent && type !== "dir" ? file.size : 0;
+  const linkCount = file.links?.length ?? 1;
+  return [
+    target,
+    `./${file.path}`,
+    file.mode,
+    mtime,
+    size,
+    inodeNumber,
+    linkCount,
+    device?.major ?? 0,
+    device?.minor ?? 0,
+  ];
 }
 
 export async function writePayload(
@@ -57,8 +85,7 @@ export async function writePayload(
   compression: Compression,
   fileDigest: HashName = "sha256",
 ): Promise<Payload> {
-  const members = [...membersOf(files)];
-  const headers = new Map(members.map(({ entry, header }) => [entry, header]));
+  const members = membersOf(files);
   const hash = createHash("sha256");
   const hashing: Sink = {
     write(bytes) {
@@ -66,14 +93,16 @@ export async function writePayload(
       sink.write(bytes);
     },
   };
-  const { rawSize, digests, programs } = await writeStream(request, hashing, [...headers.keys()], {
+  const { rawSize, digests, programs } = await writeStream(request, hashing, [...members.keys()], {
     compression,
     digest: fileDigest,
     format: cpioFormat,
-    headerOf: (entry) => headers.get(entry)!,
+    headerOf: (entry) => headerOf(members.get(entry)!),
     trailer: encodeCpioTrailer,
   });
   // Of several names, the last has the content, and overwrites the others here.
-  const contentDigests = new Map(members.map(({ file }, index) => [file.inode, digests[index]!]));
+  const contentDigests = new Map<Entry, string>();
+  let index = 0;
+  for (const { file } of members.values()) contentDigests.set(file.inode, digests[index++]!);
   return { rawSize, digest: hash.digest("hex"), contentDigests, programs };
 }

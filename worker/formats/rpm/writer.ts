@@ -43,7 +43,7 @@ function setDigests(
   if (files.length > 0) header.set(TAG.FILEDIGESTS, texts(files.map(digestOf)));
 }
 
-function describeSignature(headerBytes: Buffer, payloadSize: number, rawSize: number, isLong: boolean): Header {
+function describeSignature(headerBytes: Uint8Array, payloadSize: number, rawSize: number, isLong: boolean): Header {
   const type = isLong ? TYPE.int64 : TYPE.int32;
   return new Map([
     // rpm before 4.14 checks no other digest of the header.
@@ -94,20 +94,22 @@ export async function writeRpm(
 
   const lead = encodeLead(`${metadata.name}-${versionAndRelease(metadata)}`);
   const mostBytes = files.reduce((sum, file) => sum + MEMBER_BYTES + Buffer.byteLength(file.path) + file.size, 0);
-  function encodeFront(payloadSize: number, rawSize: number): Buffer {
-    const headerBytes = Buffer.concat(encodeHeader(header, TAG.HEADERIMMUTABLE));
+  function encodeStart(headerBytes: Uint8Array, payloadSize: number, rawSize: number): Buffer {
     const signature = describeSignature(headerBytes, payloadSize, rawSize, mostBytes >= LONG_SIZES_FROM);
-    return Buffer.concat([lead, encodeSignature(signature), headerBytes]);
+    return Buffer.concat([lead, encodeSignature(signature)]);
   }
 
-  // The headers come first but describe the payload. Blank values of the right length keep their place, so that each
+  // The headers come first but describe the payload. Blank values of the right length measure them, so that each
   // file is read once and the payload is never moved.
-  output.write(encodeFront(0, 0));
-  const payloadStart = output.size;
+  const headerStart = encodeStart(new Uint8Array(), 0, 0).length;
+  const payloadStart = encodeHeader(header, TAG.HEADERIMMUTABLE).reduce((sum, { length }) => sum + length, headerStart);
+  output.writeAt(new Uint8Array(), payloadStart);
   const payload = await request.clock.timed("payload", () =>
     writePayload(request, output, files, compression, fileDigest),
   );
   setDigests(header, files, fileDigest, payload);
-  output.writeAt(encodeFront(output.size - payloadStart, payload.rawSize), 0);
+  const headerBytes = Buffer.concat(encodeHeader(header, TAG.HEADERIMMUTABLE));
+  output.writeAt(encodeStart(headerBytes, output.size - payloadStart, payload.rawSize), 0);
+  output.writeAt(headerBytes, headerStart);
   return payload.programs;
 }
