@@ -2,6 +2,7 @@
 
 load("//rules/private/packagers:package.bzl", "with_mtime_text")
 load("//rules/private/packagers:wheel.bzl", "wheel_dist", _pkg_wheel = "pkg_wheel")
+load("//rules/private/product:project.bzl", "with_own_attributes")
 
 _FOR_BOTH = ["compatible_with", "restricted_to", "target_compatible_with", "testonly", "visibility"]
 
@@ -17,7 +18,7 @@ def pkg_wheel(name, dist_folder = None, publish_args = [], twine = None, twine_b
       twine_binary: Ignored.
       **kwargs: The attributes of the rule.
     """
-    _pkg_wheel(name = name, **with_mtime_text(kwargs))
+    _pkg_wheel(name = name, **with_mtime_text(with_own_attributes(kwargs)))
     shared = {key: value for key, value in kwargs.items() if key in _FOR_BOTH}
     tags = depset((kwargs.get("tags") or []) + ["manual"]).to_list()
     wheel_dist(name = name + ".dist", wheel = name, out = dist_folder or name + "_dist", tags = tags, **shared)

@@ -25,6 +25,10 @@ export interface ProgramFacts {
   readonly mayNeedBuild: boolean;
 }
 
+export function elfKind(machine: number, is64: boolean, isLittle: boolean): string {
+  return `${machine}/${is64 ? 64 : 32}${isLittle ? "le" : "be"}`;
+}
+
 /** `isWhole` is false if the file goes on after these bytes. */
 export function programFactsOf(buffer: Buffer, at: number, length: number, isWhole: boolean): ProgramFacts | undefined {
   if (length < PROGRAM_HEAD_BYTES || buffer[at] !== 0x7f || buffer.toString("latin1", at, at + 4) !== ELF_MAGIC) {
@@ -38,5 +42,5 @@ export function programFactsOf(buffer: Buffer, at: number, length: number, isWho
   const bytes = buffer.subarray(at, at + length);
   // The search path lies near the names of the libraries, which a large program may have after these bytes.
   const mayNeedBuild = bytes.includes("_solib_") || (!isWhole && !bytes.includes("libc.so"));
-  return { kind: `${machine}/${buffer[at + 4] === 2 ? 64 : 32}${isLittle ? "le" : "be"}`, mayNeedBuild };
+  return { kind: elfKind(machine!, buffer[at + 4] === 2, isLittle), mayNeedBuild };
 }

@@ -51,6 +51,18 @@ export interface Identity {
   readonly hasRelations: boolean;
 }
 
+/** Of a format that brings along the libraries of its native code, as a wheel does. */
+export interface Bundling {
+  /** What the names of the directories for them start with. */
+  readonly name: string;
+  /** Holds what is installed apart from the other files. */
+  readonly dataDirectory: string;
+  /** Globs for the libraries that something else provides. */
+  readonly external: readonly string[];
+  /** Directories in which to look for those that no entry offers. */
+  readonly directories: readonly string[];
+}
+
 export interface Encoding {
   /** One of the format's `compressions`. Its usual one if absent. */
   readonly compression?: string | undefined;
@@ -159,6 +171,9 @@ export interface Writer<Own = unknown, Fields = Own> extends Target {
   /** The one way from the description to this format's fields. */
   fieldsOf?(request: Request, description: Description, own: Own): Promise<Fields>;
   identify?(fields: Fields): Identity;
+  bundling?(fields: Fields): Bundling;
+  /** Gives the planned entries the paths that depend on the fields. */
+  arrange?(entries: readonly Entry[], fields: Fields): readonly Entry[];
   merge?(request: Request, into: Gathering, merge: Merge, scratchBeside: string): Promise<void>;
   write(request: Request, destination: Destination, part: Part, fields: Fields, encoding: Encoding): Promise<Written>;
 }

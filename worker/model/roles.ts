@@ -9,8 +9,8 @@ export const DOCUMENT_TYPES = ["changelog", "doc", "license", "man"] as const;
 export const roleSchema = v.variant("kind", [
   /** `libdir` pairs a program with the libraries that it may need. `search` has the directories of those that other packages ship. */
   v.strictObject({ kind: v.literal("program"), libdir: v.string(), search: v.optional(v.array(v.string())) }),
-  /** It is packed only if a program needs it. */
-  v.strictObject({ kind: v.literal("library"), libdir: v.string() }),
+  /** It is packed only if a program needs it, unless the user has `listed` it too. With an empty `libdir`, a wheel chooses. */
+  v.strictObject({ kind: v.literal("library"), libdir: v.string(), listed: v.optional(v.boolean()) }),
   v.strictObject({ kind: v.literal("unit"), enable: v.boolean(), start: v.boolean(), restart: v.boolean() }),
   /** A sysusers.d file whose accounts the package makes. */
   v.strictObject({ kind: v.literal("account") }),

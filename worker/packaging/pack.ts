@@ -59,13 +59,14 @@ export async function prepare<Own>(request: Request, job: Job<Own>): Promise<Pre
   const { scratchBeside } = [...destinations.values()].at(-1)!;
   const fields = format.fieldsOf ? await format.fieldsOf(request, description, job.fields) : job.fields;
   const identity = format.identify?.(fields);
-  const context = { request, format, identity, options: job.steps, roles: new Set(destinations.keys()), scratchBeside };
+  const bundling = format.bundling?.(fields);
+  const context = { request, format, identity, bundling, options: job.steps, roles: new Set(destinations.keys()), scratchBeside };
   const entries =
     "entries" in source
       ? source.entries
       : await planEntries(request, forFormat(source, format, context), scratchBeside);
   warnOfIgnoredRole(request, format, entries);
-  return { job, fields, identity, parts: await runSteps(entries, context) };
+  return { job, fields, identity, parts: await runSteps(format.arrange?.(entries, fields) ?? entries, context) };
 }
 
 /** Gives the results in the order of the parts. */

@@ -6,14 +6,17 @@ import { canonicalVersion, versionFromGit } from "../../../worker/formats/wheel/
 import { entriesOf, newDirectory } from "../../support/archives.mjs";
 import { build, buildFails, writeFile } from "../../support/bazel.mjs";
 import { run } from "../../support/rpm.mjs";
+import { fieldIn, filesIn, installed, textIn, valuesOf } from "../../support/wheels.mjs";
 
 // A change makes Bazel run the actions again, and so show their warnings.
 writeFile("wheel/salt.txt", `${Date.now()}`);
 const flags = ["--workspace_status_command=wheel/status.sh"];
-const result = build(["//wheel:all", "//wheel:stamped.dist"], flags);
+const result = build(["//wheel:all", "//wheel:stamped.dist", "//wheel:every.dist", "//wheel:from_project.dist"], flags);
 const output = (name) => result.output(`//wheel:${name}`);
 const python = (...args) => run("/usr/bin/python3", args);
 const member = (name, end) => `${entriesOf(output(name)).find((entry) => entry.name.endsWith(end)).bytes}`;
+
+const EVERY = "every_attribute-1-cp39-abi3-manylinux1_x86_64.manylinux_2_5_x86_64.whl";
 
 test("pip installs a wheel, and its script runs", () => {
   const root = newDirectory();
@@ -67,12 +70,54 @@ test("the name and the metadata follow the specifications, and a line break adds
 test("a stamped wheel has its final name in its folder and in a release", () => {
   const name = "stamped-1.2.0rc1.post5+gabc123.dirty-py3-none-any.whl";
   assert.deepEqual(fs.readdirSync(output("stamped.dist")), [name]);
-  assert.deepEqual(fs.readdirSync(output("release")), ["SHA256SUMS", name, `${name}.spdx.json`]);
+  assert.deepEqual(fs.readdirSync(output("release")), ["SHA256SUMS", EVERY, name, `${name}.spdx.json`]);
   assert.equal(
     JSON.parse(fs.readFileSync(output("sbom"))).packages[0].externalRefs[0].referenceLocator,
     "pkg:pypi/stamped@1.2.0rc1.post5%2Bgabc123.dirty",
   );
   assert.equal(basename(output("unstamped")), "unstamped-0.1.0+0.1.build.timestamp-py3-none-any.whl");
+});
+
+test("every attribute reaches the wheel, which has the libraries of an extension that was renamed", () => {
+  assert.equal(basename(output("every")), "every_attribute-1-cp39-abi3-linux_x86_64.whl");
+  assert.equal(basename(output("every.dist")), "upload");
+  const wheel = { path: join(output("every.dist"), EVERY) };
+  assert.match(filesIn(wheel).join(" "), /^every\/ext.abi3.so every\/added.txt every_attribute.libs\/libv-\w{8}.so.1$/);
+  assert.deepEqual(valuesOf(installed(wheel, { path: output("over_project") }), "every/ext.abi3.so"), [42]);
+  assert.equal(textIn(wheel, "*/entry_points.txt"), "[pytest11]\nevery = every.plugin");
+  assert.match(run("unzip", ["-ZT", wheel.path, "every/added.txt"]), / 20231114.221320 /);
+  assert.deepEqual(textIn(wheel, "*/METADATA").split("\n\n")[0].split("\n"), [
+    "Metadata-Version: 2.4",
+    "Name: every-attribute",
+    "Author-email: team@example.org",
+    "Home-page: https://example.org",
+    "Description-Content-Type: text/x-rst",
+    "License-Expression: MIT",
+    "License-File: README.md",
+    "Requires-Dist: requests[socks]==2.31.0",
+    'Requires-Dist: tomli; python_version < "3.11"',
+    "Provides-Extra: dev",
+    "Requires-Dist: requests[socks]==2.31.0; extra == 'dev'",
+    `Requires-Dist: tomli; (python_version < "3.11") and extra == 'dev'`,
+    "Requires-Dist: pytest; extra == 'dev'",
+    "Version: 1",
+  ]);
+});
+
+test("a project gives what a wheel leaves unset, and deps and a pkg_binary share a file", () => {
+  const [name] = fs.readdirSync(output("from_project.dist"));
+  assert.match(name, /^from_project-1.2.0rc1.post5\+gabc123.dirty-py3-none-manylinux1_x86_64/);
+  const [taken, own] = [join(output("from_project.dist"), name), output("over_project")].map((path) => ({ path }));
+  const fields = ["Author", "Author-email", "Home-page", "Project-URL", "License", "License-Expression", "License-File"];
+  const [homepage, bugs] = ["https://example.org", "Issues, https://example.org/bugs"];
+  assert.deepEqual(
+    [taken, own].map((wheel) => fields.flatMap((field) => fieldIn(wheel, field))),
+    [
+      ["Team <team@example.org>", homepage, bugs, "MIT OR Apache-2.0", "README.md"],
+      ["Own", homepage, bugs, "Own"],
+    ],
+  );
+  assert.match(filesIn(taken).join(" "), /^wheel\/ext.so wheel\/lib\/libv-\w{8}.so.1$/);
 });
 
 test("native code warns only where the platform does not fit it", () => {
@@ -81,12 +126,13 @@ test("native code warns only where the platform does not fit it", () => {
     "//wheel:manylinux1_x86_64",
   ]);
   assert.match(result.stderr, /"native\/native.so" is native code, but the wheel is for any platform/);
-  assert.match(result.stderr, /needs glibc 2\.\d+, but the platform manylinux1_x86_64 promises to run on 2.5/);
+  assert.match(result.stderr, /needs glibc 2\.\d+\. That breaks the platform manylinux1_x86_64; the files allow manylinux_2_/);
 });
 
 test("bad fields are each one clear error", () => {
   const cases = [
     ['distribution = "a", version = "one"', /the version "one" does not follow PEP 440/],
+    ['version = "1"', /set distribution, or a project/],
     ['distribution = "-a", version = "1"', /the distribution "-a" must be letters and digits/],
     ['distribution = "c", version = "1", requires = ["a >= x"]', /requires: "a >= x" is no requirement/],
     ['distribution = "d", version = "1", summary = "a\\nName: b"', /the field Summary must be one line/],

@@ -1,15 +1,32 @@
 import { DEBUG, type Format } from "../format.ts";
 import { zip } from "../zip/format.ts";
-import type { WheelFields } from "./metadata.ts";
+import type { OwnWheelFields } from "./description.ts";
+import { escapedName, stemOf, type WheelFields, wheelName } from "./metadata.ts";
 
-export const wheel: Format<WheelFields> = {
+export const wheel: Format<OwnWheelFields, WheelFields> = {
   compressions: ["deflated", "stored"],
   stores: { ownerNames: false, ownerIds: false, hardLinks: false, parents: false },
   ignoredRoles: ["unit", "account"],
+  fieldsOf: async (...args) => (await import("./description.ts")).fieldsOf(...args),
+  // Users need not spell the version into the names of the two special directories.
+  arrange: (entries, fields) =>
+    entries.flatMap((entry) => {
+      if (entry.type === "dir") return [];
+      return /^\.(?:data|dist-info)\//.test(entry.path) ? { ...entry, path: stemOf(fields) + entry.path } : entry;
+    }),
+  bundling: (fields) => ({
+    name: escapedName(fields),
+    dataDirectory: `${stemOf(fields)}.data`,
+    external: fields.externalLibraries,
+    directories: fields.libraryPaths,
+  }),
   label: async (...args) => (await import("./label.ts")).labelOf(...args),
   async write(request, destination, part, fields, encoding) {
     if (part.role === DEBUG) return zip.write(request, destination, part, {}, encoding);
-    return (await import("./writer.ts")).writeWheel(request, destination, part, fields, encoding);
+    const { withPlatform, writeWheel } = await import("./writer.ts");
+    const final = await withPlatform(request, part, fields);
+    const written = await writeWheel(request, destination, part, final, encoding);
+    return { ...written, fields: new Map([["Filename", wheelName(final)]]) };
   },
   read: (...args) => zip.read(...args),
 };

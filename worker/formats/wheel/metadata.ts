@@ -1,23 +1,28 @@
 // A wheel's name, and the files in its .dist-info directory.
 import { PackagingError, quote } from "../../common/errors.ts";
+import type { EntryPoints } from "./entry-points.ts";
 import { formatRequirement, NAME, parseSpecifiers, type Requirement } from "./requirements.ts";
 import { canonicalVersion } from "./version.ts";
 
 export interface WheelFields {
   readonly name: string;
   readonly version: string;
-  /** Each of the three may be several, with dots between. */
+  /** Each of the three may be several, with dots between. The platform may be `auto`. */
   readonly tags: readonly [python: string, abi: string, platform: string];
   /** Fields of METADATA, in their order. */
   readonly headers: readonly (readonly [name: string, value: string])[];
   readonly requires: readonly Requirement[];
   readonly extras: readonly (readonly [name: string, requires: readonly Requirement[]])[];
   readonly description: string;
-  readonly entryPoints: readonly (readonly [group: string, entries: readonly string[]])[];
+  readonly entryPoints: EntryPoints;
+  /** Their names below `licenses/`, and their bytes. */
+  readonly licenseFiles: readonly (readonly [name: string, bytes: Uint8Array])[];
+  /** Globs for the libraries that something else provides. */
+  readonly externalLibraries: readonly string[];
+  readonly libraryPaths: readonly string[];
 }
 
 const LINE_BREAK = /\r\n|[\n-\r\x1c-\x1e\x85\u2028\u2029]/;
-const ENTRY_POINT = /^[^=[#;\s][^=]*=\s*[\p{ID_Continue}.]+(?:\s*:\s*[\p{ID_Continue}.]+)?\s*(?:\[[\w\s.,-]*\])?$/u;
 
 function checkedName(name: string, what: string): string {
   if (NAME.test(name)) return name;
@@ -34,19 +39,42 @@ export function checkedVersion(text: string): string {
   );
 }
 
-function tagsOf({ tags }: WheelFields): string[] {
-  return tags.map((tag) => {
+/** As the file's name spells them. */
+export function tagsOf({ tags }: Pick<WheelFields, "tags">): WheelFields["tags"] {
+  const [python = "", abi = "", platform = ""] = tags.map((tag) => {
     if (!/^[\w-]+(?:\.[\w-]+)*$/.test(tag))
       throw new PackagingError(`${quote(tag)} is no tag such as "py3", "none" or "linux_x86_64"`);
     return tag.replace(/[_-]+/g, "_");
   });
+  return [python, abi, platform];
+}
+
+/** Why no installer takes this combination. Only what is sure is said, since there are more Pythons than CPython. */
+function faultOfTag(python: string, abi: string, platform: string): string | undefined {
+  if (/^cp\d$/.test(python)) return `a Python tag of CPython names the minor version, as cp39 does`;
+  if (abi === "none") return undefined;
+  if (platform === "any") return `a wheel for any platform must have the ABI none`;
+  const [needed] = /^cp\d+/.exec(abi) ?? [];
+  if (needed !== undefined && needed !== python) return `that ABI goes with the Python tag ${needed}`;
+  return python.startsWith("py") ? "that ABI needs the tag of one Python, such as cp39" : undefined;
+}
+
+function combinationsOf(fields: WheelFields): string[] {
+  const [pythons, abis, platforms] = tagsOf(fields).map((tag) => tag.split(".")) as [string[], string[], string[]];
+  const all = pythons.flatMap((python) => abis.flatMap((abi) => platforms.map((one) => [python, abi, one] as const)));
+  if (all.some((tag) => !faultOfTag(...tag))) return all.map((tag) => tag.join("-"));
+  throw new PackagingError(`no installer takes the tag ${all[0]!.join("-")}: ${faultOfTag(...all[0]!)}`);
+}
+
+export function escapedName({ name }: Pick<WheelFields, "name">): string {
+  return checkedName(name, "the distribution")
+    .toLowerCase()
+    .replace(/[-_.]+/g, "_");
 }
 
 /** What the file's name and the two special directories start with. */
-export function stemOf({ name, version }: WheelFields): string {
-  return `${checkedName(name, "the distribution")
-    .toLowerCase()
-    .replace(/[-_.]+/g, "_")}-${version}`;
+export function stemOf(fields: Pick<WheelFields, "name" | "version">): string {
+  return `${escapedName(fields)}-${fields.version}`;
 }
 
 export function wheelName(fields: WheelFields): string {
@@ -54,10 +82,7 @@ export function wheelName(fields: WheelFields): string {
 }
 
 export function formatWheelFile(fields: WheelFields): string {
-  const [pythons, abis, platforms] = tagsOf(fields).map((tag) => tag.split(".")) as [string[], string[], string[]];
-  const tags = pythons.flatMap((python) =>
-    abis.flatMap((abi) => platforms.map((platform) => `Tag: ${python}-${abi}-${platform}\n`)),
-  );
+  const tags = combinationsOf(fields).map((tag) => `Tag: ${tag}\n`);
   return `Wheel-Version: 1.0\nGenerator: rules_pkg_worker\nRoot-Is-Purelib: ${fields.tags[2] === "any"}\n${tags.join("")}`;
 }
 
@@ -72,30 +97,33 @@ function formatHeader([name, value]: readonly [string, string]): string {
   return `${name}: ${lines.join("\n        ")}\n`;
 }
 
-export function formatMetadata({ name, version, headers, requires, extras, description }: WheelFields): string {
+export function formatMetadata(fields: WheelFields): string {
+  const { name, version, requires, extras, description, licenseFiles } = fields;
+  const headers = fields.headers.filter(([, value]) => value !== "");
+  const has = (wanted: string): boolean => headers.some(([key]) => key === wanted);
+  if (has("License") && has("License-Expression")) {
+    throw new PackagingError("a wheel cannot have both a license and a license expression; keep the expression");
+  }
+  // The oldest version that holds the fields, which every index and installer reads.
+  const isNew = has("License-Expression") || licenseFiles.length > 0;
   const all: (readonly [string, string])[] = [
-    ["Metadata-Version", "2.1"],
+    ["Metadata-Version", isNew ? "2.4" : "2.1"],
     ["Name", name],
-    ...headers.filter(([, value]) => value !== ""),
+    ...headers,
+    ...licenseFiles.map(([file]) => ["License-File", file] as const),
     ...requires.map((one) => ["Requires-Dist", formatRequirement(one)] as const),
-    ...extras.flatMap(([extra, own]) => [
-      ["Provides-Extra", checkedName(extra, "the extra")] as const,
-      ...own.map((one) => ["Requires-Dist", formatRequirement(one, extra)] as const),
-    ]),
+    ...extras.flatMap(([given, own]) => {
+      // From version 2.3 on, an extra has only one spelling.
+      const extra = isNew ? given.toLowerCase().replace(/[-_.]+/g, "-") : given;
+      checkedName(given, "the extra");
+      return [
+        ["Provides-Extra", extra] as const,
+        ...own.map((one) => ["Requires-Dist", formatRequirement(one, extra)] as const),
+      ];
+    }),
     ["Version", version],
   ];
   return `${all.map(formatHeader).join("")}\n${description || "UNKNOWN"}\n`;
-}
-
-export function formatEntryPoints({ entryPoints }: WheelFields): string {
-  const sections = entryPoints.map(([group, entries]) => {
-    if (!/^[\w.-]+$/.test(group)) throw new PackagingError(`${quote(group)} cannot name a group of entry points`);
-    const bad = entries.find((entry) => LINE_BREAK.test(entry) || !ENTRY_POINT.test(entry.trim()));
-    if (bad !== undefined)
-      throw new PackagingError(`${group}: ${quote(bad)} is no entry point such as "name = module:function"`);
-    return [`[${group}]`, ...entries.map((entry) => entry.trim()).toSorted()].join("\n");
-  });
-  return sections.join("\n\n");
 }
 
 /** A line of RECORD, which is CSV. */

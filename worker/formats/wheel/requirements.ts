@@ -15,7 +15,8 @@ const VARIABLES = new Set(
 function isSpecifier(text: string): boolean {
   const [, operator, version = "", wildcard] = /^(===|[=!~<>]=|[<>])\s*(\S+?)(\.\*)?$/.exec(text) ?? [];
   const canonical = canonicalVersion(version);
-  if (operator === "===" || canonical === undefined) return operator === "===";
+  if (canonical === undefined) return false;
+  if (operator === "===") return !wildcard;
   if (operator === "==" || operator === "!=") return !wildcard || /^[\d!.]+$/.test(canonical);
   return !wildcard && !canonical.includes("+") && (operator !== "~=" || /^[\d!]+\.\d/.test(canonical));
 }
@@ -43,11 +44,12 @@ function parseMarker(text: string): string | undefined {
     /^'[^"]*'$/.test(token) ? `"${token.slice(1, -1)}"` : token.replace(/^not\s+/, "not "),
   );
   const kindOf = (token: string): string => {
-    if (/^["']./.test(token) || VARIABLES.has(token)) return "v";
+    if (/^["']./.test(token)) return "s";
+    if (VARIABLES.has(token)) return "v";
     if (/^(?:===|[=!~<>]=|[<>]|in|not in)$/.test(token)) return "=";
     return token === "and" || token === "or" ? "&" : /^[()]$/.test(token) ? token : "?";
   };
-  let shape = tokens.map(kindOf).join("").replaceAll("v=v", "e");
+  let shape = tokens.map(kindOf).join("").replace(/v=[sv]|s=v/g, "e");
   for (let before = ""; before !== shape;) [before, shape] = [shape, shape.replace(/e&e|\(e\)/g, "e")];
   return shape === "e"
     ? tokens
@@ -57,7 +59,7 @@ function parseMarker(text: string): string | undefined {
     : undefined;
 }
 
-function parse(text: string): { base: string; marker: string | undefined } | string {
+function parse(text: string): { base: string; marker: string | undefined; givenMarker: string | undefined } | string {
   const [, name = "", extras = "", url, afterUrl, versions = "", afterVersions] = REQUIREMENT.exec(text) ?? [];
   const names = extras.trim() === "" ? [] : extras.split(",").map((extra) => extra.trim());
   if (![name, ...names].every((one) => NAME.test(one)))
@@ -69,7 +71,7 @@ function parse(text: string): { base: string; marker: string | undefined } | str
   const marker = given === undefined ? undefined : parseMarker(given);
   if (given !== undefined && marker === undefined)
     return `${quote(given.trim())} is no marker such as "python_version < '3.11'"`;
-  return { base: `${name}${names.length > 0 ? `[${names.join(",")}]` : ""}${url ? ` @ ${url} ` : specifiers}`, marker };
+  return { base: `${name}${names.length > 0 ? `[${names.join(",")}]` : ""}${url ? ` @ ${url} ` : specifiers}`, marker, givenMarker: given?.trim() };
 }
 
 export interface Requirement {
@@ -84,19 +86,9 @@ export interface Requirement {
 export function formatRequirement({ text, origin, isVerbatim }: Requirement, extra?: string): string {
   const parsed = parse(text.trim());
   if (typeof parsed === "string") throw new PackagingError(`${origin}: ${quote(text)} is no requirement: ${parsed}`);
-  const { base, marker } = parsed;
+  const { base, marker, givenMarker } = parsed;
   if (extra !== undefined) return `${base}; ${marker === undefined ? "" : `(${marker}) and `}extra == '${extra}'`;
   if (isVerbatim)
-    return marker === undefined ? text.trim() : `${base}; ${text.slice(text.search(/;[^;]*$/) + 1).trim()}`;
+    return marker === undefined ? text.trim() : `${base}; ${givenMarker}`;
   return marker === undefined ? base.trimEnd() : `${base}; ${marker}`;
-}
-
-/** From a file such as pip reads. Its options and hashes are left out. */
-export function requirementsIn(file: string, path: string): Requirement[] {
-  return file.split("\n").flatMap((line, index) => {
-    const text = line.replace(/(?:^|\s)#.*|\s--hash=.*|\\$/g, "").trim();
-    return text === "" || text.startsWith("-")
-      ? []
-      : [{ text: text.includes("@") ? text : text.split("#")[0]!, origin: `${path}:${index + 1}` }];
-  });
 }

@@ -8,11 +8,11 @@ import type { Step, StepContext } from "./step.ts";
 
 interface StepRow {
   /** `samples` has an entry for each role and each set of attributes that the package holds. */
-  isNeeded(context: StepContext, samples: readonly Entry[]): unknown;
+  isNeeded(context: StepContext, samples: readonly Entry[], entries: readonly Entry[]): unknown;
   load(): Promise<{ default: Step }>;
 }
 
-function forRole(kind: RoleKind): StepRow["isNeeded"] {
+function forRole(kind: RoleKind): (context: StepContext, samples: readonly Entry[]) => boolean {
   return (_, samples) => samples.some(({ role }) => role?.kind === kind);
 }
 
@@ -20,6 +20,11 @@ const STEPS: Readonly<Record<string, StepRow>> = {
   accounts: { isNeeded: forRole("account"), load: () => import("./accounts.ts") },
   documents: { isNeeded: forRole("document"), load: () => import("./documents.ts") },
   services: { isNeeded: forRole("unit"), load: () => import("./services.ts") },
+  wheelLibraries: {
+    isNeeded: ({ bundling }, _, entries) =>
+      bundling && (bundling.directories.length > 0 || entries.some(({ type, role }) => role || type === "symlink")),
+    load: () => import("./wheel-libraries/index.ts"),
+  },
   binaries: {
     isNeeded: ({ options, roles }, samples) => options.strip || roles.has(DEBUG) || samples.some(isBinary),
     load: () => import("./binaries/index.ts"),
@@ -46,7 +51,7 @@ export async function runSteps(entries: readonly Entry[], context: StepContext):
   const samples = samplesOf(entries);
   let parts: readonly Part[] = [{ role: MAIN, entries }];
   for (const [name, row] of Object.entries(STEPS)) {
-    if (!row.isNeeded(context, samples)) continue;
+    if (!row.isNeeded(context, samples, entries)) continue;
     const step = (await row.load()).default;
     parts = await context.request.clock.timed(name, () => step(parts, context));
   }

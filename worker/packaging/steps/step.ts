@@ -1,5 +1,5 @@
 import type { Entry } from "../../model/entry.ts";
-import { type Identity, MAIN, type Part, type Target } from "../../formats/format.ts";
+import { type Bundling, type Identity, MAIN, type Part, type Target } from "../../formats/format.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { UserOptions } from "./options.ts";
 
@@ -28,6 +28,7 @@ export interface StepContext {
   readonly request: Request;
   readonly format: Target;
   readonly identity?: Identity | undefined;
+  readonly bundling?: Bundling | undefined;
   /** The parts that will be written. */
   readonly roles: ReadonlySet<string>;
   readonly options: StepOptions;

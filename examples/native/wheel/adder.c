@@ -1,0 +1,3 @@
+int sum(int a, int b);
+
+int add(int a, int b) { return sum(a, b); }
