@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import type { Entry } from "../model/entry.ts";
 import { cleanPath } from "../common/paths.ts";
-import { type OwnWheelFields, wheelVersion } from "../formats/wheel/description.ts";
+import { extrasOf, type OwnWheelFields, wheelVersion } from "../formats/wheel/description.ts";
 import { wheel } from "../formats/wheel/format.ts";
 import { readRequirements } from "../formats/wheel/requirements-file.ts";
 import type { Requirement } from "../formats/wheel/requirements.ts";
@@ -77,9 +77,7 @@ function ownFieldsOf(request: Request, flags: WheelFlags): OwnWheelFields {
     descriptionContentType: flags.description_content_type,
     requires: flags.requires_file === undefined ? [] : read(flags.requires_file),
     extras: [
-      ...flags.extra_requires.map(
-        ([name, own]) => [name, own.map((one) => ({ text: one, origin: "extra_requires" }))] as const,
-      ),
+      ...extrasOf(flags.extra_requires, "extra_requires"),
       ...flags.extra_names.map((name, index) => [name, read(flags.extra_files[index]!)] as const),
     ],
     entryPoints: flags.entry_points,

@@ -1,9 +1,10 @@
 // The npm package's API. docs/api.md describes it.
+import { join } from "node:path";
 import { USUAL_TIME } from "../model/entry.ts";
 import { storedName } from "../common/user-paths.ts";
 import { userDestination, withDebug } from "../packaging/destination.ts";
 import { diskLayout } from "../packaging/disk-sources.ts";
-import { loadFormat } from "../packaging/formats.ts";
+import { type FormatName, loadFormat } from "../packaging/formats.ts";
 import { checkOutputName, codecOfName } from "../packaging/output-name.ts";
 import { pack } from "../packaging/pack.ts";
 import { stepOptionsIn } from "../packaging/steps/options.ts";
@@ -14,10 +15,11 @@ import type {
   Compressed,
   DebOptions,
   Deduplicated,
-  Format,
   PackageEntry,
   RpmOptions,
   TarOptions,
+  WheelOptions,
+  WheelResult,
   WriteResult,
   ZipOptions,
 } from "./types.ts";
@@ -26,15 +28,16 @@ export { PackagingError } from "../common/errors.ts";
 export { extractArchive, listArchive, readEntries } from "./read.ts";
 export type * from "../formats/deb/types.ts";
 export type * from "../formats/rpm/types.ts";
+export type * from "../formats/wheel/types.ts";
 export type * from "../packaging/reading/types.ts";
 export type * from "./types.ts";
 
 async function write(
-  name: Format,
+  name: FormatName,
   output: string,
   entries: Iterable<PackageEntry>,
   options: CommonOptions & Compressed<string> & Deduplicated,
-): Promise<WriteResult> {
+): Promise<WriteResult & { path?: string }> {
   check(pathSchema, output, "output");
   const declared = declareEntries(entries);
   const format = await loadFormat(name);
@@ -45,10 +48,13 @@ async function write(
   const prefix = options.prefix && storedName(options.prefix);
   const fields = { ...options, mtime };
   return runCall(output, options, async (request) => {
-    checkOutputName(request.report, output, name, compression !== undefined);
-    await pack(request, {
+    // Only a wheel's name is not the caller's to choose, so its output may be a directory.
+    const directory = name === "wheel" && !output.endsWith(".whl") ? output : undefined;
+    const path = directory ? join(directory, "wheel") : output;
+    checkOutputName(request.report, path, name, compression !== undefined);
+    const [written] = await pack(request, {
       format,
-      source: diskLayout(request, declared, { ...options, prefix, mtime }, output),
+      source: diskLayout(request, declared, { ...options, prefix, mtime }, path),
       steps: {
         mtime,
         contentMtime,
@@ -57,9 +63,9 @@ async function write(
       },
       ...((await format.describe?.(fields)) ?? { fields }),
       encoding: { compression: compression ?? codecOfName(name, output), level },
-      destinations: withDebug(request, userDestination(request, output), debugOutput),
+      destinations: withDebug(request, userDestination(request, path, directory), debugOutput),
     });
-    return {};
+    return name === "wheel" ? { path: written!.path } : {};
   });
 }
 
@@ -89,4 +95,9 @@ export function writeDeb(output: string, entries: Iterable<PackageEntry>, option
 /** Writes a binary rpm. Of directories, it owns only those that are entries of the type `dir`. */
 export function writeRpm(output: string, entries: Iterable<PackageEntry>, options: RpmOptions): Promise<WriteResult> {
   return write("rpm", output, entries, options);
+}
+
+/** Writes a Python wheel into the directory `output`, under the name that installers need, unless `output` ends in `.whl`. */
+export function writeWheel(output: string, entries: Iterable<PackageEntry>, options: WheelOptions): Promise<WheelResult> {
+  return write("wheel", output, entries, options) as Promise<WheelResult>;
 }

@@ -1,6 +1,7 @@
 // The published types. They reach no other package, not even Node's own types.
 import type { DebControl, DebMemberName } from "../formats/deb/types.ts";
 import type { RpmMetadata } from "../formats/rpm/types.ts";
+import type { WheelMetadata } from "../formats/wheel/types.ts";
 import type { StoredEntry } from "../packaging/reading/types.ts";
 
 type CodecName = "none" | "gzip" | "zstd" | "xz" | "bzip2" | "lzma" | "lz4";
@@ -102,6 +103,15 @@ export interface DebOptions extends CommonOptions, Deduplicated, Compressed<DebC
 
 export interface RpmOptions extends CommonOptions, Deduplicated, Compressed<Exclude<CodecName, "lz4">> {
   readonly metadata: RpmMetadata;
+}
+
+export interface WheelOptions extends CommonOptions, Compressed<"deflated" | "stored"> {
+  readonly metadata: WheelMetadata;
+}
+
+export interface WheelResult extends WriteResult {
+  /** Of the wheel, with its final name. */
+  readonly path: string;
 }
 
 export interface WriteResult {

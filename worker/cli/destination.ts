@@ -13,8 +13,8 @@ export function isStandardOutput(path: string): boolean {
   return path === "-" || path === STANDARD_OUTPUT;
 }
 
-export function destinationOf({ request, terminal }: CommandContext, path: string): Destination {
-  if (!isStandardOutput(path)) return userDestination(request, path);
+export function destinationOf({ request, terminal }: CommandContext, path: string, directory?: string): Destination {
+  if (!isStandardOutput(path)) return userDestination(request, path, directory);
   if (terminal.showsOutput) throw new UsageError("standard output is a terminal; redirect it, or name a file");
   const scratchBeside = join(tmpdir(), "pkg-worker-output");
   return {

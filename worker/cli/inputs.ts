@@ -194,13 +194,13 @@ export interface Packing extends Partial<Described<unknown>> {
   readonly steps?: Partial<StepOptions>;
 }
 
-/** Packs, and says what was written: the names if they are asked for, and that there are none. */
+/** Packs, and says what was written: the names if they are asked for, and that there are none. Gives the package's path. */
 export async function packInputs(
   { request, terminal }: CommandContext,
   name: FormatName,
   { destination, declared, options, values }: GivenInputs,
   { encoding, description, fields = {}, steps }: Packing,
-): Promise<void> {
+): Promise<string> {
   const format = await loadFormat(name);
   const chosen = stepOptionsIn(values, "-", format, name);
   checkOutputName(request.report, destination.path, name, encoding.compression !== undefined && !format.command);
@@ -220,10 +220,11 @@ export async function packInputs(
     encoding: { ...encoding, compression: encoding.compression ?? codecOfName(name, destination.path) },
     destinations: withDebug(request, destination, debugOutput),
   });
-  const { entries } = packed!;
+  const { entries, path } = packed!;
   if (entries.length === 0 && declared.length > 0) request.report.warn("the inputs hold nothing to pack");
-  if (!values.verbose) return;
+  if (!values.verbose) return path;
   const names = entries.map((await import("../packaging/reading/describe.ts")).describeName);
   if (isStandardOutput(destination.path)) for (const line of names) terminal.note(line);
   else await terminal.writeLines(names);
+  return path;
 }

@@ -1,4 +1,4 @@
-// The command of each format that has a name and a version, such as `deb` and `rpm`.
+// The command of each format that has a name and a version, such as `deb` and `wheel`.
 import { existsSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { USUAL_TIME } from "../model/entry.ts";
@@ -8,14 +8,14 @@ import { decodeText } from "../common/text.ts";
 import { withSlashes } from "../common/user-paths.ts";
 import type { Format, FormatCommand } from "../formats/format.ts";
 import { INFO_FIELDS } from "../model/description.ts";
-import { FORMAT_ROWS, type FormatName, loadFormat } from "../packaging/formats.ts";
+import { FORMAT_ROWS, FORMATS, type FormatName, loadFormat } from "../packaging/formats.ts";
 import { withFlags } from "../packaging/info.ts";
 import type { Configured } from "../packaging/nfpm/config.ts";
 import { readBlocks } from "../runtime/content.ts";
 import type { Request } from "../runtime/request.ts";
 import { type Command, type CommandContext, parseCommandLine } from "./command.ts";
 import { parseCompression } from "./compression.ts";
-import { isStandardOutput } from "./destination.ts";
+import { destinationOf, isStandardOutput } from "./destination.ts";
 import {
   hasInput,
   INPUT_OPTIONS,
@@ -58,27 +58,37 @@ const OPTIONS = {
   target: { type: "string", short: "t", aliases: ["output"] },
 } as const;
 
-function helpOf(name: FormatName, format: Format, { help }: FormatCommand<unknown>): string {
-  const { compressions } = format;
-  return `Usage: pkg-worker ${name} --name NAME --version VERSION [OPTION]... OUT INPUT...
-       pkg-worker ${name} --config nfpm.yaml [OPTION]... [OUT]
+/** What has a meaning where no system installs the package: no scripts, owners or relations but one, and no nfpm.yaml. */
+const PORTABLE = "name version normalize-version maintainer summary description homepage license depends flatten target";
+const PORTABLE_OPTIONS = {
+  ...INPUT_OPTIONS,
+  ...Object.fromEntries(Object.entries(OPTIONS).filter(([flag]) => PORTABLE.split(" ").includes(flag))),
+};
 
-Writes ${help.noun}. If OUT is a directory or is left out, the package gets its usual name, which is printed.
+const PORTABLE_HELP = `Metadata:
+  -n, --name, --version TEXT
+                        Required.
+  --normalize-version   Make what git or semver gives a version of this format that sorts as it was meant.
+  -m, --maintainer, --summary, --description, --homepage, --license TEXT`;
+
+function helpOf(name: FormatName, format: Format, { help }: FormatCommand<unknown>): string {
+  const { compressions, installs } = format;
+  return `Usage: pkg-worker ${name} --name NAME --version VERSION [OPTION]... OUT INPUT...
+${installs ? `       pkg-worker ${name} --config nfpm.yaml [OPTION]... [OUT]\n` : ""}
+Writes ${help.noun}. If OUT is a directory${installs ? " or is left out" : ""}, the package gets its usual name, which is printed.
 An OUT of - is standard output.
 
-${METADATA_HELP}
+${installs ? METADATA_HELP : PORTABLE_HELP}
 ${help.flags}
 
 ${INPUTS_HELP}
 
 Options:
   --compression NAME    One of ${compressions.join(", ")}. By default ${compressions[0]}.
-${optionsHelp(format)}
-${help.owner}
+${[optionsHelp(format), help.owner ?? []].flat().join("\n")}
 
 Examples:
-${help.examples}
-  VERSION=1.2 pkg-worker ${name} --config nfpm.yaml dist/`;
+${help.examples}${installs ? `\n  VERSION=1.2 pkg-worker ${name} --config nfpm.yaml dist/` : ""}`;
 }
 
 async function configure(
@@ -102,7 +112,7 @@ async function configure(
 
 /** fpm takes no OUT, so the first of its inputs would be written over, or written into and left out. */
 function refuseInputAsOutput(request: Request, path: string, format: FormatName): void {
-  if (isStandardOutput(path) || path === "." || path.endsWith("/") || /\.(?:[ud]?deb|rpm)$/i.test(path)) return;
+  if (isStandardOutput(path) || path === "." || path.endsWith("/") || /\.(?:[ud]?deb|rpm|whl)$/i.test(path)) return;
   const stats = attempt(() => statSync(path));
   const [start = []] = stats?.isFile() ? readBlocks("", request.disk.measure(path), 8) : [];
   const text = Buffer.from(start).toString("latin1");
@@ -111,7 +121,7 @@ function refuseInputAsOutput(request: Request, path: string, format: FormatName)
   );
   if (!path.includes("=") && !stats?.isDirectory() && (start.length === 0 || isPackage)) return;
   throw new UsageError(
-    `the output comes first, but ${quote(path)} looks like an input; name a .${format} file, or a directory with a last slash`,
+    `the output comes first, but ${quote(path)} looks like an input; name a .${FORMATS[format].extensions[0]} file, or a directory with a last slash`,
   );
 }
 
@@ -123,12 +133,12 @@ async function run(
   context: CommandContext,
 ): Promise<void> {
   const { request, terminal } = context;
-  const parsed = parseCommandLine(args, { ...command.options, ...OPTIONS });
+  const parsed = parseCommandLine(args, { ...command.options, ...(format.installs ? OPTIONS : PORTABLE_OPTIONS) });
   const flags: Values<typeof OPTIONS> & { directories?: readonly string[] | undefined } = parsed.values;
   const [named, words] = flags.target === undefined ? takeOutput(parsed) : [flags.target, parsed.words];
-  const takesUsualConfig = flags.name === undefined && !hasInput(words) && existsSync(USUAL_CONFIG);
+  const takesUsualConfig = format.installs && flags.name === undefined && !hasInput(words) && existsSync(USUAL_CONFIG);
   const values = takesUsualConfig ? { config: USUAL_CONFIG, ...flags } : flags;
-  if (named === undefined && values.config === undefined) throw new UsageError(`${name} takes an output, or --config`);
+  if (named === undefined && values.config === undefined) throw new UsageError(`${name} takes an output${format.installs ? ", or --config" : ""}`);
 
   const configured = await configure(context, name, values);
   const { version: _, ...rest } = values;
@@ -156,17 +166,18 @@ async function run(
   const declared = [...(configured?.declared ?? []), ...inputs.declared];
   const mtime = (values.mtime === undefined ? configured?.mtime : undefined) ?? inputs.options.mtime ?? USUAL_TIME;
   const options = { ...inputs.options, mtime, warnsOfLinks: hasInput(words) };
-  await packInputs(
+  const destination = isDirectory ? destinationOf(context, path, dirname(path)) : inputs.destination;
+  const written = await packInputs(
     context,
     name,
-    { ...inputs, declared, options },
+    { ...inputs, declared, options, destination },
     {
       encoding: parseCompression(info.compression, inputs.level, format.compressions),
       ...(await command.describe(request, info, mtime)),
       steps: { isStrict: true, configFiles: info["config-files"], ownedDirectories: values.directories ?? [] },
     },
   );
-  if (isDirectory) await terminal.writeLines(debugPath ? [path, debugPath] : [path]);
+  if (isDirectory) await terminal.writeLines(debugPath ? [written, debugPath] : [written]);
 }
 
 export async function packageCommand(name: FormatName): Promise<Command> {

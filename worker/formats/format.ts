@@ -17,6 +17,8 @@ export interface Destination {
   readonly path: string;
   /** A path beside which there is leave to write. */
   readonly scratchBeside: string;
+  /** Of one that a user gives. It is for a format whose installers go by the file's name, which its files may decide. */
+  named?(fileName: string): Destination;
   /** For a format that goes back to fill in what it wrote. */
   write<Result>(writer: (output: Output) => Promise<Result>): Promise<Result>;
   /** For a format that is written from start to end. It gives nothing if a pipe's reader left before the end. */
@@ -70,6 +72,8 @@ export interface Encoding {
 }
 
 export interface Written {
+  /** If it is not that of the destination. */
+  readonly path?: string;
   /** As the file holds them, without what the format leaves out. */
   readonly entries: readonly Entry[];
   readonly programs?: Programs | undefined;
@@ -123,7 +127,7 @@ export interface FormatCommand<Own> {
   /** Its further flags, whose values come along with those of the description. */
   readonly options: Options;
   /** For the command's help: what it writes, the lines of those flags and of the owner's, and examples. */
-  readonly help: { readonly noun: string; readonly flags: string; readonly owner: string; readonly examples: string };
+  readonly help: { readonly noun: string; readonly flags: string; readonly owner?: string; readonly examples: string };
   /** With a version that the format takes. */
   settle(request: Request, flags: Description): Description;
   fileName(flags: Description, isDebug: boolean): string;
@@ -179,14 +183,14 @@ export interface Writer<Own = unknown, Fields = Own> extends Target {
 }
 
 /** One that the command line and the API know too. */
-export interface Format<Own = unknown, Fields = Own> extends Writer<Own, Fields> {
+export interface Format<Own = unknown, Fields = Own, ApiOptions = Fields> extends Writer<Own, Fields> {
   readonly compressions: readonly string[];
   /** Reads no more of the file than its fields. */
   label?(request: Request, path: string, scratchBeside: string): Promise<Label>;
   /** The checks of the API's options for this format. */
   schema?(): Promise<v.ObjectEntries>;
   /** From those options, which are in the format's own words. */
-  describe?(options: Fields): Promise<Described<Own>>;
+  describe?(options: ApiOptions): Promise<Described<Own>>;
   command?(): Promise<FormatCommand<Own>>;
   read(request: Request, path: string, options: ReadOptions): Promise<Stored>;
 }

@@ -1,3 +1,5 @@
+import { basename, join } from "node:path";
+import { quote } from "../common/errors.ts";
 import { DEBUG, type Destination, MAIN } from "../formats/format.ts";
 import type { Output } from "../runtime/output.ts";
 import type { Request } from "../runtime/request.ts";
@@ -14,10 +16,18 @@ export function fileDestination(request: Request, path: string): FileDestination
   return { path, scratchBeside: path, write, stream: write, output };
 }
 
-/** For a path that a user gives, and Bazel has not prepared. */
-export function userDestination(request: Request, path: string): FileDestination {
+/** For a path that a user gives, and Bazel has not prepared. If the user gave only its `directory`, the name may change. */
+export function userDestination(request: Request, path: string, directory?: string): FileDestination {
   request.outputs.createParents(path);
-  return fileDestination(request, path);
+  const destination = fileDestination(request, path);
+  function named(fileName: string): Destination {
+    if (directory !== undefined) return fileDestination(request, join(directory, fileName));
+    if (basename(path) !== fileName) {
+      request.report.warn(`installers go by the name, so ${quote(path)} must be renamed to ${fileName}; or give a directory with a last slash`);
+    }
+    return destination;
+  }
+  return { ...destination, named };
 }
 
 /** The package, and what was stripped from it if the user names a file for that. */

@@ -39,6 +39,7 @@ export const FORMATS = {
     load: async () => (await import("../formats/rpm/format.ts")).rpm,
   },
   wheel: {
+    summary: "Write a Python wheel",
     extensions: ["whl"],
     // It is read as the zip that it is.
     signatures: [],

@@ -78,7 +78,7 @@ export async function write(request: Request, { job, fields, identity, parts }: 
     const written = await request.clock.timed("write", () =>
       job.format.write(request, destination, part, fields, job.encoding ?? {}),
     );
-    results.push({ ...written, role: part.role, path: destination.path });
+    results.push({ path: destination.path, ...written, role: part.role });
   }
   const programs = results.flatMap((result) => (result.role === DEBUG ? [] : (result.programs ?? [])));
   if (programs.length > 0) {

@@ -4,6 +4,7 @@ import type { Description } from "../../model/description.ts";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { sortByBytes } from "../../common/text.ts";
 import type { Request } from "../../runtime/request.ts";
+import type { Described } from "../format.ts";
 import { canonicalExpression, checkedExpression, readLicenseFiles } from "./license.ts";
 import { checkedVersion, type WheelFields } from "./metadata.ts";
 import type { WheelMetadata } from "./types.ts";
@@ -64,8 +65,25 @@ function headersOf(given: Description, own: OwnWheelFields): WheelFields["header
   return Object.entries(values).flatMap(([name, value]) => [value ?? []].flat().map((one) => [name, one] as const));
 }
 
+export function extrasOf(extras: readonly (readonly [string, readonly string[]])[], origin: string): WheelFields["extras"] {
+  return extras.map(([name, texts]) => [name, texts.map((text) => ({ text, origin }))]);
+}
+
+/** For a front end whose users write a wheel's metadata. */
+export function describeWheel(metadata: WheelMetadata): Described<OwnWheelFields> {
+  const { name, version, summary, description, homepage, requires, extras, entryPoints, ...own } = metadata;
+  const sorted = <Value>(record: Readonly<Record<string, Value>> = {}) => sortByBytes(Object.entries(record), ([key]) => key);
+  return {
+    description: { name, version, summary, description, homepage, depends: requires },
+    fields: { ...own, extras: extrasOf(sorted(extras), "extras"), entryPoints: sorted(entryPoints) },
+  };
+}
+
 export function fieldsOf(request: Request, given: Description, own: OwnWheelFields): WheelFields {
   const { descriptionFile, requires = [], extras = [], entryPoints = [], externalLibraries = [], libraryPaths = [] } = own;
+  for (const path of libraryPaths) {
+    if (!request.disk.stat(path).isDirectory()) throw new PackagingError(`the library path ${path} is no directory`);
+  }
   return {
     name: given.name ?? "",
     version: wheelVersion(request, given),

@@ -2,8 +2,9 @@ import { DEBUG, type Format } from "../format.ts";
 import { zip } from "../zip/format.ts";
 import type { OwnWheelFields } from "./description.ts";
 import { escapedName, stemOf, type WheelFields, wheelName } from "./metadata.ts";
+import type { WheelMetadata } from "./types.ts";
 
-export const wheel: Format<OwnWheelFields, WheelFields> = {
+export const wheel: Format<OwnWheelFields, WheelFields, { metadata: WheelMetadata }> = {
   compressions: ["deflated", "stored"],
   stores: { ownerNames: false, ownerIds: false, hardLinks: false, parents: false },
   ignoredRoles: ["unit", "account"],
@@ -21,12 +22,17 @@ export const wheel: Format<OwnWheelFields, WheelFields> = {
     directories: fields.libraryPaths,
   }),
   label: async (...args) => (await import("./label.ts")).labelOf(...args),
+  schema: async () => (await import("./schema.ts")).fieldsSchema,
+  describe: async ({ metadata }) => (await import("./description.ts")).describeWheel(metadata),
+  command: async () => (await import("./command.ts")).command,
   async write(request, destination, part, fields, encoding) {
     if (part.role === DEBUG) return zip.write(request, destination, part, {}, encoding);
     const { withPlatform, writeWheel } = await import("./writer.ts");
     const final = await withPlatform(request, part, fields);
-    const written = await writeWheel(request, destination, part, final, encoding);
-    return { ...written, fields: new Map([["Filename", wheelName(final)]]) };
+    const name = wheelName(final);
+    const named = destination.named?.(name) ?? destination;
+    const written = await writeWheel(request, named, part, final, encoding);
+    return { ...written, path: named.path, fields: new Map([["Filename", name]]) };
   },
   read: (...args) => zip.read(...args),
 };

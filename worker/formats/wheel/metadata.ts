@@ -77,7 +77,7 @@ export function stemOf(fields: Pick<WheelFields, "name" | "version">): string {
   return `${escapedName(fields)}-${fields.version}`;
 }
 
-export function wheelName(fields: WheelFields): string {
+export function wheelName(fields: Pick<WheelFields, "name" | "version" | "tags">): string {
   return `${[stemOf(fields), ...tagsOf(fields)].join("-")}.whl`;
 }
 
