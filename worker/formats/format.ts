@@ -63,6 +63,8 @@ export interface Bundling {
   readonly external: readonly string[];
   /** Directories in which to look for those that no entry offers. */
   readonly directories: readonly string[];
+  /** Whether the files are worth opening even if no entry offers a library. */
+  readonly isAskedFor: boolean;
 }
 
 export interface Encoding {

@@ -20,6 +20,7 @@ export const wheel: Format<OwnWheelFields, WheelFields, { metadata: WheelMetadat
     dataDirectory: `${stemOf(fields)}.data`,
     external: fields.externalLibraries,
     directories: fields.libraryPaths,
+    isAskedFor: fields.libraryPaths.length > 0 || fields.tags[2] === "auto",
   }),
   label: async (...args) => (await import("./label.ts")).labelOf(...args),
   schema: async () => (await import("./schema.ts")).fieldsSchema,

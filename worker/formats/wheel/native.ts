@@ -18,6 +18,7 @@ export interface NativeFile {
   readonly releases?: readonly string[];
   /** Of Linux, if the file was read: what it needs, with its loader. */
   readonly needed?: readonly Library[];
+  readonly isSoftFloat?: boolean;
 }
 
 type Reader = (start: number, length: number) => Buffer;
@@ -26,6 +27,7 @@ type Built = Omit<NativeFile, "entry">;
 const MACH_O_PROCESSORS: Readonly<Record<number, string>> = { 0x1000007: "x86_64", 0x100000c: "arm64" };
 const MACH_O_COMMAND = { minimumMacOs: 0x24, buildVersion: 0x32 };
 const MACH_O_HEADER_BYTES = 32;
+const ARM = { machine: 40, hardFloat: 0x400 };
 const MACOS = 1;
 const PE_PROCESSORS: Readonly<Record<number, string>> = { 0x14c: "win32", 0x8664: "amd64", 0xaa64: "arm64" };
 
@@ -79,10 +81,10 @@ export function foreignFiles(request: Request, entries: readonly Entry[]): Nativ
 }
 
 /** `kind` is as in the table of architectures. Code for a processor that runs no Linux, such as a GPU, is only data. */
-export function linuxFile(entry: Entry, kind: string, needed?: readonly Library[]): NativeFile[] {
+export function linuxFile(entry: Entry, kind: string): NativeFile[] {
   const rows = ARCHITECTURES.filter(({ elf }) => elf === kind);
   const row = rows.find(({ rpm }) => rpm in OLDEST_GLIBC) ?? rows[0];
-  return row ? [{ entry, system: "Linux", processors: [row.rpm], ...(needed && { needed }) }] : [];
+  return row ? [{ entry, system: "Linux", processors: [row.rpm] }] : [];
 }
 
 /** Opens each of `entries`. */
@@ -90,9 +92,11 @@ export async function readNativeFiles(request: Request, entries: readonly Entry[
   const { inspectAll } = await import("../../elf/inspect.ts");
   return [...(await inspectAll(request, entries))].flatMap(([entry, { format, linking }]) => {
     if (linking) {
-      const { machine, is64, isLittle, interpreter, needed } = linking;
+      const { machine, is64, isLittle, flags, interpreter, needed } = linking;
       const kind = elfKind(machine, is64, isLittle);
-      return linuxFile(entry, kind, interpreter ? [[posix.basename(interpreter), ""], ...needed] : needed);
+      const all: readonly Library[] = interpreter ? [[posix.basename(interpreter), ""], ...needed] : needed;
+      const isSoftFloat = machine === ARM.machine && (flags & ARM.hardFloat) === 0;
+      return linuxFile(entry, kind).map((file) => ({ ...file, needed: all, isSoftFloat }));
     }
     const built = format !== "script" && readForeign(request, entry.content!);
     return built ? [{ entry, ...built }] : [];

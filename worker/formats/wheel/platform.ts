@@ -7,7 +7,7 @@ import { compileGlob } from "../../common/glob.ts";
 import type { Library } from "../../elf/linking.ts";
 import { compareNumbers, glibcVersionOf } from "../../linux/libraries.ts";
 import type { NativeFile } from "./native.ts";
-import { isOnManylinux, isOnMusllinux, MUSL, OLD_NAMES, OLDEST_GLIBC, taggedGlibcs } from "./policies.ts";
+import { isOfProcess, isOnManylinux, isOnMusllinux, MUSL, OLD_NAMES, OLDEST_GLIBC, taggedGlibcs } from "./policies.ts";
 
 interface Platform {
   readonly system: NativeFile["system"];
@@ -47,7 +47,7 @@ export function needingSystem(
 ): NativeFile[] {
   const own = new Set(files.some(({ needed }) => needed) ? entries.map(({ path }) => posix.basename(path)) : []);
   const tests = external.map((glob) => compileGlob(glob));
-  const isOfSystem = ([name]: Library): boolean => !own.has(posix.basename(name)) && !tests.some((test) => test(name));
+  const isOfSystem = ([name]: Library): boolean => (isOfProcess(name) || !own.has(posix.basename(name))) && !tests.some((test) => test(name));
   return files.map((file) => (file.needed ? { ...file, needed: file.needed.filter(isOfSystem) } : file));
 }
 
@@ -76,6 +76,7 @@ function faultOfNeeds({ needed = [], processors }: NativeFile, { libc, release =
     libc === "musl" ? !isOnMusllinux(name) : !isOnManylinux(Number(release.split(".")[1]), processors[0]!, name, version),
   );
   const [library] = lacking.find(([, version]) => version === "") ?? [];
+  if (library?.startsWith("libpython")) return `needs ${library}, which not every Python has; link it without`;
   if (library !== undefined) {
     return `needs the library ${library}, which is neither in the wheel nor on every such system; make it a dependency in this build, or name it in external_libraries`;
   }
@@ -96,6 +97,7 @@ function faultOf(file: NativeFile, platform: Platform): string | undefined {
     return compareNumbers(release, promised) > 0 ? `needs macOS ${release}` : undefined;
   }
   if (!platform.libc) return undefined;
+  if (file.isSoftFloat) return "is built for soft floating point";
   return (libcOf(file) ?? platform.libc) === platform.libc
     ? faultOfNeeds(file, platform)
     : `is built for the C library ${libcOf(file)}`;

@@ -1,5 +1,5 @@
 // What the manylinux and musllinux tags let a file ask of the system. The figures are those of auditwheel 6.6.
-import { compareNumbers, glibcVersionOf } from "../../linux/libraries.ts";
+import { compareNumbers, glibcVersionOf, runtimeOf } from "../../linux/libraries.ts";
 
 /** As tags spell them, with the minor version of glibc in the oldest manylinux for each. */
 export const OLDEST_GLIBC: Readonly<Record<string, number>> = {
@@ -59,6 +59,11 @@ const LIBRARIES = new Map([
 const GLIBC_LOADER = /^ld(?:64|-linux[\w-]*)\.so\.\d$/;
 /** The second name is that of a musl which is not Alpine's. */
 export const MUSL = /^(?:libc\.musl-.*|libc\.so|ld-musl-.*)$/;
+
+/** A process has one C library and one Python, so a wheel cannot bring its own. */
+export function isOfProcess(library: string): boolean {
+  return runtimeOf(library) === "glibc" || MUSL.test(library) || /^libpython\d[\w.]*\.so\b/.test(library);
+}
 
 export function isOnSomeManylinux(library: string): boolean {
   return LIBRARIES.has(library);

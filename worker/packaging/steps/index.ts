@@ -22,7 +22,7 @@ const STEPS: Readonly<Record<string, StepRow>> = {
   services: { isNeeded: forRole("unit"), load: () => import("./services.ts") },
   wheelLibraries: {
     isNeeded: ({ bundling }, _, entries) =>
-      bundling && (bundling.directories.length > 0 || entries.some(({ type, role }) => role || type === "symlink")),
+      bundling && (bundling.isAskedFor || entries.some(({ type, role }) => role || type === "symlink")),
     load: () => import("./wheel-libraries/index.ts"),
   },
   binaries: {

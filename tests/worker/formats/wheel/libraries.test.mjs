@@ -118,6 +118,17 @@ test("a search path that finds a placed library wins over what the build offers"
   assert.deepEqual(loaded(wheel, "pk/ext.so"), [2]);
 });
 
+test("auto finds a placed library with nothing offered, and leaves a file alone that finds it already", async () => {
+  const right = library("ext.so", "int v(void); int value(void) { return v(); }", { flags: [v1, "-Wl,-rpath,${ORIGIN}/lib/"] });
+  const files = { "pk/lost.so": ext1, "pk/right.so": right, "pk/lib/libv.so.1": v1 };
+  const wheel = await build(
+    Object.entries(files).map(([dest, src]) => ({ dest, src })),
+    { tags: ["py3", "none", "auto"] },
+  );
+  assert.deepEqual(loaded(wheel, "pk/lost.so"), [1]);
+  assert.deepEqual(fs.readFileSync(join(unpacked(wheel), "pk/right.so")), fs.readFileSync(right));
+});
+
 test("the libraries that runfiles put into _solib directories are bundled too", async () => {
   const wheel = await build([
     { dest: ".deps/pk/ext.so", src: ext1 },

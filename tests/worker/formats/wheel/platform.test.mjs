@@ -108,6 +108,11 @@ test("a library that is in the wheel, or is named as external, breaks no tag", a
   }
 });
 
+test("a copy of the C library in the wheel is not the one that is loaded", async () => {
+  const wheel = await build("auto", [needing("libc.so.6@GLIBC_2.28"), library("libc.so.6", "", { flags: ["-nostdlib"] })]);
+  assert.match(wheel.path, /manylinux_2_28_x86_64/);
+});
+
 test("a tag that a file breaks gives one warning, with the file and the reason", async () => {
   const cases = [
     ["any", plain, 'is native code, but the wheel is for any platform; set platform = "auto"'],
@@ -126,6 +131,7 @@ test("a tag that a file breaks gives one warning, with the file and the reason",
     ["manylinux_2_28_x86_64", cxx, "needs GLIBCXX_3.4.26 of libstdc++.so.6"],
     ["manylinux_2_34_x86_64.manylinux2010_x86_64", needing("libc.so.6@GLIBC_2.28", "libm.so.6@GLIBC_2.14"), "needs glibc 2.28"],
     ["manylinux_2_34_x86_64", needing("libc.so.6@GLIBC_PRIVATE"), "needs GLIBC_PRIVATE"],
+    ["manylinux_2_34_x86_64", needing("libpython3.12.so.1.0"), "needs libpython3.12.so.1.0, which not every Python has"],
     ["manylinux_2_34_x86_64", outside, "needs the library libssl.so.3"],
   ];
   for (const [platform, file, reason] of cases) {

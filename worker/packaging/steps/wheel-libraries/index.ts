@@ -10,8 +10,8 @@ import { sortByBytes } from "../../../common/text.ts";
 import { type Edit, editAll } from "../../../elf/edit.ts";
 import type { Bundling } from "../../../formats/format.ts";
 import { installedPlace, type Place } from "../../../formats/wheel/paths.ts";
-import { MUSL } from "../../../formats/wheel/policies.ts";
-import { isBuildPath, runtimeOf } from "../../../linux/libraries.ts";
+import { isOfProcess } from "../../../formats/wheel/policies.ts";
+import { isBuildPath } from "../../../linux/libraries.ts";
 import { mainStep } from "../step.ts";
 import { elfFilesOf, inspectWithFound } from "./files.ts";
 import { launcherOf } from "./launcher.ts";
@@ -27,11 +27,6 @@ interface Stored {
   readonly strip: unknown;
   readonly isBundled: boolean;
   readonly libraries: Map<string, string>;
-}
-
-/** A process has one C library and one Python, so a wheel must not bring its own. */
-function isOfProcess(name: string): boolean {
-  return runtimeOf(name) === "glibc" || MUSL.test(name) || /^libpython\d[\w.]*\.so\b/.test(name);
 }
 
 const rootOf = (path: string): Place["root"] => installedPlace(path).root;
@@ -95,7 +90,8 @@ function searchPathFor({ file, path, isBundled, libraries }: Stored, { directori
       return joinPaths("$ORIGIN", posix.join(back, one.replace(ORIGIN, ".")).replace(/^\.\/?$/, ""));
     });
   const ways = [...libraries.values()].map((library) => wayBetween(path, parentOf(installedPlace(library).path)));
-  return [...new Set([...ways, ...own])].join(":");
+  const known = own.map((one) => one.replace(ORIGIN, "$$ORIGIN").replace(/\/\.?$/, ""));
+  return [...new Set(ways.filter((way) => !known.includes(way))), ...own].join(":");
 }
 
 function editOf(stored: Stored, bundling: Bundling): Edit {
