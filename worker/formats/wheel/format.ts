@@ -9,10 +9,11 @@ export const wheel: Format<OwnWheelFields, WheelFields, { metadata: WheelMetadat
   stores: { ownerNames: false, ownerIds: false, hardLinks: false, parents: false },
   ignoredRoles: ["unit", "account"],
   fieldsOf: async (...args) => (await import("./description.ts")).fieldsOf(...args),
-  // Users need not spell the version into the names of the two special directories.
   arrange: (entries, fields) =>
     entries.flatMap((entry) => {
-      if (entry.type === "dir") return [];
+      // A py_binary's virtual environment has links to its interpreter and its packages, which an installer brings.
+      if (entry.type === "dir" || (entry.type === "symlink" && entry.path.includes(".venv/"))) return [];
+      // Users need not spell the version into the names of these two directories.
       return /^\.(?:data|dist-info)\//.test(entry.path) ? { ...entry, path: stemOf(fields) + entry.path } : entry;
     }),
   bundling: (fields) => ({

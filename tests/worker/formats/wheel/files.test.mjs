@@ -23,6 +23,11 @@ test("a link that leads to nothing in the wheel is an error", async () => {
   }
 });
 
+test("the links of a py_binary's virtual environment are left out", async () => {
+  const wheel = await buildWheel({}, [textFile("pk/main.py"), link(".deps/pk/_main.venv/bin/python3", "../../../../python")]);
+  assert.deepEqual([filesIn(wheel), wheel.warnings], [["pk/main.py"], []]);
+});
+
 test("the prefixes change the paths of plain targets, and not those of layouts", async () => {
   const paths = [".deps/src/a.py", ".deps/external/other+/src/b.py", ".deps/c.py", "src/d.py", ".data/scripts/e"];
   const wheel = await buildWheel(

@@ -57,6 +57,14 @@ test("an extension gets the libraries that it needs, under new names, and no oth
   assert.deepEqual(dynamicOf(join(root, path)), [`(SONAME) [${basename(path)}]`]);
 });
 
+test("a library without a soname, which is needed by its path in the build, is bundled too", async () => {
+  const bare = library("libbare.so", "int v(void) { return 3; }", { flags: [] });
+  const src = library("ext.so", "int v(void); int value(void) { return v(); }", { flags: [bare] });
+  const wheel = await build([{ dest: "ext.so", src }, ...offered(bare)]);
+  fs.rmSync(bare);
+  assert.deepEqual(loaded(wheel, "ext.so"), [3]);
+});
+
 test("two wheels run their own libraries in one process, even behind a library that is the same in both", async () => {
   const middle = library("libmiddle.so", "int v(void); int m(void) { return 10 * v(); }", { flags: [v1] });
   const top = library("ext.so", "int m(void); int value(void) { return m(); }", { needs: [middle] });
