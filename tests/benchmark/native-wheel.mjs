@@ -17,7 +17,9 @@ with zipfile.ZipFile("native-1-py3-none-linux_x86_64.whl", "w", zipfile.ZIP_DEFL
 
 export async function nativeWheel({ scratch, samples }) {
   // Those of bsdtar and rpmbuild, which need many more.
-  const libraries = run(shell(`ldd $(which bsdtar rpmbuild) | grep -oE '/\\S+/lib(archive|rpmbuild)\\.so\\S+' | sort -u`));
+  const libraries = run(
+    shell(`ldd $(which bsdtar rpmbuild) | grep -oE '/\\S+/lib(archive|rpmbuild)\\.so\\S+' | sort -u`),
+  );
   const paths = libraries.trimEnd().split("\n");
   writeFile(join(scratch, "native/ext.c"), "int value(void) { return 1; }\n");
   const options = { cwd: scratch, env: { ...process.env, PATH: `${process.env.PATH}:${process.env.WHEEL_TOOLS}/bin` } };
@@ -34,5 +36,7 @@ export async function nativeWheel({ scratch, samples }) {
   });
   assert.equal(own, theirs, "the two wheels bundle different libraries");
   run(shell("rm -rf native native-1-*.whl ours peer"), options);
-  return [faster("Native wheel with its libraries, cold", times.ours, "zipfile and `auditwheel repair`", times.peer, 5)];
+  return [
+    faster("Native wheel with its libraries, cold", times.ours, "zipfile and `auditwheel repair`", times.peer, 5),
+  ];
 }

@@ -98,7 +98,11 @@ function placed(entries: readonly Entry[], flags: WheelFlags): Entry[] {
     const path = cleanPath(flags.add_path_prefix + short.slice(prefix.length), entry.origin);
     // A layout has the same file at the same path.
     if (entry.input && laidOut.get(path) === entry.input) return [];
-    return { ...entry, path, role: hasLibraries && /(?:^|\/)lib[^/]*\.so\b[^/]*$/.test(path) ? LISTED_ROLE : entry.role };
+    return {
+      ...entry,
+      path,
+      role: hasLibraries && /(?:^|\/)lib[^/]*\.so\b[^/]*$/.test(path) ? LISTED_ROLE : entry.role,
+    };
   });
 }
 

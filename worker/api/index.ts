@@ -98,6 +98,10 @@ export function writeRpm(output: string, entries: Iterable<PackageEntry>, option
 }
 
 /** Writes a Python wheel into the directory `output`, under the name that installers need, unless `output` ends in `.whl`. */
-export function writeWheel(output: string, entries: Iterable<PackageEntry>, options: WheelOptions): Promise<WheelResult> {
+export function writeWheel(
+  output: string,
+  entries: Iterable<PackageEntry>,
+  options: WheelOptions,
+): Promise<WheelResult> {
   return write("wheel", output, entries, options) as Promise<WheelResult>;
 }

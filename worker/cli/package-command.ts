@@ -59,7 +59,8 @@ const OPTIONS = {
 } as const;
 
 /** What has a meaning where no system installs the package: no scripts, owners or relations but one, and no nfpm.yaml. */
-const PORTABLE = "name version normalize-version maintainer summary description homepage license depends flatten target";
+const PORTABLE =
+  "name version normalize-version maintainer summary description homepage license depends flatten target";
 const PORTABLE_OPTIONS = {
   ...INPUT_OPTIONS,
   ...Object.fromEntries(Object.entries(OPTIONS).filter(([flag]) => PORTABLE.split(" ").includes(flag))),
@@ -138,7 +139,8 @@ async function run(
   const [named, words] = flags.target === undefined ? takeOutput(parsed) : [flags.target, parsed.words];
   const takesUsualConfig = format.installs && flags.name === undefined && !hasInput(words) && existsSync(USUAL_CONFIG);
   const values = takesUsualConfig ? { config: USUAL_CONFIG, ...flags } : flags;
-  if (named === undefined && values.config === undefined) throw new UsageError(`${name} takes an output${format.installs ? ", or --config" : ""}`);
+  if (named === undefined && values.config === undefined)
+    throw new UsageError(`${name} takes an output${format.installs ? ", or --config" : ""}`);
 
   const configured = await configure(context, name, values);
   const { version: _, ...rest } = values;

@@ -23,7 +23,9 @@ export function userDestination(request: Request, path: string, directory?: stri
   function named(fileName: string): Destination {
     if (directory !== undefined) return fileDestination(request, join(directory, fileName));
     if (basename(path) !== fileName) {
-      request.report.warn(`installers go by the name, so ${quote(path)} must be renamed to ${fileName}; or give a directory with a last slash`);
+      request.report.warn(
+        `installers go by the name, so ${quote(path)} must be renamed to ${fileName}; or give a directory with a last slash`,
+      );
     }
     return destination;
   }

@@ -60,7 +60,15 @@ export async function prepare<Own>(request: Request, job: Job<Own>): Promise<Pre
   const fields = format.fieldsOf ? await format.fieldsOf(request, description, job.fields) : job.fields;
   const identity = format.identify?.(fields);
   const bundling = format.bundling?.(fields);
-  const context = { request, format, identity, bundling, options: job.steps, roles: new Set(destinations.keys()), scratchBeside };
+  const context = {
+    request,
+    format,
+    identity,
+    bundling,
+    options: job.steps,
+    roles: new Set(destinations.keys()),
+    scratchBeside,
+  };
   const entries =
     "entries" in source
       ? source.entries

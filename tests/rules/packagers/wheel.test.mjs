@@ -108,7 +108,15 @@ test("a project gives what a wheel leaves unset, and deps and a pkg_binary share
   const [name] = fs.readdirSync(output("from_project.dist"));
   assert.match(name, /^from_project-1.2.0rc1.post5\+gabc123.dirty-py3-none-manylinux1_x86_64/);
   const [taken, own] = [join(output("from_project.dist"), name), output("over_project")].map((path) => ({ path }));
-  const fields = ["Author", "Author-email", "Home-page", "Project-URL", "License", "License-Expression", "License-File"];
+  const fields = [
+    "Author",
+    "Author-email",
+    "Home-page",
+    "Project-URL",
+    "License",
+    "License-Expression",
+    "License-File",
+  ];
   const [homepage, bugs] = ["https://example.org", "Issues, https://example.org/bugs"];
   assert.deepEqual(
     [taken, own].map((wheel) => fields.flatMap((field) => fieldIn(wheel, field))),
@@ -126,7 +134,10 @@ test("native code warns only where the platform does not fit it", () => {
     "//wheel:manylinux1_x86_64",
   ]);
   assert.match(result.stderr, /"native\/native.so" is native code, but the wheel is for any platform/);
-  assert.match(result.stderr, /needs glibc 2\.\d+\. That breaks the platform manylinux1_x86_64; the files allow manylinux_2_/);
+  assert.match(
+    result.stderr,
+    /needs glibc 2\.\d+\. That breaks the platform manylinux1_x86_64; the files allow manylinux_2_/,
+  );
 });
 
 test("bad fields are each one clear error", () => {

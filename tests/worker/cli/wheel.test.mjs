@@ -19,7 +19,8 @@ const cwd = createFiles({
   "nfpm.yaml": "name: other",
 });
 const at = (path) => join(cwd, path);
-const wheel = (...args) => attempt(process.execPath, [BUNDLE, "wheel", ...args.flatMap((arg) => arg.split(" "))], { cwd });
+const wheel = (...args) =>
+  attempt(process.execPath, [BUNDLE, "wheel", ...args.flatMap((arg) => arg.split(" "))], { cwd });
 
 function written(...args) {
   const { status, stdout, stderr } = wheel(...args);
@@ -80,7 +81,8 @@ test("the rule, the command and the API write the same wheel", async () => {
   );
   const name = "pk_tool-1.2rc1-cp311-abi3-linux_x86_64.whl";
   assert.deepEqual([fromCommand.path, fromApi], [at(`out/${name}`), { path: at(`api/${name}`), warnings: [] }]);
-  for (const { path } of [fromCommand, fromApi]) assert.deepEqual(fs.readFileSync(path), fs.readFileSync(fromRule.path));
+  for (const { path } of [fromCommand, fromApi])
+    assert.deepEqual(fs.readFileSync(path), fs.readFileSync(fromRule.path));
   assert.deepEqual(fieldIn(fromRule, "Provides-Extra"), ["x", "y"]);
 });
 
@@ -89,7 +91,10 @@ test("libraries come from the given directories, but for those of every system",
   const outer = library("libouter.so", "int inner(void); int outer(void) { return inner(); }", { needs: [inner] });
   const zlib = library("libz.so.1", "");
   const flags = ["-Wl,--no-as-needed", zlib, `-Wl,-rpath,${dirname(outer)}`];
-  const extension = library("ext.so", "int outer(void); int value(void) { return outer(); }", { needs: [outer], flags });
+  const extension = library("ext.so", "int outer(void); int value(void) { return outer(); }", {
+    needs: [outer],
+    flags,
+  });
   const built = written(
     "-n pk --version 1 --platform auto --requires-file requirements.txt --console-script hi=pk.cli:main",
     ...[inner, outer, zlib].map((path) => `-L ${dirname(path)}`),
@@ -132,5 +137,8 @@ test("wrong usage is one clear error, and the help names no flag of a deb", asyn
   }
   assert.deepEqual(fs.globSync(at("bad/*")), []);
   assert.doesNotMatch(wheel("--help").stdout, /nfpm|--owner|--postinst/);
-  await assert.rejects(writeWheel(at("bad"), [], { metadata: { name: "a", version: "1", tag: "" } }), /metadata.tag is unknown/);
+  await assert.rejects(
+    writeWheel(at("bad"), [], { metadata: { name: "a", version: "1", tag: "" } }),
+    /metadata.tag is unknown/,
+  );
 });

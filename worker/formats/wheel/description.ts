@@ -41,7 +41,9 @@ function licenseOf(given: Description, { license = "", licenseExpression = "" }:
 function urlsOf({ projectUrls = {} }: OwnWheelFields): string[] {
   return sortByBytes(Object.entries(projectUrls), ([label]) => label).map(([label, url]) => {
     if (label.length <= MAX_URL_LABEL && !label.includes(",")) return `${label}, ${url}`;
-    throw new PackagingError(`the label ${quote(label)} of a URL must have at most ${MAX_URL_LABEL} characters, and no comma`);
+    throw new PackagingError(
+      `the label ${quote(label)} of a URL must have at most ${MAX_URL_LABEL} characters, and no comma`,
+    );
   });
 }
 
@@ -65,14 +67,18 @@ function headersOf(given: Description, own: OwnWheelFields): WheelFields["header
   return Object.entries(values).flatMap(([name, value]) => [value ?? []].flat().map((one) => [name, one] as const));
 }
 
-export function extrasOf(extras: readonly (readonly [string, readonly string[]])[], origin: string): WheelFields["extras"] {
+export function extrasOf(
+  extras: readonly (readonly [string, readonly string[]])[],
+  origin: string,
+): WheelFields["extras"] {
   return extras.map(([name, texts]) => [name, texts.map((text) => ({ text, origin }))]);
 }
 
 /** For a front end whose users write a wheel's metadata. */
 export function describeWheel(metadata: WheelMetadata): Described<OwnWheelFields> {
   const { name, version, summary, description, homepage, requires, extras, entryPoints, ...own } = metadata;
-  const sorted = <Value>(record: Readonly<Record<string, Value>> = {}) => sortByBytes(Object.entries(record), ([key]) => key);
+  const sorted = <Value>(record: Readonly<Record<string, Value>> = {}) =>
+    sortByBytes(Object.entries(record), ([key]) => key);
   return {
     description: { name, version, summary, description, homepage, depends: requires },
     fields: { ...own, extras: extrasOf(sorted(extras), "extras"), entryPoints: sorted(entryPoints) },
@@ -80,7 +86,14 @@ export function describeWheel(metadata: WheelMetadata): Described<OwnWheelFields
 }
 
 export function fieldsOf(request: Request, given: Description, own: OwnWheelFields): WheelFields {
-  const { descriptionFile, requires = [], extras = [], entryPoints = [], externalLibraries = [], libraryPaths = [] } = own;
+  const {
+    descriptionFile,
+    requires = [],
+    extras = [],
+    entryPoints = [],
+    externalLibraries = [],
+    libraryPaths = [],
+  } = own;
   for (const path of libraryPaths) {
     if (!request.disk.stat(path).isDirectory()) throw new PackagingError(`the library path ${path} is no directory`);
   }

@@ -26,12 +26,18 @@ export function checkedExpression(text: string): string {
 export function readLicenseFiles(request: Request, given: readonly string[]): WheelFields["licenseFiles"] {
   // The directory of a build's outputs holds the name of its configuration.
   const partsOf = (path: string): string[] =>
-    posix.normalize(path).replace(/^bazel-out\/[^/]+\//, "").split("/").filter((name) => !/^\.{0,2}$/.test(name));
+    posix
+      .normalize(path)
+      .replace(/^bazel-out\/[^/]+\//, "")
+      .split("/")
+      .filter((name) => !/^\.{0,2}$/.test(name));
   const paths = [...new Set(given)];
   const endOf = (path: string, count: number): string => partsOf(path).slice(-count).join("/");
   return paths.map((path) => {
     const counts = partsOf(path).map((_, index) => index + 1);
-    const count = counts.find((one) => paths.every((other) => other === path || endOf(other, one) !== endOf(path, one)));
+    const count = counts.find((one) =>
+      paths.every((other) => other === path || endOf(other, one) !== endOf(path, one)),
+    );
     return [endOf(path, count ?? counts.length), request.disk.readFile(path)];
   });
 }

@@ -53,7 +53,11 @@ function readMachO(read: Reader): Built | undefined {
     return release ? [{ processor, release }] : [];
   });
   if (slices.length === 0) return undefined;
-  return { system: "macOS", processors: slices.map((one) => one.processor), releases: slices.map((one) => one.release) };
+  return {
+    system: "macOS",
+    processors: slices.map((one) => one.processor),
+    releases: slices.map((one) => one.release),
+  };
 }
 
 function readPe(read: Reader): Built | undefined {

@@ -47,7 +47,8 @@ export function needingSystem(
 ): NativeFile[] {
   const own = new Set(files.some(({ needed }) => needed) ? entries.map(({ path }) => posix.basename(path)) : []);
   const tests = external.map((glob) => compileGlob(glob));
-  const isOfSystem = ([name]: Library): boolean => (isOfProcess(name) || !own.has(posix.basename(name))) && !tests.some((test) => test(name));
+  const isOfSystem = ([name]: Library): boolean =>
+    (isOfProcess(name) || !own.has(posix.basename(name))) && !tests.some((test) => test(name));
   return files.map((file) => (file.needed ? { ...file, needed: file.needed.filter(isOfSystem) } : file));
 }
 
@@ -73,7 +74,9 @@ function isFor(file: NativeFile, processor: string): boolean {
 
 function faultOfNeeds({ needed = [], processors }: NativeFile, { libc, release = "" }: Platform): string | undefined {
   const lacking = needed.filter(([name, version]) =>
-    libc === "musl" ? !isOnMusllinux(name) : !isOnManylinux(Number(release.split(".")[1]), processors[0]!, name, version),
+    libc === "musl"
+      ? !isOnMusllinux(name)
+      : !isOnManylinux(Number(release.split(".")[1]), processors[0]!, name, version),
   );
   const [library] = lacking.find(([, version]) => version === "") ?? [];
   if (library?.startsWith("libpython")) return `needs ${library}, which not every Python has; link it without`;
@@ -110,7 +113,9 @@ function macOsReleaseOf(files: readonly NativeFile[], processors: readonly strin
   const all = files.flatMap(({ releases = [], processors: own }) =>
     releases.filter((release, at) => processors.includes(own[at]!) && (own[at] !== "arm64" || release !== "11.0")),
   );
-  const [major = 0, minor = 0] = newest([...all, processors.includes("x86_64") ? "10.4" : "11.0"]).split(".").map(Number);
+  const [major = 0, minor = 0] = newest([...all, processors.includes("x86_64") ? "10.4" : "11.0"])
+    .split(".")
+    .map(Number);
   return major > 10 && minor > 0 ? `${major + 1}.0` : `${major}.${minor}`;
 }
 
@@ -158,7 +163,9 @@ export function widestPlatform(all: readonly NativeFile[], warn: (text: string) 
   const tag = firstThatFits(files, tags);
   if (!tag) {
     const last = tags.at(-1)!;
-    throw new PackagingError(`${faultUnder(files, last)}, and other files for ${last}, so no one platform fits the wheel`);
+    throw new PackagingError(
+      `${faultUnder(files, last)}, and other files for ${last}, so no one platform fits the wheel`,
+    );
   }
   if (tag.startsWith("linux_") && tags.length > 1) {
     warn(`${faultUnder(files, tags.at(-2)!)}. The platform is therefore ${tag}, which PyPI refuses`);

@@ -15,7 +15,11 @@ export const OLDEST_GLIBC: Readonly<Record<string, number>> = {
 };
 
 /** The names that tags had before PEP 600, which old installers still need. */
-export const OLD_NAMES: Readonly<Record<number, string>> = { 5: "manylinux1", 12: "manylinux2010", 17: "manylinux2014" };
+export const OLD_NAMES: Readonly<Record<number, string>> = {
+  5: "manylinux1",
+  12: "manylinux2010",
+  17: "manylinux2014",
+};
 
 const FAMILIES = ["CXXABI", "GLIBCXX", "GCC", "LIBATOMIC", "ZLIB"];
 
@@ -80,7 +84,9 @@ function hasVersion(glibc: number, processor: string, version: string): boolean 
   if (version.startsWith("GLIBC_")) return compareNumbers(glibcVersionOf(version) ?? "Infinity", `2.${glibc}`) <= 0;
   const [, family = "", number = ""] = /^([A-Z]+)_(?:\w+_)?([\d.]+)$/.exec(ALIASES[version] ?? version) ?? [];
   if (!FAMILIES.includes(family)) return true;
-  const rows = ROWS.filter((row) => row.glibc <= glibc && (!row.processors.length || row.processors.includes(processor)));
+  const rows = ROWS.filter(
+    (row) => row.glibc <= glibc && (!row.processors.length || row.processors.includes(processor)),
+  );
   const row = rows.find((one) => one.glibc === rows.at(-1)!.glibc);
   return compareNumbers(number, row?.newest[FAMILIES.indexOf(family)] ?? "0") <= 0;
 }

@@ -49,7 +49,10 @@ function parseMarker(text: string): string | undefined {
     if (/^(?:===|[=!~<>]=|[<>]|in|not in)$/.test(token)) return "=";
     return token === "and" || token === "or" ? "&" : /^[()]$/.test(token) ? token : "?";
   };
-  let shape = tokens.map(kindOf).join("").replace(/v=[sv]|s=v/g, "e");
+  let shape = tokens
+    .map(kindOf)
+    .join("")
+    .replace(/v=[sv]|s=v/g, "e");
   for (let before = ""; before !== shape;) [before, shape] = [shape, shape.replace(/e&e|\(e\)/g, "e")];
   return shape === "e"
     ? tokens
@@ -71,7 +74,11 @@ function parse(text: string): { base: string; marker: string | undefined; givenM
   const marker = given === undefined ? undefined : parseMarker(given);
   if (given !== undefined && marker === undefined)
     return `${quote(given.trim())} is no marker such as "python_version < '3.11'"`;
-  return { base: `${name}${names.length > 0 ? `[${names.join(",")}]` : ""}${url ? ` @ ${url} ` : specifiers}`, marker, givenMarker: given?.trim() };
+  return {
+    base: `${name}${names.length > 0 ? `[${names.join(",")}]` : ""}${url ? ` @ ${url} ` : specifiers}`,
+    marker,
+    givenMarker: given?.trim(),
+  };
 }
 
 export interface Requirement {
@@ -88,7 +95,6 @@ export function formatRequirement({ text, origin, isVerbatim }: Requirement, ext
   if (typeof parsed === "string") throw new PackagingError(`${origin}: ${quote(text)} is no requirement: ${parsed}`);
   const { base, marker, givenMarker } = parsed;
   if (extra !== undefined) return `${base}; ${marker === undefined ? "" : `(${marker}) and `}extra == '${extra}'`;
-  if (isVerbatim)
-    return marker === undefined ? text.trim() : `${base}; ${givenMarker}`;
+  if (isVerbatim) return marker === undefined ? text.trim() : `${base}; ${givenMarker}`;
   return marker === undefined ? base.trimEnd() : `${base}; ${marker}`;
 }

@@ -24,7 +24,10 @@ test("a link that leads to nothing in the wheel is an error", async () => {
 });
 
 test("the links of a py_binary's virtual environment are left out", async () => {
-  const wheel = await buildWheel({}, [textFile("pk/main.py"), link(".deps/pk/_main.venv/bin/python3", "../../../../python")]);
+  const wheel = await buildWheel({}, [
+    textFile("pk/main.py"),
+    link(".deps/pk/_main.venv/bin/python3", "../../../../python"),
+  ]);
   assert.deepEqual([filesIn(wheel), wheel.warnings], [["pk/main.py"], []]);
 });
 

@@ -9,7 +9,9 @@ import { attempt, run } from "../../../support/rpm.mjs";
 import { filesIn, installed, library, link, offered, valuesOf } from "../../../support/wheels.mjs";
 
 const versioned = ["-Wl,-soname,libv.so.1", `-Wl,--version-script,${saved("V1 { v; };")}`];
-const [v1, v2] = [1, 2].map((number) => library("libv.so.1", `int v(void) { return ${number}; }`, { flags: versioned }));
+const [v1, v2] = [1, 2].map((number) =>
+  library("libv.so.1", `int v(void) { return ${number}; }`, { flags: versioned }),
+);
 const extensionOf = (lib, flags = []) =>
   library("ext.so", "int v(void); int value(void) { return v(); }", { needs: [lib], flags });
 const [ext1, ext2] = [v1, v2].map((lib) => extensionOf(lib));
@@ -53,7 +55,10 @@ test("an extension gets the libraries that it needs, under new names, and no oth
   const wheel = await build([{ dest: ".deps/pk/ext.so", src: ext1 }, ...offered(unused, v1)]);
   assert.deepEqual(shapeOf(wheel), ["pk/ext.so", "pk.libs/libv-#.so.1"]);
   const [root, path] = [unpacked(wheel), filesIn(wheel)[1]];
-  assert.deepEqual(dynamicOf(join(root, "pk/ext.so")), [`(NEEDED) [${basename(path)}]`, "(RUNPATH) [$ORIGIN/../pk.libs]"]);
+  assert.deepEqual(dynamicOf(join(root, "pk/ext.so")), [
+    `(NEEDED) [${basename(path)}]`,
+    "(RUNPATH) [$ORIGIN/../pk.libs]",
+  ]);
   assert.deepEqual(dynamicOf(join(root, path)), [`(SONAME) [${basename(path)}]`]);
 });
 
@@ -112,7 +117,12 @@ test("a library that the user placed keeps its name, and is stored once whatever
     link("pk/lib/libunused.so", "libunused.so.1"),
     ...offered(v1),
   ]);
-  assert.deepEqual(shapeOf(wheel), ["pk/ext.so", "pk/lib/libunused.so", "pk/lib/libunused.so.1", "pk/lib/libv.so.1.2.3"]);
+  assert.deepEqual(shapeOf(wheel), [
+    "pk/ext.so",
+    "pk/lib/libunused.so",
+    "pk/lib/libunused.so.1",
+    "pk/lib/libv.so.1.2.3",
+  ]);
   assert.deepEqual(loaded(wheel, "pk/ext.so"), [1]);
 });
 
@@ -127,7 +137,9 @@ test("a search path that finds a placed library wins over what the build offers"
 });
 
 test("auto finds a placed library with nothing offered, and leaves a file alone that finds it already", async () => {
-  const right = library("ext.so", "int v(void); int value(void) { return v(); }", { flags: [v1, "-Wl,-rpath,${ORIGIN}/lib/"] });
+  const right = library("ext.so", "int v(void); int value(void) { return v(); }", {
+    flags: [v1, "-Wl,-rpath,${ORIGIN}/lib/"],
+  });
   const files = { "pk/lost.so": ext1, "pk/right.so": right, "pk/lib/libv.so.1": v1 };
   const wheel = await build(
     Object.entries(files).map(([dest, src]) => ({ dest, src })),
@@ -147,7 +159,11 @@ test("the libraries that runfiles put into _solib directories are bundled too", 
 });
 
 test("a library of the build among plain targets is bundled too, unless a search path finds it where it is", async () => {
-  const listed = [{ dest: ".deps/pk/libv.so.1", src: v1 }, { dest: ".deps/pk/libunused.so", src: unused }, ...offered(v1, unused)];
+  const listed = [
+    { dest: ".deps/pk/libv.so.1", src: v1 },
+    { dest: ".deps/pk/libunused.so", src: unused },
+    ...offered(v1, unused),
+  ];
   const moved = await build([{ dest: ".deps/pk/ext.so", src: ext1 }, ...listed]);
   assert.deepEqual(shapeOf(moved), ["pk/ext.so", "pk/libunused.so", "pk.libs/libv-#.so.1"]);
   const found = await build([{ dest: ".deps/pk/ext.so", src: extensionOf(v1, ["-Wl,-rpath,$ORIGIN"]) }, ...listed]);
@@ -172,16 +188,27 @@ test("files in .data find their libraries once they are installed", async () => 
     { dest: ".data/scripts/tool", src: tool },
     ...offered(v1),
   ]);
-  assert.deepEqual(shapeOf(wheel), ["pk-1.data/platlib/pk/ext.so", "pk-1.data/scripts/tool", "pk.scripts/tool", "pk.libs/libv-#.so.1"]);
+  assert.deepEqual(shapeOf(wheel), [
+    "pk-1.data/platlib/pk/ext.so",
+    "pk-1.data/scripts/tool",
+    "pk.scripts/tool",
+    "pk.libs/libv-#.so.1",
+  ]);
   const inPrefix = await build(
-    [{ dest: ".data/data/libexec/far", src: tool }, ...offered(v1), ...binary(".data/scripts/near", tool, ".data/data/lib", v1)],
+    [
+      { dest: ".data/data/libexec/far", src: tool },
+      ...offered(v1),
+      ...binary(".data/scripts/near", tool, ".data/data/lib", v1),
+    ],
     { distribution: "other" },
   );
   assert.deepEqual(
     shapeOf(inPrefix),
     ["data/libexec/far", "scripts/near", "data/lib/libv-#.so.1"].map((path) => `other-1.data/${path}`),
   );
-  const alone = await build([{ dest: ".data/data/libexec/alone", src: tool }, ...offered(v1)], { distribution: "third" });
+  const alone = await build([{ dest: ".data/data/libexec/alone", src: tool }, ...offered(v1)], {
+    distribution: "third",
+  });
   const bin = installed(wheel, inPrefix, alone);
   assert.deepEqual(valuesOf(bin, "pk/ext.so"), [1]);
   for (const name of ["tool", "near", "../libexec/far", "../libexec/alone"]) {
@@ -193,7 +220,9 @@ test("files in .data find their libraries once they are installed", async () => 
 test("external libraries, the C library and Python's stay out", async () => {
   const [python, libm] = ["libpython3.12.so.1.0", "libm.so.6"].map((name) => library(name, ""));
   const src = extensionOf(v1, ["-Wl,--no-as-needed", python, libm]);
-  const wheel = await build([{ dest: "ext.so", src }, ...offered(v1, python, libm)], { external_libraries: ["libv.*"] });
+  const wheel = await build([{ dest: "ext.so", src }, ...offered(v1, python, libm)], {
+    external_libraries: ["libv.*"],
+  });
   assert.deepEqual(filesIn(wheel), ["ext.so"]);
   assert.ok(dynamicOf(join(unpacked(wheel), "ext.so")).includes("(NEEDED) [libv.so.1]"));
 });
@@ -209,7 +238,10 @@ test("the attributes strip and runpath hold, and strip passes to the libraries",
 
 test("a file that cannot be changed is an error, unless it need not be", async () => {
   const sealed = (path) => saved(Buffer.concat([fs.readFileSync(path), Buffer.alloc(9000, "payload")]), basename(path));
-  await assert.rejects(build([{ dest: "ext.so", src: sealed(ext1) }, ...offered(v1)]), /"ext.so" cannot be linked to the/);
+  await assert.rejects(
+    build([{ dest: "ext.so", src: sealed(ext1) }, ...offered(v1)]),
+    /"ext.so" cannot be linked to the/,
+  );
   await assert.rejects(build([{ dest: "ext.so", src: ext1 }, ...offered(sealed(v1))]), /"libv.so.1" cannot be linked/);
   await build([{ dest: "libunused.so", src: sealed(unused) }, ...offered(v1)]);
 });

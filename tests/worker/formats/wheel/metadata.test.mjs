@@ -16,10 +16,15 @@ test("a license expression and license files need metadata 2.4, and nothing else
     extra_requires: [["Fast_Math", ["a"]]],
   });
   assert.deepEqual(fieldIn(wheel, "Metadata-Version"), ["2.4"]);
-  assert.deepEqual(fieldIn(wheel, "License-Expression"), ["(MIT OR Apache-2.0 WITH LLVM-exception) AND LicenseRef-Own"]);
+  assert.deepEqual(fieldIn(wheel, "License-Expression"), [
+    "(MIT OR Apache-2.0 WITH LLVM-exception) AND LicenseRef-Own",
+  ]);
   assert.deepEqual(fieldIn(wheel, "License-File"), files);
   assert.equal(textIn(wheel, "pk-1.dist-info/licenses/b/COPYING"), "b");
-  assert.deepEqual([...fieldIn(wheel, "Provides-Extra"), ...requiresOf(wheel)], ["fast-math", "a; extra == 'fast-math'"]);
+  assert.deepEqual(
+    [...fieldIn(wheel, "Provides-Extra"), ...requiresOf(wheel)],
+    ["fast-math", "a; extra == 'fast-math'"],
+  );
 
   for (const flags of [{ license_expression: "MIT" }, { license_files: [join(root, "LICENSE")] }]) {
     assert.deepEqual(fieldIn(await buildWheel(flags), "Metadata-Version"), ["2.4"]);
@@ -37,7 +42,14 @@ test("a project's licence is an expression only if it can be", async () => {
 });
 
 test("a wrong license expression is an error, and so are both kinds of licence", async () => {
-  for (const text of ["Apache 2", "MIT OR", "MIT OR Ours", "LicenseRef-a+", "DocumentRef-a:LicenseRef-b", "MIT WITH x"]) {
+  for (const text of [
+    "Apache 2",
+    "MIT OR",
+    "MIT OR Ours",
+    "LicenseRef-a+",
+    "DocumentRef-a:LicenseRef-b",
+    "MIT WITH x",
+  ]) {
     await assert.rejects(buildWheel({ license_expression: text }), /is no SPDX expression/, text);
   }
   await assert.rejects(buildWheel({ license_expression: "MIT", license: "MIT" }), /cannot have both/);
@@ -87,7 +99,13 @@ test("a path that pip or uv would refuse is an error", async () => {
     ".data/scripts/python": /would replace/,
   };
   for (const [path, message] of Object.entries(cases)) await assert.rejects(buildWheel({}, [textFile(path)]), message);
-  const fine = [`pk/${"a".repeat(255)}`, "pk/x.dist-info/a", "pk/a.data", ".data/data/a/python", ".data/scripts/pythonic"];
+  const fine = [
+    `pk/${"a".repeat(255)}`,
+    "pk/x.dist-info/a",
+    "pk/a.data",
+    ".data/data/a/python",
+    ".data/scripts/pythonic",
+  ];
   await buildWheel(
     {},
     fine.map((path) => textFile(path)),
@@ -118,13 +136,25 @@ test("requirements are spelled as Python's tools do, and wrong ones are errors",
     "c ~= 1.2": "c~=1.2",
     "d === 1.0": "d===1.0",
     "e != 1.0+local": "e!=1.0+local",
-    "f @ https://example.org/f.zip#sha256=00 ; 'a' not  in os_name": 'f @ https://example.org/f.zip#sha256=00 ; "a" not in os_name',
+    "f @ https://example.org/f.zip#sha256=00 ; 'a' not  in os_name":
+      'f @ https://example.org/f.zip#sha256=00 ; "a" not in os_name',
     "g @ https://example.org/g.zip": "g @ https://example.org/g.zip",
     "h;( os_name=='a' or os_name=='b' )and os_name!='c'": 'h; (os_name == "a" or os_name == "b") and os_name != "c"',
   };
   const wheel = await buildWheel({ requires_file: saved(Object.keys(lines).join("\n")) });
   assert.deepEqual(requiresOf(wheel), Object.values(lines));
-  const wrong = ["a ~= 1", "a >= 1.*", "a >= 1+b", "a == 1a1.*", "a === b", "a[-]", "a @ b", "a; 'a' == 'b'", "a; b == 'c'", "a;"];
+  const wrong = [
+    "a ~= 1",
+    "a >= 1.*",
+    "a >= 1+b",
+    "a == 1a1.*",
+    "a === b",
+    "a[-]",
+    "a @ b",
+    "a; 'a' == 'b'",
+    "a; b == 'c'",
+    "a;",
+  ];
   for (const text of wrong) await assert.rejects(buildWheel({ requires: [text] }), /is no requirement/, text);
 });
 
@@ -143,7 +173,10 @@ d \\`;
   const wheel = await buildWheel({ requires_file: saved(text) });
   assert.deepEqual(requiresOf(wheel), ["a<2,>=1", 'b; platform_version == "#1 -x"', "c", "d"]);
   assert.deepEqual(wheel.warnings, []);
-  await assert.rejects(buildWheel({ requires_file: saved("a \\\n>=1\nb c", "r.txt") }), /r.txt:3: "b c" is no requirement/);
+  await assert.rejects(
+    buildWheel({ requires_file: saved("a \\\n>=1\nb c", "r.txt") }),
+    /r.txt:3: "b c" is no requirement/,
+  );
 });
 
 test("-r is followed to the wheel's other files, and any other -r or -e gives a warning", async () => {
@@ -163,5 +196,8 @@ test("-r is followed to the wheel's other files, and any other -r or -e gives a 
     [...new Set(wheel.warnings)].map((text) => text.replace(root, "").split(" is left out")[0]),
     ['/base.txt:2: "-e ./local"', '/dev/dev.txt:2: "--requirement=other.txt"'],
   );
-  await assert.rejects(buildWheel({ requires_file: join(root, "loop.txt") }), /loop.txt:1: "-rloop.txt" includes itself/);
+  await assert.rejects(
+    buildWheel({ requires_file: join(root, "loop.txt") }),
+    /loop.txt:1: "-rloop.txt" includes itself/,
+  );
 });

@@ -95,8 +95,14 @@ test("auto gives the most widely usable tag, which is then no cause for a warnin
 test("auto says why no manylinux tag fits, and fails if no tag does", async () => {
   const wheel = await build("auto", [outside]);
   assert.equal(basename(wheel.path), "pk-1-py3-none-linux_x86_64.whl");
-  assert.match(wheel.warnings.join(), /"pk\/ext.so" needs the library libssl.so.3, .* linux_x86_64, which PyPI refuses$/);
-  await assert.rejects(build("auto", [plain, forMachine(plain, 183)]), /"pk\/other.so" is built for aarch64, and other/);
+  assert.match(
+    wheel.warnings.join(),
+    /"pk\/ext.so" needs the library libssl.so.3, .* linux_x86_64, which PyPI refuses$/,
+  );
+  await assert.rejects(
+    build("auto", [plain, forMachine(plain, 183)]),
+    /"pk\/other.so" is built for aarch64, and other/,
+  );
 });
 
 test("a library that is in the wheel, or is named as external, breaks no tag", async () => {
@@ -109,7 +115,10 @@ test("a library that is in the wheel, or is named as external, breaks no tag", a
 });
 
 test("a copy of the C library in the wheel is not the one that is loaded", async () => {
-  const wheel = await build("auto", [needing("libc.so.6@GLIBC_2.28"), library("libc.so.6", "", { flags: ["-nostdlib"] })]);
+  const wheel = await build("auto", [
+    needing("libc.so.6@GLIBC_2.28"),
+    library("libc.so.6", "", { flags: ["-nostdlib"] }),
+  ]);
   assert.match(wheel.path, /manylinux_2_28_x86_64/);
 });
 
@@ -117,7 +126,11 @@ test("a tag that a file breaks gives one warning, with the file and the reason",
   const cases = [
     ["any", plain, 'is native code, but the wheel is for any platform; set platform = "auto"'],
     ["any", ["ext.so", machO(ARM, 11, 0)], "is native code"],
-    ["manylinux_2_28_aarch64", plain, "is built for x86_64. That breaks the platform manylinux_2_28_aarch64; the files allow manylinux_2_5_x86_64"],
+    [
+      "manylinux_2_28_aarch64",
+      plain,
+      "is built for x86_64. That breaks the platform manylinux_2_28_aarch64; the files allow manylinux_2_5_x86_64",
+    ],
     ["linux_i686", plain, "is built for x86_64"],
     ["musllinux_1_2_x86_64", plain, "is built for the C library glibc"],
     ["musllinux_1_2_x86_64", needing("libstdc++.so.6"), "needs the library libstdc++.so.6"],
@@ -129,9 +142,17 @@ test("a tag that a file breaks gives one warning, with the file and the reason",
     ["macosx_11_0_universal2", ["ext.so", machO(ARM, 11, 0)], "is built for arm64"],
     ["macosx_11_0_arm64", ["ext.so", machO(ARM, 14, 0)], "needs macOS 14.0"],
     ["manylinux_2_28_x86_64", cxx, "needs GLIBCXX_3.4.26 of libstdc++.so.6"],
-    ["manylinux_2_34_x86_64.manylinux2010_x86_64", needing("libc.so.6@GLIBC_2.28", "libm.so.6@GLIBC_2.14"), "needs glibc 2.28"],
+    [
+      "manylinux_2_34_x86_64.manylinux2010_x86_64",
+      needing("libc.so.6@GLIBC_2.28", "libm.so.6@GLIBC_2.14"),
+      "needs glibc 2.28",
+    ],
     ["manylinux_2_34_x86_64", needing("libc.so.6@GLIBC_PRIVATE"), "needs GLIBC_PRIVATE"],
-    ["manylinux_2_34_x86_64", needing("libpython3.12.so.1.0"), "needs libpython3.12.so.1.0, which not every Python has"],
+    [
+      "manylinux_2_34_x86_64",
+      needing("libpython3.12.so.1.0"),
+      "needs libpython3.12.so.1.0, which not every Python has",
+    ],
     ["manylinux_2_34_x86_64", outside, "needs the library libssl.so.3"],
   ];
   for (const [platform, file, reason] of cases) {

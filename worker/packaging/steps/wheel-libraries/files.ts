@@ -31,14 +31,16 @@ export async function inspectWithFound(
 ): Promise<Inspections> {
   const all = new Map<Entry, Inspection>();
   const asked = new Set(entries.map(nameOf));
-  for (let next = entries.filter((entry) => !isPythonSource(entry)); next.length > 0; ) {
+  for (let next = entries.filter((entry) => !isPythonSource(entry)); next.length > 0;) {
     const inspections = await inspectAll(request, next);
     for (const [entry, inspection] of inspections) all.set(entry, inspection);
     const { mtime } = next[0]!;
     const names = namesNeededBy(inspections).filter((name) => !asked.has(name) && asked.add(name));
     next = names.flatMap((name) => {
       if (isLeftOut(name) || isOnSomeManylinux(name)) return [];
-      const path = directories.map((directory) => posix.join(directory, name)).find((one) => attempt(() => request.disk.stat(one)));
+      const path = directories
+        .map((directory) => posix.join(directory, name))
+        .find((one) => attempt(() => request.disk.stat(one)));
       if (path === undefined) return [];
       const file = madeFile(name, request.disk.measure(path), mtime, path, 0o755);
       return { ...file, input: path, role: { kind: "library", libdir: "" } };
@@ -97,7 +99,8 @@ export async function elfFilesOf(
   for (const [entry, file] of hashed) files.set(entry, { ...file, hash: hashes.get(entry.content!) });
   const all = [...files.values()];
   for (const [entry, file] of files) {
-    if (roleOf(entry, "library")?.listed && file.hash && mayMove(file, all)) files.set(entry, { ...file, isPlaced: false });
+    if (roleOf(entry, "library")?.listed && file.hash && mayMove(file, all))
+      files.set(entry, { ...file, isPlaced: false });
   }
   return { files, aliases };
 }

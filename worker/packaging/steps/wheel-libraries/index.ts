@@ -35,7 +35,10 @@ const rootOf = (path: string): Place["root"] => installedPlace(path).root;
 function uniqueName(library: ElfEntry, needs: Needs): string {
   const loaded = new Set([library]);
   for (const one of loaded) for (const next of needs.get(one)!.values()) loaded.add(next);
-  const digest = createHash("sha256").update([...loaded].map(({ hash }) => hash).join("")).digest("hex").slice(0, 8);
+  const digest = createHash("sha256")
+    .update([...loaded].map(({ hash }) => hash).join(""))
+    .digest("hex")
+    .slice(0, 8);
   return posix.basename(library.linking.soname ?? library.entry.path).replace(/(?=\.so\b|$)/, `-${digest}`);
 }
 
@@ -83,7 +86,9 @@ function searchPathFor({ file, path, isBundled, libraries }: Stored, { directori
   const before = installedPlace(file.linkedAt);
   const hasMoved = !isBundled && file.linkedAt !== path && before.root === rootOf(path);
   const own = searchPathOf(file)
-    .filter((one) => !isBuildPath(one) && !directories.some((directory) => resolve(directory) === posix.resolve("/", one)))
+    .filter(
+      (one) => !isBuildPath(one) && !directories.some((directory) => resolve(directory) === posix.resolve("/", one)),
+    )
     .map((one) => {
       if (!hasMoved || !ORIGIN.test(one)) return one;
       const back = wayBetween(path, parentOf(before.path)).replace(ORIGIN, ".");
@@ -108,7 +113,10 @@ function editOf(stored: Stored, bundling: Bundling): Edit {
 
 export default mainStep(async (given, { request, bundling }) => {
   // Their new names let different libraries share a directory.
-  const planned = given.flatMap((entry) => [entry, ...(entry.rivals ?? []).map((one) => ({ ...one, path: entry.path }))]);
+  const planned = given.flatMap((entry) => [
+    entry,
+    ...(entry.rivals ?? []).map((one) => ({ ...one, path: entry.path })),
+  ]);
   const external = bundling!.external.map((glob) => compileGlob(glob));
   const isLeftOut = (name: string): boolean => isOfProcess(name) || external.some((test) => test(name));
   const inspections = await inspectWithFound(request, planned, bundling!.directories, isLeftOut);
@@ -117,7 +125,10 @@ export default mainStep(async (given, { request, bundling }) => {
   const needs = resolveNeeds([...files.values()], isLeftOut);
   const { placed, bundled } = arrange(needs, bundling!);
   const all = [...placed.values(), ...sortByBytes([...bundled.values()], ({ path }) => path)];
-  const edited = await editAll(request, all.map((stored) => editOf(stored, bundling!)));
+  const edited = await editAll(
+    request,
+    all.map((stored) => editOf(stored, bundling!)),
+  );
   const finished = all.map(({ file: { entry }, path, strip, isBundled, libraries }, index): Entry => {
     const { content = entry.content, leftBecause } = edited[index]!;
     const isRenamed = [...libraries].some(([name, library]) => name !== posix.basename(library));
@@ -129,7 +140,14 @@ export default mainStep(async (given, { request, bundling }) => {
       );
     }
     const { runpath: _, ...attributes } = entry.attributes;
-    return { ...entry, path, content, role: undefined, rivals: undefined, attributes: strip ? { ...attributes, strip } : attributes };
+    return {
+      ...entry,
+      path,
+      content,
+      role: undefined,
+      rivals: undefined,
+      attributes: strip ? { ...attributes, strip } : attributes,
+    };
   });
   const byFile = new Map([...placed.keys()].map((file, index) => [file, finished[index]!]));
   const kept = entries.flatMap((entry): Entry | Entry[] => {

@@ -43,7 +43,10 @@ export function reaches(file: ElfEntry, library: ElfEntry): boolean {
   const [from, to] = [installedPlace(file.linkedAt), installedPlace(library.entry.path)];
   const leadsThere = (path: string): boolean =>
     posix.join(parentOf(from.path), path.replace(ORIGIN, "."), posix.basename(to.path)) === to.path;
-  return from.root === to.root && searchPathOf(file).some((path) => ORIGIN.test(path) && !isBuildPath(path) && leadsThere(path));
+  return (
+    from.root === to.root &&
+    searchPathOf(file).some((path) => ORIGIN.test(path) && !isBuildPath(path) && leadsThere(path))
+  );
 }
 
 /** Whether Bazel linked `file` against this very library. */
