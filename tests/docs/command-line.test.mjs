@@ -23,6 +23,6 @@ test("the command line's examples run without a warning", () => {
     encoding: "utf8",
   });
   assert.deepEqual([status, stderr], [0, ""]);
-  assert.match(stdout, /^app_1\.2_amd64\.deb\napp_1\.2\.0~rc1_amd64\.deb\n/m);
+  assert.match(stdout, /^app_1\.2_amd64\.deb\ndist\/greeter-1\.2-py3-none-any\.whl\napp_1\.2\.0~rc1_amd64\.deb\n/m);
   assert.equal(fs.readFileSync(join(cwd, "unpacked/usr/share/doc/app/a.md"), "utf8"), "a");
 });
