@@ -20,6 +20,7 @@ export interface Account {
   readonly line: string;
 }
 
+export const NO_LOGIN = "/usr/sbin/nologin";
 const MAX_FILE_BYTES = 1 << 20;
 /** Those of Debian's base-passwd and Fedora's setup. */
 const BASE_NAMES = new Set(
@@ -33,9 +34,17 @@ export function isSysusersFile({ type, path }: Entry): boolean {
   return type === "file" && path.endsWith(".conf") && /^\/?usr\/lib\/sysusers\.d\/[^/]+$/.test(undotted(path));
 }
 
-export function accountsIn(request: Request, { content }: Entry): Account[] {
-  const text = content ? readPart(request.disk.root, content, 0, MAX_FILE_BYTES).toString() : "";
-  return text.split("\n").flatMap((line): Account[] => {
+export function textOf(request: Request, { content }: Entry): string {
+  return content ? readPart(request.disk.root, content, 0, MAX_FILE_BYTES).toString() : "";
+}
+
+/** Whether useradd can make it. A specifier, or a group that is given by its number, is left to systemd-sysusers. */
+export function isPlain({ line, group = "" }: Account): boolean {
+  return !line.includes("%") && !/^\d/.test(group);
+}
+
+export function accountsIn(request: Request, entry: Entry): Account[] {
+  return textOf(request, entry).split("\n").flatMap((line): Account[] => {
     const words = line.match(/"[^"]*"|'[^']*'|\S+/g) ?? [];
     const [type, name, ids, comment, home, shell] = words.map(
       (word) => word.replace(/^(["'])(.*)\1$/, "$2").replace(/^-$/, "") || undefined,
@@ -54,26 +63,30 @@ const EXISTS = 9;
 
 /** Lines of shell that make them, unless they exist. Where a number is taken, another will do. */
 export function commandsToMake(accounts: readonly Account[], commonFlags = ""): string[] {
-  const groupOf = ({ id, name }: Account): string =>
+  const groupOf = ({ id, name }: Pick<Account, "id" | "name">): string =>
     `groupadd ${commonFlags}--system --force ${id === undefined ? "" : `--gid ${id} `}${shellWord(name)}`;
   const ofKind = (wanted: Account["kind"]): Account[] => accounts.filter(({ kind }) => kind === wanted);
   const users = ofKind("u").flatMap((user) => {
-    const { name, id, group = name, comment = name, home = "/", shell = "/usr/sbin/nologin" } = user;
+    const { name, id, group = name, comment = name, home = "/", shell = NO_LOGIN } = user;
     const settings = Object.entries({ gid: group, "home-dir": home, shell, comment }).map(
       ([flag, value]) => `--${flag} ${shellWord(value)}`,
     );
     const command = (number: string): string =>
       `useradd ${commonFlags}--system --no-create-home ${settings.join(" ")} ${number}${shellWord(name)}`;
-    const making = [
+    return [
       `${command(id === undefined ? "" : `--uid ${id} `)} 2>/dev/null || [ $? -eq ${EXISTS} ] ||`,
       `  ${command("")}`,
     ];
-    return [...(user.group ? [] : [groupOf(user)]), ...making];
   });
   const members = ofKind("m").map(
     ({ name, group = "" }) => `usermod ${commonFlags}--append --groups ${shellWord(group)} ${shellWord(name)} || true`,
   );
-  return [...ofKind("g").map(groupOf), ...users, ...members];
+  const declared = accounts.filter(({ group }) => group === undefined);
+  // As systemd-sysusers does, a group that is only named is made too.
+  const named = new Set(accounts.flatMap(({ group }) => (group && !/^\d/.test(group) ? group : [])));
+  for (const { name } of declared) named.delete(name);
+  const groups = [...declared, ...Array.from(named, (name) => ({ name, id: undefined }))];
+  return [...groups.map(groupOf), ...users, ...members];
 }
 
 /** For a package that has no other way to make an owner before its files are unpacked. */

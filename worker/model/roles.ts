@@ -12,8 +12,8 @@ export const roleSchema = v.variant("kind", [
   /** It is packed only if a program needs it, unless the user has `listed` it too. With an empty `libdir`, a wheel chooses. */
   v.strictObject({ kind: v.literal("library"), libdir: v.string(), listed: v.optional(v.boolean()) }),
   v.strictObject({ kind: v.literal("unit"), enable: v.boolean(), start: v.boolean(), restart: v.boolean() }),
-  /** A sysusers.d file whose accounts the package makes. */
-  v.strictObject({ kind: v.literal("account") }),
+  /** A sysusers.d file whose accounts the package makes. `lookup` is false if an image need not know their names. */
+  v.strictObject({ kind: v.literal("account"), lookup: v.optional(v.boolean()) }),
   v.strictObject({ kind: v.literal("document"), type: v.picklist(DOCUMENT_TYPES) }),
   /** Of a pkg_app. The first `depth` parts of its path are the directory, below which `exclude` holds. */
   v.strictObject({

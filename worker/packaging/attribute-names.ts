@@ -4,7 +4,7 @@ import { quote } from "../common/errors.ts";
 import type { Report } from "../runtime/report.ts";
 
 const KNOWN =
-  "mode modes user group uid gid mtime stamp xattrs capabilities zip_compression rpm_filetag config strip runpath owned";
+  "mode modes user group uid gid mtime stamp xattrs capabilities zip_compression rpm_filetag config strip runpath owned moved_from purge";
 /** What other tools call them. */
 const SYNONYMS = new Map(
   Object.entries({

@@ -7,6 +7,7 @@ _TYPES = {
     "modes": "dict",
     "mtime": "int",
     "owned": "bool",
+    "purge": "bool",
     "runpath": "list",
     "stamp": "bool",
     "uid": "int",
@@ -30,6 +31,8 @@ def pkg_attributes(
         runpath = None,
         config = None,
         owned = None,
+        moved_from = None,
+        purge = None,
         **kwargs):
     """Makes the `attributes` of a mapping rule. A format ignores those that it cannot store.
 
@@ -49,6 +52,8 @@ def pkg_attributes(
       runpath: The directories in which ELF files look for libraries, such as `["$ORIGIN/../lib"]`. An empty list removes them.
       config: Whether an administrator's edits survive an upgrade: a deb's conffile, and an rpm's `%config(noreplace)`.
       owned: Whether an rpm owns the directories that hold these files, but for the system's, so that removal leaves nothing.
+      moved_from: A configuration file's path in an earlier version, or a list of such paths. An upgrade carries an administrator's edits from there. A path that ends in `/` gets the file's name. It implies `config`.
+      purge: Whether purging a deb removes these directories with all that is in them.
       **kwargs: Any others, such as `rpm_filetag`.
 
     Returns:
@@ -68,13 +73,15 @@ def pkg_attributes(
         stamp = stamp,
         strip = strip,
         runpath = runpath,
-        config = config,
+        config = True if moved_from and config == None else config,
         owned = owned,
+        moved_from = moved_from or None,
+        purge = purge,
     )
     attributes = {name: value for name, value in named.items() if value != None}
     for name, value in attributes.items():
         expected = _TYPES.get(name, "string")
-        if type(value) != expected and (name, value) != ("mtime", "content"):
+        if type(value) != expected and (name, value) != ("mtime", "content") and (name, type(value)) != ("moved_from", "list"):
             fail("pkg_attributes: {} must be of type {}, but is {}".format(name, expected, repr(value)))
     for name, id in (("user", "uid"), ("group", "gid")):
         if attributes.get(name, "").isdigit() and id not in attributes:

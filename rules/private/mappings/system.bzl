@@ -28,8 +28,8 @@ pkg_service = rule(
     doc = "Lays out systemd units. A deb and an rpm get the scripts that enable, start, restart and stop them, and a layer the links that enable them.",
     implementation = _pkg_service_impl,
     attrs = {
-        "enable": attr.bool(doc = "Whether a first installation enables the units that have an `[Install]` section.", default = True),
-        "restart_after_upgrade": attr.bool(doc = "Whether an upgrade restarts the units that are running.", default = True),
+        "enable": attr.bool(doc = "Whether the units that have an `[Install]` section are enabled when they are first installed.", default = True),
+        "restart_after_upgrade": attr.bool(doc = "Whether an upgrade restarts the units that are running, except jobs and connections.", default = True),
         "start": attr.bool(doc = "Whether installing starts the units that it has enabled, where systemd is running.", default = True),
         "units": attr.label_list(doc = "Unit files: services, sockets, timers and others, templates included.", mandatory = True, allow_files = True),
     },
@@ -50,16 +50,22 @@ def _pkg_user_impl(ctx):
     number = str(ctx.attr.uid) if ctx.attr.uid > 0 else "-"
     lines = [] if group == user else ["g {} {}".format(group, number)]
     lines.append("u {0} {1} {0} {2}".format(user, number + ("" if group == user else ":" + group), home or "-"))
+    lines += ["m {} {}".format(user, _account_name(name, "groups")) for name in ctx.attr.groups]
     file = ctx.actions.declare_file(ctx.label.name + ".sysusers")
     ctx.actions.write(file, "\n".join(lines) + "\n")
-    return layout_of(ctx, [({"/usr/lib/sysusers.d/{}.conf".format(user): file}, with_role(_READABLE, "account"))])
+    return layout_of(ctx, [({"/usr/lib/sysusers.d/{}.conf".format(user): file}, with_role(_READABLE, "account", lookup = ctx.attr.lookup))])
 
 pkg_user = rule(
     doc = "Declares a system user. A deb or an rpm makes it before its files are unpacked, and leaves it when it is removed.",
     implementation = _pkg_user_impl,
     attrs = {
         "group": attr.string(doc = "Its group, which is made too. The user's name if unset."),
+        "groups": attr.string_list(doc = "Further groups that it is a member of. One that does not exist is made."),
         "home": attr.string(doc = "Its home directory, which is not made: declare it with `pkg_mkdirs`. `/` if unset."),
+        "lookup": attr.bool(
+            doc = "Whether an image must know the user's name, for which its layers need `/etc/passwd` and `/etc/group`. Turn it off if the image runs by number, or runs `systemd-sysusers`.",
+            default = True,
+        ),
         "uid": attr.int(doc = "The number of the user and of its group. In a layer, its files get this number. 0 lets the system choose."),
         "user": attr.string(doc = "The user's name. The target's name if unset."),
     },

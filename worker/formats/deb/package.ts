@@ -6,6 +6,7 @@ import { readLatin1 } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import { chosen, DEBUG, type Destination, type Encoding, type Part, type Written } from "../format.ts";
 import { warnOfUnmadeOwner } from "../../linux/accounts.ts";
+import { warnOfUnmarked } from "../../linux/configuration.ts";
 import { asDebugFiles } from "../../linux/debug-files.ts";
 import { withDebianDirectories } from "../../linux/directory-macros.ts";
 import type { Signature } from "../../model/description.ts";
@@ -81,18 +82,13 @@ async function withLibraryRelations(
   return { ...control, ...Object.fromEntries(keys.map((key) => [key, control[key]!.flatMap(fill)])) };
 }
 
-async function addScripts(request: Request, part: Part, members: Members): Promise<void> {
-  if (!part.units?.length && !part.accounts?.length) return;
-  const { additionsFor, withAdditions } = await import("./scripts.ts");
-  const additions = additionsFor(part);
-  for (const name of ["preinst", "postinst", "prerm", "postrm"] as const) {
-    // As bytes, since the user's script may be in any encoding.
-    const lines = additions[name].map((line) => Buffer.from(line).toString("latin1"));
-    if (lines.length > 0)
-      members[name] = contentFrom(
-        Buffer.from(withAdditions(name, readLatin1(request.disk.root, members[name]), lines), "latin1"),
-      );
-  }
+async function addScripts(request: Request, name: string, part: Part, members: Members): Promise<void> {
+  const asks = ({ attributes }: Entry): unknown => attributes["moved_from"] || attributes["purge"];
+  if (!part.units?.length && !part.accounts?.length && !part.entries.some(asks)) return;
+  const { withAdditions } = await import("./scripts.ts");
+  // As bytes, since the user's script may be in any encoding.
+  const scripts = withAdditions(request.report, name, part, (script) => readLatin1(request.disk.root, members[script]));
+  for (const [script, text] of scripts) members[script] = contentFrom(Buffer.from(text, "latin1"));
 }
 
 async function mainContents(request: Request, part: Part, fields: DebFields, scratchBeside: string): Promise<Contents> {
@@ -114,11 +110,12 @@ async function mainContents(request: Request, part: Part, fields: DebFields, scr
     /chown|chgrp|statoverride/.test(readLatin1(request.disk.root, members.postinst));
   if (!mayMakeOwners) warnOfUnmadeOwner(request, part.entries, part.accounts);
   if (part.accounts?.length) control = { ...control, preDepends: [...(control.preDepends ?? []), "passwd"] };
-  await addScripts(request, part, members);
+  await addScripts(request, control.package, part, members);
   const entries = await withChangelogs(request, part, fields);
   const listed = (fields.conffiles ?? []).map((path) =>
     withDebianDirectories(path, control.package, control.architecture ?? "all"),
   );
+  if (part.units?.length) warnOfUnmarked(request.report, part.entries, listed);
   return {
     control,
     members,

@@ -1,43 +1,23 @@
-// What the maintainer scripts must do for a package's units and accounts, and how that joins the user's own.
+// What the maintainer scripts must do for a package's units, accounts and configuration, and how that joins the user's own.
 import type { Entry } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
+import type { Report } from "../../runtime/report.ts";
 import type { Part } from "../format.ts";
 import { commandsToMake } from "../../linux/accounts.ts";
-import { joinScripts, onEach, shellWord, when } from "../../linux/shell.ts";
-import { runningName, type Unit } from "../../linux/units.ts";
+import { commandsToApply, MOVE_FUNCTIONS, movesOf, onMoves, ownParentsOf, purgedOf } from "../../linux/configuration.ts";
+import { type Addition, isEmpty, isolated, joinScripts, shellWord, when } from "../../linux/shell.ts";
+import { unitFunctions } from "../../linux/unit-functions.ts";
+import { dpkgFunctions } from "./script-functions.ts";
 
-const IS_RUNNING = '[ -z "${DPKG_ROOT:-}" ] && [ -d /run/systemd/system ]';
-const IS_CONFIGURING = '[ "$1" = configure ] || [ "${1#abort-}" != "$1" ]';
-const RELOAD = "command systemctl --system daemon-reload >/dev/null || true";
+const SCRIPT_NAMES = ["preinst", "postinst", "prerm", "postrm"] as const;
+type ScriptName = (typeof SCRIPT_NAMES)[number];
 
-export type Additions = Record<"preinst" | "postinst" | "prerm" | "postrm", string[]>;
-
-function namesOf(units: readonly Unit[], test: (unit: Unit) => unknown): string[] {
-  return units.filter(test).map(runningName);
+function on(action: string, lines: readonly string[]): string[] {
+  return when(action.replace(/[\w-]+/g, '[ "$1" = $& ]'), lines);
 }
 
-/** The helper remembers which links it made, and so can tell that an administrator has removed one. */
-function enabling({ name }: Unit): string[] {
-  const helper = (verb: string): string => `deb-systemd-helper ${verb} ${shellWord(name)}`;
-  return [
-    `verb=update-state`,
-    `if ${helper("--quiet was-enabled")}; then verb=enable; fi`,
-    `${helper('"$verb"')} >/dev/null || true`,
-  ];
-}
-
-function starting(units: readonly Unit[]): string[] {
-  const invoke = (verb: string, test: (unit: Unit) => unknown): string[] =>
-    onEach(`deb-systemd-invoke ${verb}`, namesOf(units, test));
-  return [
-    RELOAD,
-    ...when(
-      '[ -n "${2:-}" ]',
-      invoke("try-restart", ({ restart }) => restart),
-    ),
-    // This passes over a unit that an administrator has disabled or masked.
-    ...invoke("start", ({ start }) => start),
-  ];
+function inRoot(path: string): string {
+  return `"$root"${shellWord(path)}`;
 }
 
 /** dpkg looks an owner up on the system that it runs on, even when it installs into another root. */
@@ -53,42 +33,83 @@ function owningInOtherRoot(entries: readonly Entry[], names: ReadonlySet<string>
   return when('[ -n "${DPKG_ROOT:-}" ] && [ "$1" = configure ]', lines.length > 0 ? [lookUp, ...lines] : []);
 }
 
-export function additionsFor({ units = [], accounts = [], entries }: Part): Additions {
-  const enabled = units.filter(({ links }) => links.length > 0);
-  const hasHelper = "command -v deb-systemd-helper >/dev/null";
+/** Whoever can write to a parent could replace it with a link to anywhere. */
+function purging(directory: string): string {
+  const guards = ownParentsOf(directory).map((parent) => `[ -L ${inRoot(parent)} ] || `);
+  return `${guards.join("")}rm -rf --one-file-system ${inRoot(directory)}`;
+}
+
+function additionsFor(name: string, { units = [], accounts = [], entries }: Part): Record<ScriptName, Addition> {
+  const moves = movesOf(entries);
+  const library = [...dpkgFunctions(name), ...unitFunctions(units, entries), ...MOVE_FUNCTIONS];
+  const block = (...lines: string[][]): string[] => isolated(lines.flat(), library);
+  const forUnits = (...lines: string[]): string[] => (units.length > 0 ? lines : []);
+  const making = commandsToMake(accounts, '${DPKG_ROOT:+--prefix "$DPKG_ROOT"} ');
+  const applying = units.length + accounts.length > 0 ? commandsToApply(entries) : [];
+  const shipped = new Set(moves.length > 0 ? entries.flatMap(({ path }) => [`/${path}`, ...ownParentsOf(path)]) : []);
+  const emptied = moves.flatMap(({ from }) => ownParentsOf(from)).filter((directory) => !shipped.has(directory));
   return {
-    preinst: when(
-      '[ "$1" = install ] || [ "$1" = upgrade ]',
-      commandsToMake(accounts, '${DPKG_ROOT:+--prefix "$DPKG_ROOT"} '),
-    ),
-    postinst: [
-      ...owningInOtherRoot(entries, new Set(accounts.map(({ name }) => name))),
-      ...when(IS_CONFIGURING, [
-        ...when(hasHelper, enabled.flatMap(enabling)),
-        ...when(IS_RUNNING, units.length > 0 ? starting(units) : []),
-      ]),
-    ],
-    prerm: when(`[ "$1" = remove ] && ${IS_RUNNING}`, onEach("deb-systemd-invoke stop", units.map(runningName))),
-    postrm: [
-      ...when(`[ "$1" = remove ] && ${IS_RUNNING}`, units.length > 0 ? [RELOAD] : []),
-      ...when(
-        `[ "$1" = purge ] && ${hasHelper}`,
-        onEach(
-          "deb-systemd-helper purge",
-          enabled.map(({ name }) => name),
+    preinst: {
+      early: [
+        // A root that is still being filled has no accounts to add to.
+        ...on("install || upgrade", when('[ -f "${DPKG_ROOT:-}/etc/passwd" ]', making)),
+        ...block(when('[ "$1" != abort-upgrade ] && [ -n "$2" ]', [...forUnits('prepare_units "$@"'), ...onMoves("set_aside", moves)])),
+      ],
+    },
+    postinst: {
+      early: [
+        ...owningInOtherRoot(entries, new Set(accounts.map((account) => account.name))),
+        ...block(
+          on("configure", [
+            ...onMoves("finish_move", moves),
+            ...emptied.map((directory) => `rmdir ${inRoot(directory)} 2>/dev/null`),
+            ...applying,
+          ]),
         ),
+      ],
+      late: block(on("configure", forUnits('finish_units "$@"')), on("abort-remove", forUnits("resume_units"))),
+    },
+    prerm: { early: block(on("remove", forUnits("suspend_units $pkg_units"))) },
+    postrm: {
+      early: block(
+        on("abort-install || abort-upgrade", [...onMoves("put_back", moves), ...forUnits("resume_units")]),
+        on("remove || disappear", forUnits('rm -f "$notes"', "reload_units")),
+        on("purge", forUnits("forget_units $(gone_of $pkg_units)")),
       ),
-    ],
+      // Once this script has succeeded, dpkg no longer undoes an upgrade.
+      late: block(
+        on("upgrade", [...forUnits('leave_units "$@"'), ...onMoves("move_back", moves)]),
+        on("purge", [...onMoves("purge_move", moves), ...purgedOf(entries).map(purging)]),
+      ),
+    },
   };
 }
 
-export function withAdditions(name: keyof Additions, own: string, lines: readonly string[]): string {
-  const ours = lines.join("\n");
-  if (own === "") return `#!/bin/sh\nset -e\n${ours}\n`;
-  if (own.includes("\0") || /^#!(?!.*[/ ](?:ba|da|a|k|z)?sh\b)/.test(own)) {
-    throw new PackagingError(
-      `the ${name} must be a shell script, so that the lines for services and users can join it`,
-    );
+function isShell(script: string): boolean {
+  return !script.includes("\0") && !/^#!(?!.*[/ ](?:ba|da|a|k|z)?sh\b)/.test(script);
+}
+
+/** The scripts that change. Theirs and the user's, which `ownOf` gives, hold one byte a character. */
+export function withAdditions(
+  report: Report,
+  name: string,
+  part: Part,
+  ownOf: (script: ScriptName) => string,
+): Map<ScriptName, string> {
+  const additions = additionsFor(name, part);
+  const asBytes = (lines: readonly string[] = []): string[] => lines.map((line) => Buffer.from(line).toString("latin1"));
+  const scripts = new Map<ScriptName, string>();
+  for (const script of SCRIPT_NAMES.filter((one) => !isEmpty(additions[one]))) {
+    const [own, { early, late }] = [ownOf(script), additions[script]];
+    if (isShell(own)) {
+      const joined = joinScripts(own, { early: asBytes(early), late: asBytes(late) });
+      scripts.set(script, own === "" ? `#!/bin/sh\nset -e\n${joined}\n` : joined);
+      continue;
+    }
+    const problem = `the ${script} must be a shell script, so that the lines for services, users and configuration can join it`;
+    const isOnlyForUnits = isEmpty(additionsFor(name, { ...part, units: [] })[script]);
+    if (script !== "preinst" || !isOnlyForUnits) throw new PackagingError(problem);
+    report.warn(`${problem}; without them, an upgrade may not follow units that are added or dropped`);
   }
-  return joinScripts(own, ours, name === "postinst");
+  return scripts;
 }

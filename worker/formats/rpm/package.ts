@@ -5,15 +5,17 @@ import { parentOf } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
 import { chosen, DEBUG, type Destination, type Encoding, type Part, type Written } from "../format.ts";
 import { type Account, accountsIn, commandsToMake, isSysusersFile, warnOfUnmadeOwner } from "../../linux/accounts.ts";
+import { warnOfUnmarked } from "../../linux/configuration.ts";
 import { asDebugFiles } from "../../linux/debug-files.ts";
 import type { Signature } from "../../model/description.ts";
 import { mayBePublicLibrary } from "../../linux/libraries.ts";
+import { isEmpty } from "../../linux/shell.ts";
 import { isSystemDirectory } from "../../linux/system-directories.ts";
 import { RPM_CODECS } from "./compression.ts";
 import { fullVersion, type RpmMetadata, scriptletsOf, versionAndRelease } from "./metadata.ts";
 import { type Relation, SENSE } from "./relations.ts";
-import { additionsFor, USERS_MARK, withAdditions } from "./scripts.ts";
-import type { Scriptlet } from "./types.ts";
+import { additionsFor, canJoin, SCRIPT_NAMES, USERS_MARK, withAddition } from "./scripts.ts";
+import type { Scriptlet, ScriptletName } from "./types.ts";
 import { writeRpm } from "./writer.ts";
 
 export interface RpmFields {
@@ -67,17 +69,21 @@ function providesOf({ kind, name, group, line }: Account): Relation[] {
   return [{ name: own, flags: SENSE.foundProvide | SENSE.equal, version }, ...implied];
 }
 
-function withScriptlets(metadata: RpmMetadata, part: Part, shipped: readonly Account[]): RpmMetadata {
+function withScriptlets(request: Request, metadata: RpmMetadata, part: Part, shipped: readonly Account[]): RpmMetadata {
   const hasLibrary = part.entries.some((entry) => entry.role?.kind === "library" && mayBePublicLibrary(entry));
-  const additions = additionsFor(part.units ?? [], part.accounts ?? [], hasLibrary);
   const scriptlets = { ...metadata.scriptlets };
-  for (const name of ["pre", "post", "preun", "postun"] as const) {
+  const givenAs = (name: ScriptletName): Scriptlet => {
     const given = scriptlets[name];
-    let own: Scriptlet = typeof given === "object" ? given : { script: given };
+    return typeof given === "object" ? given : { script: given };
+  };
+  const additions = additionsFor(metadata.name, part, hasLibrary, (name) => canJoin(givenAs(name)));
+  for (const name of SCRIPT_NAMES) {
+    let own = givenAs(name);
     if (own.script?.includes(USERS_MARK)) {
       own = { ...own, script: own.script.replaceAll(USERS_MARK, () => [":", ...commandsToMake(shipped)].join("\n")) };
     }
-    scriptlets[name] = additions[name].length > 0 ? withAdditions(name, own, additions[name]) : own;
+    const isVital = name !== "pre" || Boolean(part.accounts?.length);
+    scriptlets[name] = isEmpty(additions[name]) ? own : withAddition(request.report, name, own, additions[name], isVital);
   }
   if (!part.accounts?.length) return { ...metadata, scriptlets };
   const pre = [...(metadata.requiresContextual?.["pre"] ?? []), "/usr/sbin/useradd"];
@@ -108,7 +114,8 @@ async function mainContents(request: Request, part: Part, given: RpmMetadata): P
   );
   const mayMakeOwners = runsEarly || given.requires?.length || Object.keys(given.requiresContextual ?? {}).length > 0;
   if (!mayMakeOwners) warnOfUnmadeOwner(request, part.entries, provided);
-  const { entries, metadata } = await withChangelog(request, part, withScriptlets(given, part, shipped));
+  if (part.units?.length) warnOfUnmarked(request.report, part.entries);
+  const { entries, metadata } = await withChangelog(request, part, withScriptlets(request, given, part, shipped));
   return {
     entries: withDirectoriesOwned(entries.map(tagged), owns),
     metadata: { ...metadata, derivedProvides: provided.flatMap(providesOf) },

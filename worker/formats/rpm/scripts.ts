@@ -1,79 +1,81 @@
-// What the scriptlets must do for a package's units, accounts and libraries, and how that joins the user's own.
+// What the scriptlets must do for a package's units, accounts, configuration and libraries, and how that joins the user's own.
 import { PackagingError } from "../../common/errors.ts";
-import { parentOf } from "../../common/paths.ts";
-import { type Account, commandsToMake } from "../../linux/accounts.ts";
-import { joinScripts, onEach, shellWord, when } from "../../linux/shell.ts";
-import { runningName, type Unit, UNIT_DIRECTORY } from "../../linux/units.ts";
+import type { Report } from "../../runtime/report.ts";
+import type { Part } from "../format.ts";
+import { commandsToMake } from "../../linux/accounts.ts";
+import { commandsToApply, MOVE_FUNCTIONS, movesOf, onMoves } from "../../linux/configuration.ts";
+import { type Addition, isolated, joinScripts, shellWord, when } from "../../linux/shell.ts";
+import { unitFunctions } from "../../linux/unit-functions.ts";
+import { rpmFunctions } from "./script-functions.ts";
 import type { Scriptlet } from "./types.ts";
 
 /** What `%sysusers_create_compat` leaves in a scriptlet, until the package's files are known. */
 export const USERS_MARK = ": make the users of sysusers.d";
 
 // A scriptlet's argument is the number of versions of the package that will be left.
-const [IS_FIRST, IS_REMOVAL, IS_UPGRADE] = ['[ "$1" -eq 1 ]', '[ "$1" -eq 0 ]', '[ "$1" -ge 1 ]'];
-const IS_RUNNING = "[ -d /run/systemd/system ]";
-const RELOAD = "systemctl daemon-reload >/dev/null || true";
+const [IS_FIRST, IS_REMOVAL] = ['[ "$1" -eq 1 ]', '[ "$1" -eq 0 ]'];
+const [HAS_OLDER, HAS_NEWER] = ['[ "$1" -gt 1 ]', '[ "$1" -gt 0 ]'];
 
-export type Additions = Record<"pre" | "post" | "preun" | "postun", string[]>;
+export const SCRIPT_NAMES = ["pre", "post", "preun", "postun", "posttrans"] as const;
+type ScriptName = (typeof SCRIPT_NAMES)[number];
 
-/** In an image that is being built, systemd may come later or never. The links are then made by hand. */
-function switching(verb: "enable" | "disable", units: readonly Unit[]): string[] {
-  const enabled = units.filter(({ links }) => verb === "disable" || links.length > 0);
-  const byHand = enabled.flatMap(({ name, links }) =>
-    links.map((link) => {
-      const path = `/etc/systemd/system/${link}`;
-      const making = `mkdir -p ${shellWord(parentOf(path))} && ln -s ${shellWord(`/${UNIT_DIRECTORY}/${name}`)} ${shellWord(path)} || true`;
-      return verb === "enable" ? making : `unlink ${shellWord(path)} 2>/dev/null || true`;
-    }),
-  );
-  const hasSystemctl = "command -v systemctl >/dev/null";
-  return [
-    ...when(
-      hasSystemctl,
-      onEach(
-        `systemctl --quiet --no-reload ${verb}`,
-        enabled.map(({ name }) => name),
-      ),
-    ),
-    ...when(`! ${hasSystemctl}`, byHand),
-  ];
+export function canJoin({ script, interpreter }: Scriptlet): boolean {
+  if (interpreter?.[0] === "<lua>") return false;
+  return !script || !interpreter || interpreter.some((word) => /(?:^|\/)(?:ba|da|a|k|z)?sh$/.test(word));
 }
 
-export function additionsFor(units: readonly Unit[], accounts: readonly Account[], hasLibrary: boolean): Additions {
-  const systemctl = (verb: string, test: (unit: Unit) => unknown): string[] =>
-    onEach(`systemctl ${verb}`, units.filter(test).map(runningName));
+/** An upgrade is finished in %posttrans, after the old version's scriptlets. If that is taken, %post must do. */
+export function additionsFor(
+  name: string,
+  { units = [], accounts = [], entries }: Part,
+  hasLibrary: boolean,
+  isFree: (name: ScriptName) => boolean,
+): Record<ScriptName, Addition> {
+  const hasPosttrans = isFree("posttrans");
+  const moves = movesOf(entries);
+  const library = [...rpmFunctions(name), ...unitFunctions(units, entries), ...MOVE_FUNCTIONS];
+  const block = (...lines: string[][]): string[] => isolated(lines.flat(), library);
+  const forUnits = (...lines: string[]): string[] => (units.length > 0 ? lines : []);
   const ldconfig = hasLibrary ? ["if [ -x /sbin/ldconfig ]; then /sbin/ldconfig || true; fi"] : [];
-  const ifRunning = (lines: string[]): string[] => when(IS_RUNNING, units.length > 0 ? lines : []);
+  const applying = units.length + accounts.length > 0 ? commandsToApply(entries) : [];
+  const finishing = forUnits('read_notes && has "$incoming" yes && finish_units');
+  // Without notes no version had units before, unless our %pre could not run. The old version then restarts them.
+  const installing = when(isFree("pre") ? "! read_notes" : `! read_notes && ${IS_FIRST}`, forUnits("finish_units"));
   return {
-    pre: commandsToMake(accounts),
-    post: [
-      ...ldconfig,
-      ...when(IS_FIRST, [
-        ...switching("enable", units),
-        ...ifRunning([RELOAD, ...systemctl("start", ({ start }) => start)]),
-      ]),
-    ],
-    preun: when(IS_REMOVAL, [...ifRunning(systemctl("stop", () => true)), ...switching("disable", units)]),
-    postun: [
-      ...ldconfig,
-      ...ifRunning([
-        RELOAD,
-        ...when(
-          IS_UPGRADE,
-          systemctl("try-restart", ({ restart }) => restart),
+    pre: { early: [...commandsToMake(accounts), ...block(forUnits('prepare_units "$@"'))] },
+    post: {
+      early: [...ldconfig, ...block(forUnits("stop_dropped"), when(HAS_OLDER, onMoves("start_move", moves)), applying)],
+      late: block(installing, hasPosttrans ? [] : finishing),
+    },
+    preun: {
+      early: block(
+        when(IS_REMOVAL, forUnits("! has_systemd || control stop $pkg_units")),
+        when(HAS_NEWER, onMoves("move_back", moves)),
+      ),
+    },
+    postun: {
+      early: [
+        ...ldconfig,
+        ...block(
+          when(IS_REMOVAL, forUnits("unlink_units $(gone_of $pkg_units)", 'rm -f "$notes"', "reload_units")),
+          when(HAS_NEWER, forUnits("leave_units")),
         ),
-      ]),
-    ],
+      ],
+    },
+    posttrans: hasPosttrans
+      ? { early: block(onMoves("finish_move", moves)), late: block(finishing, forUnits('rm -f "$notes"')) }
+      : {},
   };
 }
 
-export function withAdditions(name: keyof Additions, own: Scriptlet, lines: readonly string[]): Scriptlet {
-  const ours = lines.join("\n");
-  if (!own.script) return { script: own.interpreter ? `${own.interpreter.map(shellWord).join(" ")}\n${ours}` : ours };
-  if (own.interpreter && !own.interpreter.some((word) => /(?:^|\/)(?:ba|da|a|k|z)?sh$/.test(word))) {
-    throw new PackagingError(
-      `the ${name} scriptlet must be a shell script, so that the lines for services and users can join it`,
-    );
+/** `isVital` is false if the package works without the addition, as long as no unit is added, dropped or renamed. */
+export function withAddition(report: Report, name: ScriptName, own: Scriptlet, addition: Addition, isVital: boolean): Scriptlet {
+  if (canJoin(own)) {
+    if (own.script) return { ...own, script: joinScripts(own.script, addition) };
+    return { script: [own.interpreter?.map(shellWord).join(" "), joinScripts("", addition)].filter(Boolean).join("\n") };
   }
-  return { ...own, script: joinScripts(own.script, ours, name === "post") };
+  const problem = `the ${name} scriptlet must be a shell script, so that the lines for services, users and configuration can join it`;
+  if (isVital) throw new PackagingError(problem);
+  report.warn(`${problem}; without them, an upgrade may not follow units that are added or dropped`);
+  return own;
 }

@@ -49,6 +49,8 @@ const settingsSchema = v.partial(
     strip: v.picklist(["debug", "all", "none"], ({ received }) => `expected "debug", "all" or "none", not ${received}`),
     runpath: v.array(v.pipe(headerTextSchema, v.nonEmpty("must not be empty"))),
     config: v.boolean(),
+    moved_from: v.union([v.string(), v.array(v.string())]),
+    purge: v.boolean(),
     owned: v.boolean(),
     modes: v.array(v.strictTuple([v.string(), modeOrSource])),
     stamp: v.boolean(),

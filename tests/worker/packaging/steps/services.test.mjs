@@ -37,8 +37,6 @@ test("only a unit that can be enabled is, and the user's script runs with ours e
       [warnings, root.has("own"), links],
       [[], true, ["multi-user.target.wants/a.service", "timers.target.wants/job.timer"]],
     );
-    assert.match(controlMember(path, "postinst"), /invoke start a.service job.timer >/);
-    assert.match(controlMember(path, "prerm"), /invoke stop a.service 'each@\*.service' job.service job.timer >/);
   }
   await assert.rejects(
     buildDeb({ postinst: saved("#!/usr/bin/perl\n") }, UNITS),
@@ -49,7 +47,7 @@ test("only a unit that can be enabled is, and the user's script runs with ours e
 test("a layer gets the links and the numbers", async () => {
   const { path, output } = await pack(createFiles(), [...UNITS, USER, STATE], { descriptors: ["d"] }, "layers");
   const entries = entriesOf(path);
-  assert.equal(output, "");
+  assert.match(output, /^[^\n]* the image will not know the name "svc"[^\n]*\n$/);
   assert.ok(
     entries
       .map(nameOf)

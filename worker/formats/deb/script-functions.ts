@@ -1,0 +1,135 @@
+// The shell functions that are particular to dpkg.
+import { type Library, shellWord } from "../../linux/shell.ts";
+
+/** `command` tells lintian that systemctl is called on purpose: Debian's helpers misread some units and some names. */
+const POLICY = `
+may_enable() {
+  ! command systemctl --root="$root/" --no-legend list-unit-files -- "$1" 2>/dev/null | grep -Eq '^[^ ]+ +[^ ]+ +(disabled|ignored)'
+}
+may_run() { [ ! -x /usr/sbin/policy-rc.d ] || { /usr/sbin/policy-rc.d "$1" "$2"; [ $? != 101 ]; }; }
+has_helper() { command -v deb-systemd-helper >/dev/null; }
+# Its records tell a version that was built with other tools what an administrator has disabled.
+tell_helper() { verb=$1; shift; [ $# = 0 ] || ! has_helper || deb-systemd-helper "$verb" -- "$@" >/dev/null; }
+installed_paths() { dpkg-query --listfiles "$package" 2>/dev/null; }
+installed_member() { dpkg-query --control-show "$package" "$1" 2>/dev/null; }
+`;
+
+const UNITS = `
+is_since_prerm() { [ -n "$(find "$@" -maxdepth 0 -newer "$0" 2>/dev/null)" ]; }
+# dpkg has run the old prerm already. What changed after it unpacked this script is that prerm's doing.
+undo_prerm() {
+  prerm=$(installed_member prerm | sed '/^[[:blank:]]*#/d')
+  case $prerm in *mask*)
+    masks=$held_masks held_masks=
+    for unit in $masks; do is_since_prerm "$etc_dir/$unit" || held_masks="$held_masks $unit"; done ;;
+  esac
+  case $prerm in *disable*) ! is_since_prerm "$etc_dir" "$etc_dir"/*.*s || old_enable= ;; esac
+  case $prerm in *upgrade*stop*) ;; *remove*) return ;; *stop*) ;; *) return ;; esac
+  ! has_systemd || for unit in $pkg_lasting; do
+    since=$(command systemctl show --value --timestamp=us+utc --property=InactiveEnterTimestamp -- "$unit" 2>/dev/null)
+    if [ -z "$since" ]; then
+      revive="$revive $unit"
+    elif [ "$(date -d "$since" +%s%N)" -ge "$(date -r "$0" +%s%N)" ]; then
+      resume="$resume $unit"
+    fi
+  done
+}
+# Of a version that was removed, only the postrm is left to tell.
+learn_removed() {
+  for unit in $(printf '%s\\n' "$postrm" | sed -n "s/.*deb-systemd-helper purge \\([^>|;&]*\\).*/\\1/p" | tr -cd 'A-Za-z0-9:_.@\\\\ \\n-'); do
+    old_units="$old_units $unit" old_enable="$old_enable $unit"
+    for link in $(values_of "$unit" "$pkg_links"); do old_links="$old_links $unit=$link"; done
+  done
+  case $postrm in *systemctl\\ mask*) held=yes ;; esac
+}
+prepare_units() {
+  if read_notes; then
+    # The version before was never configured, so the notes on the one before that still hold.
+    nested=yes && note nested
+  else
+    postrm=$(installed_member postrm)
+    if ! read_tables "$postrm"; then
+      if [ "$1" = upgrade ]; then hold_state; else learn_removed; fi
+    fi
+    learn_units $(installed_paths | units_among)
+    if [ "$1" = install ]; then revive=$pkg_start; elif has "$held" yes; then undo_prerm; fi
+    note_old
+  fi
+  printf 'incoming=%s\\n' "'$3'" >>"$notes"
+  [ "$1" = install ] || suspend_units $(dropped_of $(installed_paths | units_among))
+}
+finish_units() {
+  if [ -z "$2" ]; then
+    clear_notes
+  elif ! read_notes; then
+    old_units=$pkg_units old_links=$pkg_links
+    for unit in $pkg_enable; do has_helper && ! tell_helper debian-installed "$unit" || old_enable="$old_enable $unit"; done
+  fi
+  restore_state
+  forget_units $(gone_of $old_units)
+  tell_helper unmask $pkg_units
+  relink
+  tell_helper update-state $pkg_enable
+  activate
+  rm -f "$notes"
+}
+forget_units() { unlink_units "$@"; tell_helper purge "$@"; }
+resume_units() {
+  read_notes || return 0
+  restore_state
+  ! has_systemd || start_units $resume
+  if has "$nested" yes; then echo incoming= >>"$notes"; else rm -f "$notes"; fi
+}
+# The new version is unpacked, and dpkg has a backup of each file that it replaced.
+leave_units() {
+  read_notes
+  [ "$incoming" != "$2" ] || return 0
+  rm -f "$notes"
+  dropped=
+  for unit in $(installed_paths | units_among); do
+    ! has "$pkg_units" "$unit" || [ -e "$(file_of "$unit").dpkg-tmp" ] || dropped="$dropped $unit"
+  done
+  hand_over $dropped
+  tell_helper purge $dropped
+}
+`;
+
+const MOVES = `
+is_as_shipped() {
+  [ -f "$root$1" ] && [ ! -L "$root$1" ] && sum=$(md5sum <"$root$1") || return
+  { dpkg-query --show --showformat='\${Conffiles}\\n' "$package"; installed_member md5sums; } | sed 's/ obsolete$//' |
+    grep -Fqx -e " $1 \${sum%% *}" -e "\${sum%% *}  \${1#/}"
+}
+is_on_disk() { [ -e "$root$1" ] || [ -L "$root$1" ]; }
+# dpkg forgets a conffile that is not there when it unpacks, and can then install it again for an earlier version.
+set_aside() {
+  is_on_disk "$1" && installed_paths | grep -Fqx -e "$1" || return 0
+  if is_as_shipped "$1"; then mv -f "$root$1" "$root$1.dpkg-remove"; else mv -f "$root$1" "$root$1.dpkg-backup"; fi
+}
+put_back() { for end in dpkg-remove dpkg-backup; do ! is_on_disk "$1.$end" || mv -f "$root$1.$end" "$root$1"; done; }
+finish_move() {
+  rm -f "$root$1.dpkg-remove"
+  is_on_disk "$1.dpkg-backup" || return 0
+  if is_as_shipped "$2"; then
+    echo "Moving the edited $1 to $2. The package's own version is $2.dpkg-dist."
+    mv -f "$root$2" "$root$2.dpkg-dist" && move_file "$1.dpkg-backup" "$2"
+  else
+    echo "$2 has changes of its own, so the edited $1 is kept as $1.dpkg-bak."
+    mv -f "$root$1.dpkg-backup" "$root$1.dpkg-bak"
+  fi
+}
+# For a downgrade to a version that has the old path.
+move_back() {
+  [ -e "$root$1.dpkg-new" ] && [ ! -e "$root$2.dpkg-new" ] || return 0
+  put_back "$1"
+  is_on_disk "$2" && ! is_on_disk "$1" || return 0
+  if is_as_shipped "$2"; then rm -f "$root$2"; else move_file "$2" "$1"; fi
+  rm -f "$root$2.dpkg-dist"
+}
+purge_move() { rm -f "$root$1.dpkg-remove" "$root$1.dpkg-backup" "$root$1.dpkg-bak"; }
+`;
+
+export function dpkgFunctions(name: string): Library {
+  const places = `root=\${DPKG_ROOT:-}\npackage=${shellWord(name)}\nnotes=$root/var/lib/$package.dpkg-upgrade`;
+  return [places, POLICY, UNITS, MOVES];
+}
