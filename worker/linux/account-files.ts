@@ -31,7 +31,9 @@ export class AccountFile {
     let id = known ?? wanted ?? LAST_SYSTEM_ID;
     if (wanted !== undefined && (id !== wanted || (known === undefined && holderOf(id)))) {
       const holder = known === undefined ? holderOf(id)! : name;
-      throw new PackagingError(`${quote(name)} asks for the number ${wanted}, but ${this.#name} has ${quote(holder)} as ${id}`);
+      throw new PackagingError(
+        `${quote(name)} asks for the number ${wanted}, but ${this.#name} has ${quote(holder)} as ${id}`,
+      );
     }
     if (known !== undefined) return known;
     while (holderOf(id)) id--;

@@ -44,18 +44,29 @@ export function isPlain({ line, group = "" }: Account): boolean {
 }
 
 export function accountsIn(request: Request, entry: Entry): Account[] {
-  return textOf(request, entry).split("\n").flatMap((line): Account[] => {
-    const words = line.match(/"[^"]*"|'[^']*'|\S+/g) ?? [];
-    const [type, name, ids, comment, home, shell] = words.map(
-      (word) => word.replace(/^(["'])(.*)\1$/, "$2").replace(/^-$/, "") || undefined,
-    );
-    const kind = (["u", "g", "m"] as const).find((one) => one === type?.replace(/!$/, ""));
-    if (!kind || !name) return [];
-    const [id = "", group] = kind === "m" ? ["", ids] : (ids ?? "").split(":");
-    return [
-      { kind, name, id: /^\d+$/.test(id) ? Number(id) : undefined, group, comment, home, shell, line: words.join(" ") },
-    ];
-  });
+  return textOf(request, entry)
+    .split("\n")
+    .flatMap((line): Account[] => {
+      const words = line.match(/"[^"]*"|'[^']*'|\S+/g) ?? [];
+      const [type, name, ids, comment, home, shell] = words.map(
+        (word) => word.replace(/^(["'])(.*)\1$/, "$2").replace(/^-$/, "") || undefined,
+      );
+      const kind = (["u", "g", "m"] as const).find((one) => one === type?.replace(/!$/, ""));
+      if (!kind || !name) return [];
+      const [id = "", group] = kind === "m" ? ["", ids] : (ids ?? "").split(":");
+      return [
+        {
+          kind,
+          name,
+          id: /^\d+$/.test(id) ? Number(id) : undefined,
+          group,
+          comment,
+          home,
+          shell,
+          line: words.join(" "),
+        },
+      ];
+    });
 }
 
 /** useradd's status for a name that is taken, in the files or in a directory service. */

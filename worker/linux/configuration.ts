@@ -18,15 +18,19 @@ export function movesOf(entries: readonly Entry[]): Move[] {
   const taken = new Map(moved.length > 0 ? entries.map(({ path }) => [undotted(path), "is still in the package"]) : []);
   return moved.flatMap((entry) => {
     const { path, origin, attributes } = entry;
-    const refusal = (cause: string): Error => new PackagingError(`${origin}: ${quote(path)} has moved_from, but ${cause}`);
+    const refusal = (cause: string): Error =>
+      new PackagingError(`${origin}: ${quote(path)} has moved_from, but ${cause}`);
     if (!isConfiguration(entry)) throw refusal("is no configuration file: only a file with config = True keeps edits");
-    return [attributes["moved_from"]].flat().map(String).map((given) => {
-      const from = cleanPath(given.endsWith("/") ? given + posix.basename(path) : given, `${origin}: moved_from`);
-      if (from === "" || /[\0-\x1f]/.test(from + path)) throw refusal(`${quote(given)} cannot be a file's path`);
-      if (taken.has(from)) throw refusal(`${quote(from)} ${taken.get(from)}`);
-      taken.set(from, `already moves to ${quote(path)}`);
-      return { from: `/${from}`, to: `/${undotted(path)}` };
-    });
+    return [attributes["moved_from"]]
+      .flat()
+      .map(String)
+      .map((given) => {
+        const from = cleanPath(given.endsWith("/") ? given + posix.basename(path) : given, `${origin}: moved_from`);
+        if (from === "" || /[\0-\x1f]/.test(from + path)) throw refusal(`${quote(given)} cannot be a file's path`);
+        if (taken.has(from)) throw refusal(`${quote(from)} ${taken.get(from)}`);
+        taken.set(from, `already moves to ${quote(path)}`);
+        return { from: `/${from}`, to: `/${undotted(path)}` };
+      });
   });
 }
 
@@ -56,9 +60,11 @@ export function purgedOf(entries: readonly Entry[]): string[] {
   return entries
     .filter(({ attributes }) => attributes["purge"] === true)
     .map(({ type, path, origin }) => {
-      const refusal = (cause: string): Error => new PackagingError(`${origin}: ${quote(path)} has purge = True, but ${cause}`);
+      const refusal = (cause: string): Error =>
+        new PackagingError(`${origin}: ${quote(path)} has purge = True, but ${cause}`);
       if (type !== "dir") throw refusal("is no directory; declare its directory with pkg_mkdirs, and set purge there");
-      if (isSystemDirectory(undotted(path))) throw refusal("is one of the system's directories, which other packages share");
+      if (isSystemDirectory(undotted(path)))
+        throw refusal("is one of the system's directories, which other packages share");
       return `/${undotted(path)}`;
     });
 }
@@ -67,7 +73,9 @@ export function purgedOf(entries: readonly Entry[]): string[] {
 export function commandsToApply(entries: readonly Entry[]): string[] {
   return Object.entries({ sysusers: "", tmpfiles: "--create " }).flatMap(([kind, flags]) => {
     const place = new RegExp(`^(?:etc|(?:usr/)?lib)/${kind}\\.d/[^/]+\\.conf$`);
-    const names = entries.filter(({ path }) => place.test(undotted(path))).map(({ path }) => shellWord(posix.basename(path)));
+    const names = entries
+      .filter(({ path }) => place.test(undotted(path)))
+      .map(({ path }) => shellWord(posix.basename(path)));
     const command = `systemd-${kind} \${root:+--root="$root"} ${flags}-- ${[...new Set(names)].join(" ")}`;
     return names.length > 0 ? `! command -v systemd-${kind} >/dev/null || ${command}` : [];
   });
@@ -81,7 +89,9 @@ export function warnOfUnmarked(report: Report, entries: readonly Entry[], listed
     entry.attributes["config"] === false ||
     /ghost|config/.test(String(entry.attributes["rpm_filetag"])) ||
     tops.some((top) => `/${undotted(entry.path)}/`.startsWith(top));
-  const [first, ...rest] = entries.filter((entry) => entry.type === "file" && undotted(entry.path).startsWith("etc/") && !isMarked(entry));
+  const [first, ...rest] = entries.filter(
+    (entry) => entry.type === "file" && undotted(entry.path).startsWith("etc/") && !isMarked(entry),
+  );
   if (!first) return;
   report.warn(
     `${first.origin}: an upgrade will overwrite an administrator's edits to ${quote(first.path)}` +

@@ -71,7 +71,12 @@ function isJob(file: UnitFile, files: readonly UnitFile[], isWanted: boolean): b
   const type = lastOf(settings, "Service.Type");
   if (type === "oneshot") return isTimed || !isOn(settings, "Service.RemainAfterExit");
   // A timer may also delay a daemon.
-  return isTimed && !isWanted && /^(?:simple|exec|idle|)$/.test(type) && /^(?:no|)$/.test(lastOf(settings, "Service.Restart"));
+  return (
+    isTimed &&
+    !isWanted &&
+    /^(?:simple|exec|idle|)$/.test(type) &&
+    /^(?:no|)$/.test(lastOf(settings, "Service.Restart"))
+  );
 }
 
 function installIn(file: UnitFile, name: string): Install {
@@ -104,7 +109,8 @@ export function unitsOf(files: readonly UnitFile[]): Unit[] {
     const { kind } = parseName(name);
     const job = isJob(file, files, isWantedNow);
     const service = kind === "socket" && !isOn(settings, "Socket.Accept") ? startedBy(file, files) : undefined;
-    const mayRestart = wishes?.restart && !job && !GROUPING_KINDS.includes(kind) && (!service || service.wishes?.restart);
+    const mayRestart =
+      wishes?.restart && !job && !GROUPING_KINDS.includes(kind) && (!service || service.wishes?.restart);
     const restart = !mayRestart ? "never" : DISRUPTIVE_KINDS.includes(kind) ? "if changed" : "always";
     // A unit that is not enabled is started by another, such as its timer, or by hand.
     const start = Boolean(wishes?.enable && wishes.start) && isWantedNow && !isTemplate(name);

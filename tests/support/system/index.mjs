@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { newDirectory } from "../archives.mjs";
 
 /** Next to empty, with this machine's programs to read, and a stand-in for systemd. It needs no root. */
@@ -13,18 +14,18 @@ const SMALL_ROOT = `mkdir root && mount -t tmpfs tmpfs root && cd root
     ln -s /host\${path#/usr} .$path
   done
   ln -s usr/{bin,sbin,lib,lib64} . && cp -r ../packages . && cp packages/systemctl usr/sbin && cp /etc/debconf.conf etc
-  echo root:x:0:0::/root:/bin/sh > etc/passwd && echo root:x:0: > etc/group && mkdir -p var/cache/debconf
+  echo root:x:0:0::/root:/bin/sh > etc/passwd && echo root:x:0: > etc/group && mkdir -p var/cache/debconf && cp /etc/os-release etc
   chroot . env -i PATH=/usr/sbin:/usr/bin HOME=/root bash /packages/script`;
 
 const CHECK_UNIT = String.raw`[Unit]\nSuccessAction=exit-force\nFailureAction=exit-force\nWants=basic.target\nAfter=basic.target
 [Service]\nType=oneshot\nEnvironment=HOME=/root\nExecStart=/bin/bash /packages/script\nStandardOutput=file:/packages/log\n`;
 
-/** A copy of this machine's root, booted with its systemd. */
+/** A copy of this machine's root, booted with its systemd. Nothing reads its console, which must therefore stay quiet. */
 const BOOTED_ROOT = `mkdir layers && mount -t tmpfs tmpfs layers && mkdir layers/{upper,work,root} && root=$PWD/layers/root
   mount -t overlay overlay -o lowerdir=/,upperdir=layers/upper,workdir=layers/work $root && cp -r packages $root
   rm -rf $root/run/systemd $root/usr/sbin/policy-rc.d $root/etc/dpkg/dpkg.cfg.d/* $root/var/lib/dpkg/{status,info/*,updates/*,triggers/*}
   printf '${CHECK_UNIT}' > $root/etc/systemd/system/check.service
-  systemd-nspawn --quiet --register=no --keep-unit --private-network --console=passive -D $root --boot -- --unit=check.service || true
+  systemd-nspawn --quiet --register=no --keep-unit --private-network --console=passive -D $root --boot -- --unit=check.service --show-status=no --log-target=journal || true
   cat $root/packages/log`;
 
 const MANAGERS = {
@@ -38,7 +39,7 @@ const STARTED = `#!/bin/sh\necho start "$1" $(cat /etc/app/*.conf 2>/dev/null) >
 const REPORT = String.raw`report() {
   echo "@@status $1"
   find /etc/systemd/system -type l -name '*app*' -printf '@@link %P %l\n'
-  [ ! -d /run/systemd/system ] || systemctl list-units --state=active,activating --plain --no-legend '*app*' | sed 's/ .*//; s/^/@@running /'
+  [ ! -d /run/systemd/system ] || systemctl list-units --state=active,activating --plain --no-legend -- 'app*' '-app*' | sed 's/ .*//; s/^/@@running /'
   [ ! -d /etc/app ] || grep -r '' /etc/app | sed 's|^/etc/app/|@@file |; s/:/ /'
   [ ! -f /run/starts ] || { sed 's/^/@@/' /run/starts; rm /run/starts; }
   echo @@end
@@ -55,13 +56,15 @@ function stateOf(text) {
     running: rows("running"),
     started: rows("start"),
     files: Object.fromEntries(pairs("file")),
+    read: Object.fromEntries(pairs("file").filter(([name]) => name.endsWith(".conf"))),
     said: text.replace(/^@@.*\n/gm, "").trim(),
   };
 }
 
 /**
  * Runs each of the shell commands `steps`, and gives the state after each. They may call `put NAME`, `drop` and `purge`
- * for the package "app", whose files `packages` gives by name. Only units with "app" in their names are reported.
+ * for the package "app", whose files `packages` gives by name. `$E` is /etc/systemd/system.
+ * Only units with "app" in their names are reported.
  */
 export function play(format, packages, steps, { boot = false } = {}) {
   const cwd = newDirectory();
@@ -71,10 +74,10 @@ export function play(format, packages, steps, { boot = false } = {}) {
   fs.copyFileSync(join(import.meta.dirname, "systemctl"), at("systemctl"));
   fs.writeFileSync(at("started"), STARTED, { mode: 0o755 });
   const lines = steps.map((step) => `(set -e\n${step}\n) 2>&1 </dev/null; report $?`);
-  fs.writeFileSync(at("script"), [MANAGERS[format], REPORT, ...lines].join("\n"));
+  fs.writeFileSync(at("script"), ["E=/etc/systemd/system", MANAGERS[format], REPORT, ...lines].join("\n"));
   const asRoot = process.getuid() === 0 ? ["unshare"] : boot ? ["sudo", "unshare"] : ["unshare", "--map-root-user"];
   const [program, ...args] = [...asRoot, "--mount", "--pid", "--fork", "--kill-child", "--mount-proc", "bash", "-ec"];
-  const options = { cwd, encoding: "utf8", timeout: 600_000, killSignal: "SIGKILL" };
+  const options = { cwd, encoding: "utf8", timeout: 240_000, killSignal: "SIGKILL" };
   const { stdout, stderr } = spawnSync(program, [...args, boot ? BOOTED_ROOT : SMALL_ROOT], options);
   const states = stdout.split("@@end\n").slice(0, -1).map(stateOf);
   assert.equal(states.length, steps.length, stdout + stderr);
@@ -88,7 +91,10 @@ export function expectStates(format, packages, rows, options) {
     const { said = /(?:)/, ...expected } = { ok: true, ...rows[index][1] };
     const actual = Object.fromEntries(Object.keys(expected).map((key) => [key, state[key]]));
     const story = `${format}: ${commands.slice(0, index + 1).join(" | ")}\n${state.said}`;
-    assert.deepEqual({ ...actual, story }, { ...expected, story });
+    assert.ok(
+      isDeepStrictEqual(actual, expected),
+      `${story}\nexpected ${JSON.stringify(expected)}\nbut got  ${JSON.stringify(actual)}`,
+    );
     assert.match(state.said, said, story);
   });
 }

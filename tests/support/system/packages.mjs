@@ -10,7 +10,7 @@ export const made = (dest, text, attributes) =>
 const BODIES = {
   service: "[Service]\nExecStartPre=/packages/started %n\nExecStart=/bin/sleep infinity\n",
   socket: "[Socket]\nListenStream=/run/%N.sock\n",
-  timer: "[Timer]\nOnActiveSec=1d\nUnit=basic.target\n",
+  timer: "[Timer]\nOnActiveSec=1d\n",
 };
 
 export const wantedBy = (target) => `[Install]\nWantedBy=${target}.target\n`;
@@ -41,3 +41,8 @@ export async function versionsOf(format, ...versions) {
   }
   return paths;
 }
+
+export const config = (name, text, more) => made(`etc/app/${name}`, `${text}\n`, { config: true, ...more });
+
+/** The link that `WANTED` asks for, or one for another target. */
+export const link = (name, target = "multi-user") => `${target}.target.wants/${name}`;

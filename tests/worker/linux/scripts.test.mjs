@@ -1,9 +1,8 @@
 // What a package's scripts do under the real dpkg and rpm.
 import { test } from "node:test";
 import { expectStates } from "../../support/system/index.mjs";
-import { FORMATS, unit, versionsOf, WANTED } from "../../support/system/packages.mjs";
-
-const link = (name) => `multi-user.target.wants/${name}.service`;
+import { FORMATS, link, unit, versionsOf, WANTED } from "../../support/system/packages.mjs";
+import { STORIES } from "../../support/system/stories.mjs";
 
 for (const format of FORMATS) {
   test(`${format}: each choice of pkg_service holds through installation, upgrade and removal`, async () => {
@@ -13,7 +12,7 @@ for (const format of FORMATS) {
       unit("app-idle.service", WANTED, { start: false }),
       unit("app-kept.service", WANTED, { restart: false }),
     ];
-    const links = ["app-idle", "app-kept", "app"].map(link);
+    const links = ["app-idle", "app-kept", "app"].map((name) => link(`${name}.service`));
     const running = ["app-kept.service", "app.service"];
     expectStates(format, await versionsOf(format, units, units), [
       ["put 1", { links, running, started: running }],
@@ -22,4 +21,11 @@ for (const format of FORMATS) {
       [format === "deb" ? "purge" : ":", { links: [] }],
     ]);
   });
+
+  for (const [title, tell] of Object.entries(STORIES)) {
+    test(`${format}: ${title}`, async () => {
+      const { versions, rows } = tell(format);
+      expectStates(format, await versionsOf(format, ...versions), rows);
+    });
+  }
 }

@@ -4,7 +4,14 @@ import { PackagingError } from "../../common/errors.ts";
 import type { Report } from "../../runtime/report.ts";
 import type { Part } from "../format.ts";
 import { commandsToMake } from "../../linux/accounts.ts";
-import { commandsToApply, MOVE_FUNCTIONS, movesOf, onMoves, ownParentsOf, purgedOf } from "../../linux/configuration.ts";
+import {
+  commandsToApply,
+  MOVE_FUNCTIONS,
+  movesOf,
+  onMoves,
+  ownParentsOf,
+  purgedOf,
+} from "../../linux/configuration.ts";
 import { type Addition, isEmpty, isolated, joinScripts, shellWord, when } from "../../linux/shell.ts";
 import { unitFunctions } from "../../linux/unit-functions.ts";
 import { dpkgFunctions } from "./script-functions.ts";
@@ -53,7 +60,12 @@ function additionsFor(name: string, { units = [], accounts = [], entries }: Part
       early: [
         // A root that is still being filled has no accounts to add to.
         ...on("install || upgrade", when('[ -f "${DPKG_ROOT:-}/etc/passwd" ]', making)),
-        ...block(when('[ "$1" != abort-upgrade ] && [ -n "$2" ]', [...forUnits('prepare_units "$@"'), ...onMoves("set_aside", moves)])),
+        ...block(
+          when('[ "$1" != abort-upgrade ] && [ -n "$2" ]', [
+            ...forUnits('prepare_units "$@"'),
+            ...onMoves("set_aside", moves),
+          ]),
+        ),
       ],
     },
     postinst: {
@@ -97,7 +109,8 @@ export function withAdditions(
   ownOf: (script: ScriptName) => string,
 ): Map<ScriptName, string> {
   const additions = additionsFor(name, part);
-  const asBytes = (lines: readonly string[] = []): string[] => lines.map((line) => Buffer.from(line).toString("latin1"));
+  const asBytes = (lines: readonly string[] = []): string[] =>
+    lines.map((line) => Buffer.from(line).toString("latin1"));
   const scripts = new Map<ScriptName, string>();
   for (const script of SCRIPT_NAMES.filter((one) => !isEmpty(additions[one]))) {
     const [own, { early, late }] = [ownOf(script), additions[script]];

@@ -83,7 +83,9 @@ function withScriptlets(request: Request, metadata: RpmMetadata, part: Part, shi
       own = { ...own, script: own.script.replaceAll(USERS_MARK, () => [":", ...commandsToMake(shipped)].join("\n")) };
     }
     const isVital = name !== "pre" || Boolean(part.accounts?.length);
-    scriptlets[name] = isEmpty(additions[name]) ? own : withAddition(request.report, name, own, additions[name], isVital);
+    scriptlets[name] = isEmpty(additions[name])
+      ? own
+      : withAddition(request.report, name, own, additions[name], isVital);
   }
   if (!part.accounts?.length) return { ...metadata, scriptlets };
   const pre = [...(metadata.requiresContextual?.["pre"] ?? []), "/usr/sbin/useradd"];

@@ -69,10 +69,18 @@ export function additionsFor(
 }
 
 /** `isVital` is false if the package works without the addition, as long as no unit is added, dropped or renamed. */
-export function withAddition(report: Report, name: ScriptName, own: Scriptlet, addition: Addition, isVital: boolean): Scriptlet {
+export function withAddition(
+  report: Report,
+  name: ScriptName,
+  own: Scriptlet,
+  addition: Addition,
+  isVital: boolean,
+): Scriptlet {
   if (canJoin(own)) {
     if (own.script) return { ...own, script: joinScripts(own.script, addition) };
-    return { script: [own.interpreter?.map(shellWord).join(" "), joinScripts("", addition)].filter(Boolean).join("\n") };
+    return {
+      script: [own.interpreter?.map(shellWord).join(" "), joinScripts("", addition)].filter(Boolean).join("\n"),
+    };
   }
   const problem = `the ${name} scriptlet must be a shell script, so that the lines for services, users and configuration can join it`;
   if (isVital) throw new PackagingError(problem);

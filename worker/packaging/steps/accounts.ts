@@ -23,7 +23,11 @@ function withNumbers(entries: readonly Entry[], uidOf: IdOf, gidOf: IdOf): Entry
 }
 
 /** A layer cannot add a line to a file of the base image, so the user must bring that file. */
-function withAccountFiles(request: Request, entries: readonly Entry[], declaring: readonly Entry[]): Entry[] | undefined {
+function withAccountFiles(
+  request: Request,
+  entries: readonly Entry[],
+  declaring: readonly Entry[],
+): Entry[] | undefined {
   const [passwd, group] = ["etc/passwd", "etc/group"].map((wanted) =>
     entries.find(({ type, path }) => type === "file" && undotted(path) === wanted),
   );
@@ -46,17 +50,26 @@ function withAccountFiles(request: Request, entries: readonly Entry[], declaring
     throw failure(passwd.origin, error);
   }
   const edited = entries.map((entry) =>
-    entry === passwd || entry === group ? { ...entry, content: contentFrom((entry === passwd ? users : groups).text) } : entry,
+    entry === passwd || entry === group
+      ? { ...entry, content: contentFrom((entry === passwd ? users : groups).text) }
+      : entry,
   );
   const names = new Set(accounts.flatMap((account) => [account.name, account.group]));
-  const idIn = (file: AccountFile): IdOf => (name) => (names.has(name) ? file.idOf(name) : undefined);
+  const idIn =
+    (file: AccountFile): IdOf =>
+    (name) =>
+      names.has(name) ? file.idOf(name) : undefined;
   return withNumbers(edited, idIn(users), idIn(groups));
 }
 
 function withDeclaredNumbers(entries: readonly Entry[], accounts: readonly Account[]): Entry[] {
   const uids = new Map(accounts.filter(({ kind }) => kind === "u").map(({ name, id }) => [name, id]));
   const gids = new Map(accounts.filter(({ group }) => group === undefined).map(({ name, id }) => [name, id]));
-  return withNumbers(entries, (name) => uids.get(name), (name) => gids.get(name));
+  return withNumbers(
+    entries,
+    (name) => uids.get(name),
+    (name) => gids.get(name),
+  );
 }
 
 export default ((parts, { request, format }) =>

@@ -17,7 +17,10 @@ function forRole(kind: RoleKind): (context: StepContext, samples: readonly Entry
 }
 
 const STEPS: Readonly<Record<string, StepRow>> = {
-  accounts: { isNeeded: (...args) => forRole("account")(...args) || forRole("unit")(...args), load: () => import("./accounts.ts") },
+  accounts: {
+    isNeeded: (...args) => forRole("account")(...args) || forRole("unit")(...args),
+    load: () => import("./accounts.ts"),
+  },
   documents: { isNeeded: forRole("document"), load: () => import("./documents.ts") },
   services: { isNeeded: forRole("unit"), load: () => import("./services.ts") },
   wheelLibraries: {

@@ -36,7 +36,12 @@ function unitFilesIn(request: Request, entries: readonly Entry[]): UnitFile[] {
     if (!wishes && (entry.type !== "file" || !isUnitName(name))) return [];
     const dropIns = below(`${UNIT_DIRECTORY}/${name}.d`).filter(({ path }) => path.endsWith(".conf"));
     sortByBytes(dropIns, ({ path }) => path);
-    return { name, wishes, origin: entry.origin, settings: readSettings([entry, ...dropIns].map((file) => textOf(request, file))) };
+    return {
+      name,
+      wishes,
+      origin: entry.origin,
+      settings: readSettings([entry, ...dropIns].map((file) => textOf(request, file))),
+    };
   });
 }
 
