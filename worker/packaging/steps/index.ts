@@ -12,13 +12,13 @@ interface StepRow {
   load(): Promise<{ default: Step }>;
 }
 
-function forRole(kind: RoleKind): (context: StepContext, samples: readonly Entry[]) => boolean {
-  return (_, samples) => samples.some(({ role }) => role?.kind === kind);
+function forRole(...kinds: RoleKind[]): (context: StepContext, samples: readonly Entry[]) => boolean {
+  return (_, samples) => samples.some(({ role }) => role && kinds.includes(role.kind));
 }
 
 const STEPS: Readonly<Record<string, StepRow>> = {
   accounts: {
-    isNeeded: (...args) => forRole("account")(...args) || forRole("unit")(...args),
+    isNeeded: forRole("account", "unit"),
     load: () => import("./accounts.ts"),
   },
   documents: { isNeeded: forRole("document"), load: () => import("./documents.ts") },
