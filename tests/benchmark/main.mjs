@@ -12,6 +12,7 @@ import { extract, fresh, merge, strip } from "./fresh.mjs";
 import { large, lasting, wheel } from "./large.mjs";
 import { run } from "./measure.mjs";
 import { tableOf } from "./report.mjs";
+import { nativeWheel } from "./native-wheel.mjs";
 import { growth, memory, oneshot } from "./scale.mjs";
 
 const { gzip, second, zip, tar, zstd, binary, installers, mtree, copy, layers } = actions;
@@ -29,6 +30,7 @@ const GROUPS = {
   layers,
   large,
   wheel,
+  "native-wheel": nativeWheel,
   lasting,
   fresh,
   merge,
