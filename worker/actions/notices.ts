@@ -1,10 +1,13 @@
 import * as v from "valibot";
 import { PackagingError } from "../common/errors.ts";
-import { type Component, expressionsOf, parseOwners, repositoryOf, sortComponents } from "../release/components.ts";
+import { Attribution } from "../release/attribution.ts";
+import { type Component, type Components, expressionsOf, licenseOf, ownerIn, parseOwners, repositoryOf, sortComponents } from "../release/components.ts";
 import { formatExpression } from "../model/license-expression.ts";
 import { Policy } from "../release/licenses/policy.ts";
 import { formatCopyright, formatNotices } from "../release/notices.ts";
+import { findInstalled } from "../release/shipped/installed.ts";
 import { readLines } from "../runtime/lines.ts";
+import type { Request } from "../runtime/request.ts";
 import { defineAction, type Flags, off } from "./shared/action.ts";
 import { componentFlags, readComponents } from "./shared/components.ts";
 
@@ -15,6 +18,8 @@ const noticeFlags = {
   forbidden: v.optional(v.array(v.string()), []),
   allowed: v.optional(v.array(v.string()), []),
   require_license: off,
+  /** The files and directories that may hold the metadata of Python and npm packages. */
+  metadata: v.array(v.string()),
   /** The labels of `srcs`. */
   roots: v.array(v.string()),
 };
@@ -33,14 +38,25 @@ function problemsOf(component: Component, policy: Policy, flags: Flags<typeof no
   });
 }
 
-export default defineAction(noticeFlags, (flags, request) => {
-  const graph = readComponents(request, flags);
+/** Each component, with the label of a file that holds it. */
+async function shippedBy(request: Request, graph: Components, flags: Flags<typeof noticeFlags>) {
+  const owners = parseOwners(readLines(request, flags.owners));
+  const ownerOf = (path: string): string => ownerIn(owners, path);
+  // What the user declares for a package wins over what the package says.
+  const isDeclared = (path: string): boolean => graph.of(ownerOf(path)).some((one) => !one.isOwnCode && licenseOf(one));
+  const found = (await findInstalled(request, flags.metadata, flags.output)).filter((one) => one.license && !isDeclared(one.evidence));
+  const componentsOf = new Attribution(graph, [{ ownerOf, found }]).filesOf({ ownerOf, found });
   const shipped = new Map<Component, string>();
-  for (const owner of new Set(parseOwners(readLines(request, flags.owners)).values())) {
-    for (const component of [...graph.of(owner), ...graph.within(owner)]) {
-      if (!shipped.has(component)) shipped.set(component, owner);
-    }
+  for (const path of [...owners.keys(), ...found.map(({ evidence }) => evidence)]) {
+    const { from, contains, linked } = componentsOf(path);
+    for (const component of [...from, ...contains, ...linked]) if (!shipped.has(component)) shipped.set(component, ownerOf(path));
   }
+  return shipped;
+}
+
+export default defineAction(noticeFlags, async (flags, request) => {
+  const graph = readComponents(request, flags);
+  const shipped = await shippedBy(request, graph, flags);
   const components = sortComponents(shipped.keys());
   const policy = new Policy(flags.forbidden, flags.allowed);
   policy.checkNames(components.flatMap(expressionsOf), (text) => request.report.warn(text));

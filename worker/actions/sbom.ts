@@ -1,8 +1,7 @@
 import * as v from "valibot";
-import { parentOf } from "../common/paths.ts";
 import { normalizeVersion } from "../model/version.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
-import { parseOwners } from "../release/components.ts";
+import { type Components, ownerIn, parseOwners } from "../release/components.ts";
 import type { Module } from "../release/modules.ts";
 import { hashOf, labelOf, releasedName, stampedNames } from "../release/names.ts";
 import { type Inventory, inventoryOf, Origins, type Provenance } from "../release/provenance.ts";
@@ -67,16 +66,11 @@ function readActions(request: Request, lines: string) {
   return { provenances, planned, origins: new Origins(provenances, payloads) };
 }
 
-async function subjectsOf(request: Request, flags: Flags<typeof sbomFlags>): Promise<Subject[]> {
+async function subjectsOf(request: Request, graph: Components, flags: Flags<typeof sbomFlags>): Promise<Subject[]> {
   const owners = parseOwners(readLines(request, flags.owners));
   const { provenances, planned, origins } = readActions(request, readLines(request, flags.actions));
   const stamped = await stampedNames(request, flags.stamped);
   const scratchBeside = flags.output;
-
-  /** A file may lie in a tree. One that the packager made has no owner. */
-  function ownerOf(source: string): string {
-    return source === "" ? "" : (owners.get(source) ?? ownerOf(parentOf(source)));
-  }
 
   const subjects: Subject[] = [];
   for (const path of flags.packages) {
@@ -90,7 +84,10 @@ async function subjectsOf(request: Request, flags: Flags<typeof sbomFlags>): Pro
       version: provenances.get(path)?.description.version ?? "",
       fileName: await releasedName(request, path, stamped.get(digest), scratchBeside),
       sha256: path.endsWith(".rpm") ? undefined : digest,
-      ownerOf: (file) => ownerOf(origins.sourceOf(path, file) ?? (provenances.has(path) ? "" : path)),
+      ownerOf(file) {
+        const source = origins.sourceOf(path, file) ?? (provenances.has(path) ? "" : path);
+        return graph.makerOf(source, ownerIn(owners, source));
+      },
     });
   }
   return subjects;
@@ -107,8 +104,9 @@ async function projectOf(request: Request, flags: Flags<typeof sbomFlags>): Prom
 
 export default defineAction(sbomFlags, async (flags, request) => {
   const { suffix, write } = FORMATS[flags.format];
-  const sbom = describeSbom(request, await subjectsOf(request, flags), {
-    graph: readComponents(request, flags),
+  const graph = readComponents(request, flags);
+  const sbom = describeSbom(request, await subjectsOf(request, graph, flags), {
+    graph,
     target: flags.src,
     modules: new Map(flags.modules ? (JSON.parse(request.disk.readText(flags.modules)) as [string, Module][]) : []),
     project: await projectOf(request, flags),

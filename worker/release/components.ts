@@ -1,5 +1,6 @@
 // Tells which component a file belongs to, from the graph that rules/private/release/components.bzl records.
 import { PackagingError, quote } from "../common/errors.ts";
+import { parentOf } from "../common/paths.ts";
 import { formatPurl, parsePurl, withPurlVersion } from "../model/purl.ts";
 import { type Declaration, NOTHING_DECLARED } from "./declarations.ts";
 import { combine, type Expression, readExpression } from "../model/license-expression.ts";
@@ -230,6 +231,12 @@ export class Components {
     return this.within(label).filter((component) => below.has(component));
   }
 
+  /** A rule that links with a finished library owns the symlink by which its program finds that. */
+  makerOf(path: string, owner: string): string {
+    const nameOf = (text: string): string => text.split(/[/:]/).at(-1)!;
+    return this.#targets.get(owner)?.shared.find((label) => nameOf(label) === nameOf(path)) ?? owner;
+  }
+
   /** The labels that lead from one of `roots` to `owner`, and on to a component that is in its files. */
   pathTo(component: Component, owner: string, roots: readonly string[]): string[] {
     const trace = (parents: ReadonlyMap<string, string | undefined>, label: string | undefined): string[] =>
@@ -264,4 +271,9 @@ export function copyrightsOf({ licenses }: Component): string[] {
 /** The owner of each file, from lines of `[path, label]`. */
 export function parseOwners(lines: string): Map<string, string> {
   return new Map(JSON.parse(`[${lines.split("\n").filter(Boolean).join(",")}]`) as [string, string][]);
+}
+
+/** A file may lie in a tree. One that the packager made has no owner, and gives empty text. */
+export function ownerIn(owners: ReadonlyMap<string, string>, path: string): string {
+  return path === "" ? "" : (owners.get(path) ?? ownerIn(owners, parentOf(path)));
 }

@@ -5,7 +5,7 @@ def _is_shared_file(file):
 
 def is_linker(ctx):
     """Whether the rule links with its libraries, where another would copy them."""
-    return ctx.rule.kind.startswith(("cc_", "go_", "rust_"))
+    return ctx.rule.kind.startswith(("cc_", "go_", "rust_")) and ctx.rule.kind != "cc_import"
 
 def is_shared_library(ctx):
     """Whether the rule makes or imports a shared library, and no static one."""

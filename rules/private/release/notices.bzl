@@ -13,16 +13,32 @@ def _shipped_files(target, include_runfiles):
     info = target[DefaultInfo]
     return depset(transitive = [info.files] + ([info.default_runfiles.files] if include_runfiles and info.default_runfiles else []))
 
+def _is_in_npm_package(directory):
+    _, found, name = directory.rpartition("node_modules/")
+    return found and name.count("/") == (1 if name.startswith("@") else 0)
+
+def _may_tell_of_license(file):
+    """Only these become inputs, so that no program is built for its notices."""
+    if file.is_directory:
+        return "/node_modules" in file.path or file.path.endswith(("/site-packages", ".dist-info"))
+    if _is_in_npm_package(file.dirname):
+        return file.basename.lower().startswith(("copying", "licen", "notice", "package.json"))
+    return ".dist-info/" in file.path or ".egg-info" in file.path
+
 def _pkg_notices_impl(ctx):
     name = ctx.attr.file_name or ("copyright" if ctx.attr.format == "debian" else "THIRD_PARTY_NOTICES.txt")
     output = ctx.actions.declare_file("{}.notices/{}".format(ctx.label.name, name))
-    files = depset(transitive = [_shipped_files(target, ctx.attr.include_runfiles) for target in ctx.attr.srcs])
+
+    # A package also holds what toolchains add to its programs, which no attribute leads to.
+    packed = [recipe.inputs for target in ctx.attr.srcs if GraphInfo in target for recipe in target[GraphInfo].recipes.values()]
+    files = depset(transitive = [_shipped_files(target, ctx.attr.include_runfiles) for target in ctx.attr.srcs] + packed)
     flags, inputs = component_flags(ctx, ctx.attr.srcs, files)
     run_worker(
         ctx,
         mnemonic = "PkgNotices",
         action = "notices",
         flags = flags | {name: getattr(ctx.attr, name) for name in ("allowed", "forbidden", "format", "require_license")} | {
+            "metadata": [file for file in files.to_list() if _may_tell_of_license(file)],
             "output": output,
             "roots": [label_text(target[GraphInfo].label) for target in ctx.attr.srcs if GraphInfo in target],
         },

@@ -12,6 +12,8 @@ const MESSAGES = {
     through //release:outer -> //release:inner -> //release:app -> //release/lib:runtime\n`,
   unlisted: `@example/icons is under House rules, and House rules is not in allowed
     through //release:layout -> //release/lib:icons -> //release/lib:icon.svg\n`,
+  shipped: "@scope/pad is under MIT, and MIT is forbidden\n    through //sbom:tar -> //sbom:app -> //sbom:server -> ",
+  runtime: "@@",
   undeclared: "//release/vendor/blob:blob.bin has no licence",
 };
 const result = buildFails([
@@ -25,6 +27,10 @@ for (const [name, message] of Object.entries(MESSAGES)) {
     assert.ok(!result.labels.includes(`//release/gate:fails_${name}`));
   });
 }
+
+test("the gate sees the runtime that a toolchain put in a package", () => {
+  assert.match(result.stderr, /python_3\/\/:\S+ has no licence/);
+});
 
 test("a choice passes, and a licence without a name joins its package_info", () => {
   const text = fs.readFileSync(result.output("//release/gate:passes"), "utf8");

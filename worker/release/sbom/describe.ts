@@ -2,11 +2,11 @@
 import type { Label } from "../../formats/format.ts";
 import { parsePurl } from "../../model/purl.ts";
 import type { Request } from "../../runtime/request.ts";
+import { Attribution, type Contents } from "../attribution.ts";
 import { type Components, sortComponents } from "../components.ts";
 import type { ShippedFile } from "../provenance.ts";
 import type { Module } from "../modules.ts";
 import { textsOf } from "../notices.ts";
-import { Attribution, type Contents } from "./attribution.ts";
 import { identityOf, type Project } from "./identity.ts";
 import { componentsIn, type Sbom } from "./model.ts";
 
@@ -38,7 +38,7 @@ export function describeSbom(request: Request, subjects: readonly Subject[], bui
       project?.package && subjects.length === 1 ? project.package : fileName.replace(/(\.tar)?\.[a-z]\w*$/i, "");
     return identityOf(label ?? { name, version: version || (project?.version ?? "") }, project);
   });
-  const attribution = new Attribution(graph, subjects, modules, identities[0]!, graph.of(target));
+  const attribution = new Attribution(graph, subjects, modules, { ...identities[0]!, declared: graph.of(target) });
   const packages = subjects.map((subject, index) => {
     const componentsOf = attribution.filesOf(subject);
     const files = subject.files.map((file) => ({ ...file, ...componentsOf(file.path) }));

@@ -1,17 +1,11 @@
 // What both kinds of SBOM say.
 import manifest from "../../../package.json" with { type: "json" };
 import { hashHex } from "../../runtime/hash.ts";
+import type { FileComponents } from "../attribution.ts";
 import type { Component } from "../components.ts";
 import type { ShippedFile } from "../provenance.ts";
 
 export const TOOL = { name: "rules_pkg_worker", version: manifest.version };
-
-export interface FileComponents {
-  /** Those that the file belongs to, the others that went into it, and the shared libraries that it loads. */
-  readonly from: readonly Component[];
-  readonly contains: readonly Component[];
-  readonly linked: readonly Component[];
-}
 
 export type DescribedFile = ShippedFile & FileComponents;
 

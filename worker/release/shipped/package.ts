@@ -15,6 +15,8 @@ export interface ShippedPackage {
   readonly evidence: string;
   /** Its other files and directories. */
   readonly paths?: readonly string[];
+  /** Its licence texts, as inputs of the request. */
+  readonly texts?: readonly string[];
 }
 
 /** No metadata is longer, and a data file may have the same name. */

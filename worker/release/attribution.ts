@@ -1,11 +1,25 @@
 // Joins what the build declares with what the shipped metadata tells, so that each component is named once.
-import { parentOf } from "../../common/paths.ts";
-import { formatPurl, parsePurl, withPurlVersion } from "../../model/purl.ts";
-import { type Component, type Components, repositoryOf, sortComponents } from "../components.ts";
-import { NOTHING_DECLARED } from "../declarations.ts";
-import type { Module } from "../modules.ts";
-import type { ShippedPackage } from "../shipped/package.ts";
-import type { FileComponents, Identity } from "./model.ts";
+import { parentOf } from "../common/paths.ts";
+import { formatPurl, parsePurl, withPurlVersion } from "../model/purl.ts";
+import { type Component, type Components, repositoryOf, sortComponents } from "./components.ts";
+import { NOTHING_DECLARED } from "./declarations.ts";
+import type { Module } from "./modules.ts";
+import type { ShippedPackage } from "./shipped/package.ts";
+
+export interface FileComponents {
+  /** Those that the file belongs to, the others that went into it, and the shared libraries that it loads. */
+  readonly from: readonly Component[];
+  readonly contains: readonly Component[];
+  readonly linked: readonly Component[];
+}
+
+/** What the user's own code is released as. */
+interface Release {
+  readonly name: string;
+  readonly version: string;
+  /** The components that the package's target itself declares. */
+  readonly declared: readonly Component[];
+}
 
 /** Of one package. */
 export interface Contents {
@@ -18,8 +32,8 @@ export interface Contents {
 const wordsOf = (name: string): string => `_${name}_`.toLowerCase().replace(/[^a-z\d]+/g, "_");
 const isGeneric = ({ purl }: Component): boolean => purl.startsWith("pkg:generic/");
 
-function componentOf({ name, version, purl, cpe = "", url = "", supplier = "", license }: ShippedPackage): Component {
-  const licenses = license ? [{ kinds: [{ id: license, conditions: [] }], text: null, copyright: "" }] : [];
+function componentOf({ name, version, purl, cpe = "", url = "", supplier = "", license, texts = [] }: ShippedPackage): Component {
+  const licenses = license ? [null, ...texts].map((text) => ({ kinds: [{ id: license, conditions: [] }], text, copyright: "" })) : [];
   return { ...NOTHING_DECLARED, name, version, purl, cpe, url, supplier, licenses, place: "" };
 }
 
@@ -54,7 +68,7 @@ function likeness(undeclared: Component, { name, version }: Component): number {
 export class Attribution {
   readonly #graph: Components;
   readonly #modules: ReadonlyMap<string, Module>;
-  readonly #complete: (component: Component) => Component;
+  readonly #release: Release | undefined;
   /** What the SBOM says in place of a component of the graph, and of a package that was found. */
   readonly #final = new Map<Component, Component>();
   readonly #found = new Map<string, Component>();
@@ -62,17 +76,11 @@ export class Attribution {
   readonly #shipped: ReadonlySet<Component>;
   readonly #byOwner = new Map<string, FileComponents>();
 
-  /** `modules` are by their repositories. `own` are the components that the package's target itself declares. */
-  constructor(
-    graph: Components,
-    contents: readonly Contents[],
-    modules: ReadonlyMap<string, Module>,
-    main: Identity,
-    own: readonly Component[],
-  ) {
+  /** `modules` are by their repositories. */
+  constructor(graph: Components, contents: readonly Contents[], modules: ReadonlyMap<string, Module> = new Map(), release?: Release) {
     this.#graph = graph;
     this.#modules = modules;
-    this.#complete = (component) => this.#asProject(component, main, own) ?? this.#asModule(component) ?? component;
+    this.#release = release;
     const guesses = new Map<Component, Component>();
     for (const { ownerOf, found } of contents) {
       for (const one of found) this.#add(one, ownerOf(one.evidence), guesses);
@@ -101,11 +109,12 @@ export class Attribution {
   }
 
   /** The user's own code has the version that it is released under, unless its purl says another. */
-  #asProject(component: Component, main: Identity, own: readonly Component[]): Component | undefined {
+  #asProject(component: Component): Component | undefined {
+    const main = this.#release;
     const { isOwnCode, version, place, name } = component;
-    if (!isOwnCode || !main.version || (version && !isGeneric(component))) return undefined;
+    if (!isOwnCode || !main?.version || (version && !isGeneric(component))) return undefined;
     const isAtRoot = place.endsWith("//") && component.isUsual;
-    if (!isAtRoot && !own.includes(component) && wordsOf(name) !== wordsOf(main.name)) return undefined;
+    if (!isAtRoot && !main.declared.includes(component) && wordsOf(name) !== wordsOf(main.name)) return undefined;
     if (!component.isNameless)
       return { ...component, version: main.version, purl: withPurlVersion(component.purl, main.version) };
     return {
@@ -127,7 +136,7 @@ export class Attribution {
   }
 
   #resolve(components: readonly Component[]): Component[] {
-    for (const one of components) if (!this.#final.has(one)) this.#final.set(one, this.#complete(one));
+    for (const one of components) if (!this.#final.has(one)) this.#final.set(one, this.#asProject(one) ?? this.#asModule(one) ?? one);
     return sortComponents(components.map((one) => this.#final.get(one)!));
   }
 
@@ -148,6 +157,7 @@ export class Attribution {
   /** For one of the `contents`: a function from a file's path to its components. */
   filesOf({ ownerOf, found }: Contents): (path: string) => FileComponents {
     const claims = new Map<string, Set<Component>>();
+    const installed = new Set(found.flatMap(({ evidence, paths = [] }) => (paths.length > 0 ? [evidence, ...paths] : [])));
     for (const { purl, evidence, paths = [] } of found) {
       for (const path of [evidence, ...paths])
         claims.set(path, (claims.get(path) ?? new Set()).add(this.#foundAs(purl)));
@@ -159,7 +169,7 @@ export class Attribution {
       const claimed = claims.get(place);
       if (!claimed) return built;
       // The default licence of the user's BUILD file also reaches the node_modules that it links.
-      const others = built.from.filter((one) => !this.#shipped.has(one) && !(one.isOwnCode && place !== path));
+      const others = built.from.filter((one) => !this.#shipped.has(one) && !(one.isOwnCode && installed.has(place)));
       return { ...built, from: sortComponents([...claimed, ...others]) };
     };
   }
