@@ -55,5 +55,5 @@ export function withNamespace(purl: string, namespace: string): string {
 }
 
 export function pypiPurl(name: string, version: string): string {
-  return formatPurl("pypi", name.toLowerCase().replaceAll("_", "-"), version);
+  return formatPurl("pypi", name.toLowerCase().replace(/[-_.]+/g, "-"), version);
 }

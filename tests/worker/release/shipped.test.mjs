@@ -38,15 +38,19 @@ test("a Python distribution is read from each form of its metadata", async () =>
       "License: A whole text\n  of lines\n=======\nClassifier: License :: OSI Approved :: MIT License\n",
     "lib/e.egg-info": "name: e\nversion: 3\nAuthor: Eve\nLicense: Apache License, Version 2.0\n",
     "lib/f.egg-info": "Name: f\nVersion: 4\nAuthor-email: f@b.org\nLicense: BSD\n\nLicense-Expression: MIT\n",
+    "lib/h.egg-info":
+      "Name: h\nVersion: 5\nLicense: Dual\nClassifier: License :: OSI Approved :: BSD License\n" +
+      "Classifier: License :: OSI Approved :: Mozilla Public License 2.0 (MPL 2.0)\n",
     "lib/g.dist-info/METADATA": "Name: g\n",
   });
   assert.deepEqual(
     found.map(({ name, purl, license, url, supplier }) => [name, purl, license, url, supplier]),
     [
       ["A_b", "pkg:pypi/a-b@1%2Bx", "MIT OR ISC", "https://home", "Ann <a@b.org>"],
-      ["c.d", "pkg:pypi/c.d@2", "MIT", "https://c", "M <m@b.org>"],
+      ["c.d", "pkg:pypi/c-d@2", "MIT", "https://c", "M <m@b.org>"],
       ["e", "pkg:pypi/e@3", "Apache-2.0", "", "Eve"],
       ["f", "pkg:pypi/f@4", "BSD", "", "f@b.org"],
+      ["h", "pkg:pypi/h@5", "BSD License AND MPL-2.0", "", ""],
     ],
   );
   assert.deepEqual(
@@ -68,7 +72,9 @@ test("an npm package is read in its old forms too, and a package.json that names
       "node_modules/b/package.json": `\uFEFF${manifest("b", { licenses: [{ type: "MIT" }, "ISC"], author: 7, homepage: [] })}`,
       "node_modules/b/broken/package.json": "{",
       "node_modules/b/empty/package.json": "",
+      "node_modules/b/part/package.json": '{"name": "b/part"}',
       "node_modules/c/": "",
+      "node_modules/d/package.json": '{"name": "d"}',
       "package.json": manifest("own", { license: { type: "ISC" }, author: "Team" }),
     },
     { "node_modules/c/package.json": "node_modules/b/package.json" },
@@ -79,6 +85,7 @@ test("an npm package is read in its old forms too, and a package.json that names
       ["pkg:npm/%40s/a@1.0.0", "MIT", "Ann <a@b.org>", ["node_modules/@s/a"]],
       ["pkg:npm/b@1.0.0", "MIT OR ISC", "", ["node_modules/b"]],
       ["pkg:npm/b@1.0.0", "MIT OR ISC", "", ["node_modules/c"]],
+      ["pkg:npm/d", "", "", ["node_modules/d"]],
       ["pkg:npm/own@1.0.0", "ISC", "Team", []],
     ],
   );

@@ -34,7 +34,7 @@ const person = v.pipe(
 
 const MANIFEST = v.object({
   name: v.pipe(v.string(), v.nonEmpty()),
-  version: v.pipe(v.string(), v.nonEmpty()),
+  version: text,
   license: licenses,
   licenses,
   homepage: text,
@@ -50,6 +50,9 @@ export function readNpmPackage(request: Request, entry: Entry): ShippedPackage[]
   if (!parsed.success) return [];
   const { name, version, homepage, author, ...said } = parsed.output;
   const directory = posix.dirname(entry.path);
+  const isInstalled = /(?:^|\/)node_modules\/(?:@[^/]+\/)?[^/]+$/.test(directory);
+  // Such a file stands for a directory of another package, as in rxjs/ajax.
+  if (!version && !isInstalled) return [];
   return [
     {
       name,
@@ -60,7 +63,7 @@ export function readNpmPackage(request: Request, entry: Entry): ShippedPackage[]
       supplier: author,
       evidence: entry.path,
       // Elsewhere, its directory may hold all else that is shipped.
-      paths: /(?:^|\/)node_modules\/(?:@[^/]+\/)?[^/]+$/.test(directory) ? [directory] : [],
+      paths: isInstalled ? [directory] : [],
     },
   ];
 }

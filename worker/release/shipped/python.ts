@@ -11,13 +11,19 @@ export const PYTHON_METADATA = /(?:\.dist-info\/METADATA|[./]egg-info\/PKG-INFO|
 /** The values of the fields with a name. */
 export type FieldsNamed = (name: string) => string[];
 
-/** `License` may hold a whole text, and a name is often SPDX's with a few more words. */
+/** A name is often SPDX's with a few more words. */
+function standardName(name: string): string | undefined {
+  const shortened = name.replace(/,? (?:License|Version)\b/gi, "").replaceAll(" ", "-");
+  return [name, shortened].find((one) => termsOf(readExpression(one)).every((term) => term.isStandard));
+}
+
+/** `License` may hold a whole text, or say as little as "Dual License". A classifier may end with a short name in brackets. */
 function licenseIn(all: FieldsNamed): string {
-  const classified = all("Classifier").flatMap((one) => /^License ::.* :: (.+)$/.exec(one)?.[1] ?? []);
-  const names = [...all("License").filter((one) => /^.{1,100}$/.test(one)), classified.join(" AND ")].filter(Boolean);
-  const shortened = names.map((name) => name.replace(/,? (?:License|Version)\b/gi, "").replaceAll(" ", "-"));
-  const isStandard = (name: string): boolean => termsOf(readExpression(name)).every((term) => term.isStandard);
-  return all("License-Expression")[0] ?? [...names, ...shortened].find(isStandard) ?? names[0] ?? "";
+  const named = all("License").find((one) => /^.{1,100}$/.test(one)) ?? "";
+  const classified = all("Classifier")
+    .flatMap((one) => /^License ::.* :: (?:.*\((.+)\)|(.+))$/.exec(one)?.slice(1).find(Boolean) ?? [])
+    .map((name) => standardName(name) ?? name);
+  return all("License-Expression")[0] ?? standardName(named) ?? (classified.join(" AND ") || named);
 }
 
 export function describeDistribution(all: FieldsNamed): { license: string; url: string; supplier: string } {
