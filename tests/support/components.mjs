@@ -5,7 +5,15 @@ import { NOTHING_DECLARED } from "../../worker/release/declarations.ts";
 /** `targets` and `declarations` are by their labels. A declaration may have `license` and `text` in place of `licenses`. */
 export function graphOf(targets, declarations = {}, overrides = {}) {
   const lines = [
-    ...Object.entries(targets).map(([label, one]) => ({ label, declarations: [], parts: [], data: [], shared: [], packs: false, ...one })),
+    ...Object.entries(targets).map(([label, one]) => ({
+      label,
+      declarations: [],
+      parts: [],
+      data: [],
+      shared: [],
+      packs: false,
+      ...one,
+    })),
     ...Object.entries(overrides).map(([covers, label]) => ({ covers, declarations: [label] })),
   ];
   const known = Object.entries(declarations).map(([label, { license, text = null, ...said }]) => {

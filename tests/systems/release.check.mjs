@@ -1,4 +1,4 @@
-// A release and its SBOMs, judged by the tools that consume them.
+// A release, judged by the tools that consume it.
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
@@ -8,25 +8,6 @@ import { build } from "../support/bazel.mjs";
 import { run } from "../support/rpm.mjs";
 
 const result = build("//release:all");
-const sboms = (format) =>
-  result.labels.filter((label) => label.endsWith(`_${format}`)).map((label) => result.output(label));
-const python = (script, args) => run(join(process.env.SBOM_TOOLS, "bin/python"), ["-c", script, ...args]);
-
-test("spdx-tools finds no fault", () => {
-  const script = `import sys
-from spdx_tools.spdx.parser.parse_anything import parse_file
-from spdx_tools.spdx.validation.document_validator import validate_full_spdx_document
-for path in sys.argv[1:]: print([one.validation_message for one in validate_full_spdx_document(parse_file(path))])`;
-  assert.equal(python(script, sboms("spdx")), "[]\n".repeat(8));
-});
-
-test("CycloneDX's schema finds none", () => {
-  const script = `import sys
-from cyclonedx.schema import SchemaVersion
-from cyclonedx.validation.json import JsonStrictValidator
-for path in sys.argv[1:]: print(JsonStrictValidator(SchemaVersion.V1_5).validate_str(open(path).read()))`;
-  assert.equal(python(script, sboms("cyclonedx")), "None\n".repeat(8));
-});
 
 test("createrepo_c indexes the release", () => {
   const index = newDirectory();

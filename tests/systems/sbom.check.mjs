@@ -8,7 +8,8 @@ import { build } from "../support/bazel.mjs";
 import { run } from "../support/rpm.mjs";
 
 const result = build(["//release:all", "//sbom/...:all"]);
-const sboms = (format) => result.labels.filter((label) => label.endsWith(`_${format}`)).map((label) => result.output(label));
+const sboms = (format) =>
+  result.labels.filter((label) => label.endsWith(`_${format}`)).map((label) => result.output(label));
 const python = (script, args) => run(join(process.env.SBOM_TOOLS, "bin/python"), ["-c", script, ...args]);
 
 function syft(...args) {
@@ -71,8 +72,12 @@ test("syft finds the same packages in the archive itself", () => {
 });
 
 function linksOf(name, subject) {
-  const { packages, files, relationships } = JSON.parse(fs.readFileSync(result.output(`//sbom/native:${name}`), "utf8"));
-  const names = new Map([...packages, ...files].map((one) => [one.SPDXID, one.name ?? `file ${basename(one.fileName)}`]));
+  const { packages, files, relationships } = JSON.parse(
+    fs.readFileSync(result.output(`//sbom/native:${name}`), "utf8"),
+  );
+  const names = new Map(
+    [...packages, ...files].map((one) => [one.SPDXID, one.name ?? `file ${basename(one.fileName)}`]),
+  );
   return relationships
     .filter(({ spdxElementId }) => names.get(spdxElementId) === subject)
     .map((one) => `${one.relationshipType} ${names.get(one.relatedSpdxElement)}`)
@@ -80,11 +85,17 @@ function linksOf(name, subject) {
 }
 
 test("a shared library is linked dynamically, however the program names it", () => {
-  assert.deepEqual(linksOf("deb_spdx", "file program"), ["STATIC_LINK static", "DYNAMIC_LINK built", "DYNAMIC_LINK imported", "DYNAMIC_LINK listed"]);
+  assert.deepEqual(linksOf("deb_spdx", "file program"), [
+    "STATIC_LINK static",
+    "DYNAMIC_LINK built",
+    "DYNAMIC_LINK imported",
+    "DYNAMIC_LINK listed",
+  ]);
 });
 
 test("a library holds its own component, though Bazel gives its symlink to the program", () => {
-  for (const name of ["imported", "listed"]) assert.deepEqual(linksOf("deb_spdx", `file lib${name}.so`), [`STATIC_LINK ${name}`]);
+  for (const name of ["imported", "listed"])
+    assert.deepEqual(linksOf("deb_spdx", `file lib${name}.so`), [`STATIC_LINK ${name}`]);
 });
 
 test("the dependencies that were found in a program are the package's", () => {

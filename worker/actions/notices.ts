@@ -1,7 +1,16 @@
 import * as v from "valibot";
 import { PackagingError } from "../common/errors.ts";
 import { Attribution } from "../release/attribution.ts";
-import { type Component, type Components, expressionsOf, licenseOf, ownerIn, parseOwners, repositoryOf, sortComponents } from "../release/components.ts";
+import {
+  type Component,
+  type Components,
+  expressionsOf,
+  licenseOf,
+  ownerIn,
+  parseOwners,
+  repositoryOf,
+  sortComponents,
+} from "../release/components.ts";
 import { formatExpression } from "../model/license-expression.ts";
 import { Policy } from "../release/licenses/policy.ts";
 import { formatCopyright, formatNotices } from "../release/notices.ts";
@@ -44,12 +53,15 @@ async function shippedBy(request: Request, graph: Components, flags: Flags<typeo
   const ownerOf = (path: string): string => ownerIn(owners, path);
   // What the user declares for a package wins over what the package says.
   const isDeclared = (path: string): boolean => graph.of(ownerOf(path)).some((one) => !one.isOwnCode && licenseOf(one));
-  const found = (await findInstalled(request, flags.metadata, flags.output)).filter((one) => one.license && !isDeclared(one.evidence));
+  const found = (await findInstalled(request, flags.metadata, flags.output)).filter(
+    (one) => one.license && !isDeclared(one.evidence),
+  );
   const componentsOf = new Attribution(graph, [{ ownerOf, found }]).filesOf({ ownerOf, found });
   const shipped = new Map<Component, string>();
   for (const path of [...owners.keys(), ...found.map(({ evidence }) => evidence)]) {
     const { from, contains, linked } = componentsOf(path);
-    for (const component of [...from, ...contains, ...linked]) if (!shipped.has(component)) shipped.set(component, ownerOf(path));
+    for (const component of [...from, ...contains, ...linked])
+      if (!shipped.has(component)) shipped.set(component, ownerOf(path));
   }
   return shipped;
 }

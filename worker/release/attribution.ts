@@ -32,8 +32,19 @@ export interface Contents {
 const wordsOf = (name: string): string => `_${name}_`.toLowerCase().replace(/[^a-z\d]+/g, "_");
 const isGeneric = ({ purl }: Component): boolean => purl.startsWith("pkg:generic/");
 
-function componentOf({ name, version, purl, cpe = "", url = "", supplier = "", license, texts = [] }: ShippedPackage): Component {
-  const licenses = license ? [null, ...texts].map((text) => ({ kinds: [{ id: license, conditions: [] }], text, copyright: "" })) : [];
+function componentOf({
+  name,
+  version,
+  purl,
+  cpe = "",
+  url = "",
+  supplier = "",
+  license,
+  texts = [],
+}: ShippedPackage): Component {
+  const licenses = license
+    ? [null, ...texts].map((text) => ({ kinds: [{ id: license, conditions: [] }], text, copyright: "" }))
+    : [];
   return { ...NOTHING_DECLARED, name, version, purl, cpe, url, supplier, licenses, place: "" };
 }
 
@@ -77,7 +88,12 @@ export class Attribution {
   readonly #byOwner = new Map<string, FileComponents>();
 
   /** `modules` are by their repositories. */
-  constructor(graph: Components, contents: readonly Contents[], modules: ReadonlyMap<string, Module> = new Map(), release?: Release) {
+  constructor(
+    graph: Components,
+    contents: readonly Contents[],
+    modules: ReadonlyMap<string, Module> = new Map(),
+    release?: Release,
+  ) {
     this.#graph = graph;
     this.#modules = modules;
     this.#release = release;
@@ -136,7 +152,8 @@ export class Attribution {
   }
 
   #resolve(components: readonly Component[]): Component[] {
-    for (const one of components) if (!this.#final.has(one)) this.#final.set(one, this.#asProject(one) ?? this.#asModule(one) ?? one);
+    for (const one of components)
+      if (!this.#final.has(one)) this.#final.set(one, this.#asProject(one) ?? this.#asModule(one) ?? one);
     return sortComponents(components.map((one) => this.#final.get(one)!));
   }
 
@@ -157,7 +174,9 @@ export class Attribution {
   /** For one of the `contents`: a function from a file's path to its components. */
   filesOf({ ownerOf, found }: Contents): (path: string) => FileComponents {
     const claims = new Map<string, Set<Component>>();
-    const installed = new Set(found.flatMap(({ evidence, paths = [] }) => (paths.length > 0 ? [evidence, ...paths] : [])));
+    const installed = new Set(
+      found.flatMap(({ evidence, paths = [] }) => (paths.length > 0 ? [evidence, ...paths] : [])),
+    );
     for (const { purl, evidence, paths = [] } of found) {
       for (const path of [evidence, ...paths])
         claims.set(path, (claims.get(path) ?? new Set()).add(this.#foundAs(purl)));

@@ -45,11 +45,17 @@ test("declared components, modules, shipped packages and dependencies are all na
 
 test("a declaration adds a CPE and a supplier to a licence of rules_license", () => {
   const { cpe, supplier, licenses } = librariesOf(read("tar_cyclonedx")).find(({ name }) => name === "libz");
-  assert.deepEqual([cpe, supplier.name, licenses], ["cpe:2.3:a:zlib:zlib:1.3:*:*:*:*:*:*:*", "The zlib project", [{ license: { id: "Zlib" } }]]);
+  assert.deepEqual(
+    [cpe, supplier.name, licenses],
+    ["cpe:2.3:a:zlib:zlib:1.3:*:*:*:*:*:*:*", "The zlib project", [{ license: { id: "Zlib" } }]],
+  );
 });
 
 test("a module's new version reaches the SBOM, though no packed file changed", () => {
-  writeFile("other_module/MODULE.bazel", 'module(name = "other_module", version = "4.6")\nbazel_dep(name = "rules_pkg_worker")\n');
+  writeFile(
+    "other_module/MODULE.bazel",
+    'module(name = "other_module", version = "4.6")\nbazel_dep(name = "rules_pkg_worker")\n',
+  );
   const again = read("tar_cyclonedx", build("//sbom:tar_cyclonedx"));
   assert.equal(librariesOf(again).find(({ name }) => name === "other_module").version, "4.6");
 });

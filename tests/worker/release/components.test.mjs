@@ -63,7 +63,10 @@ test("declarations are one component unless their names or purls differ", () => 
 
 test("a shared library's symlink is the library's, and not the program's", () => {
   const graph = graphOf({ "//:bin": { shared: ["//v:lib/libz.so"] } });
-  assert.deepEqual(["_solib/x/libz.so", "out/bin"].map((path) => graph.makerOf(path, "//:bin")), ["//v:lib/libz.so", "//:bin"]);
+  assert.deepEqual(
+    ["_solib/x/libz.so", "out/bin"].map((path) => graph.makerOf(path, "//:bin")),
+    ["//v:lib/libz.so", "//:bin"],
+  );
 });
 
 test("data is within a package and not within a program, and the path to it is the shortest", () => {
@@ -80,7 +83,10 @@ test("data is within a package and not within a program, and the path to it is t
     },
     DECLARATIONS,
   );
-  assert.deepEqual(["//:bin", "//:tar", "//:both"].map((label) => namesOf(graph.within(label))), ["b", "a b c", "a b c"]);
+  assert.deepEqual(
+    ["//:bin", "//:tar", "//:both"].map((label) => namesOf(graph.within(label))),
+    ["b", "a b c", "a b c"],
+  );
   const [asset] = graph.of("//:asset");
   assert.deepEqual(graph.pathTo(asset, "//:tar", ["//:lib", "//:all"]), ["//:all", "//:tar", "//:bin", "//:asset"]);
   assert.deepEqual(graph.pathTo(asset, "//:asset", ["//:lib"]), ["//:asset"]);

@@ -25,14 +25,28 @@ const A = {
 const B = { "b/site-packages/b-1.dist-info/METADATA": "@@pip++pypi_b//:METADATA" };
 const C = { "node_modules/c": "//:c", "node_modules/gone": "//:c" };
 const lines = (items) => `lines:${items.map((one) => JSON.stringify(one)).join("\t")}`;
-const declaration = (label, kinds) => ({ ...NOTHING_DECLARED, label, files: [], licenses: kinds ? [{ kinds, text: null, copyright: "" }] : [] });
+const declaration = (label, kinds) => ({
+  ...NOTHING_DECLARED,
+  label,
+  files: [],
+  licenses: kinds ? [{ kinds, text: null, copyright: "" }] : [],
+});
 
 async function run(files, flags, graph = []) {
   const owners = Object.entries(files).map(([path, label]) => [join(root, path), label]);
   const output = join(newDirectory(), "notices");
-  const declarations = [declaration("//l:isc", [{ id: "ISC", conditions: [] }]), declaration("//l:kindless", []), declaration("//:info")];
+  const declarations = [
+    declaration("//l:isc", [{ id: "ISC", conditions: [] }]),
+    declaration("//l:kindless", []),
+    declaration("//:info"),
+  ];
   const usual = { output, format: "text", home: "//:notices", roots: [], metadata: owners.map(([path]) => path) };
-  await withRequest((request) => notices({ ...usual, owners: lines(owners), graph: lines(graph), declarations: lines(declarations), ...flags }, request));
+  await withRequest((request) =>
+    notices(
+      { ...usual, owners: lines(owners), graph: lines(graph), declarations: lines(declarations), ...flags },
+      request,
+    ),
+  );
   return fs.readFileSync(output, "utf8").replace(/^=*\n/gm, "");
 }
 const covering = (covers, label) => [{ covers, declarations: [label] }];
@@ -46,7 +60,10 @@ test("the notices hold the licences that Python and npm packages ship with", asy
 
 test("the gate judges such a licence, unless the user declares another", async () => {
   await run({ ...A, ...C }, { require_license: true });
-  await assert.rejects(run(A, { forbidden: ["restricted"] }), /a is under GNU .* restricted is forbidden\n +through @@pip\+\+pypi_a\/\/:METADATA$/);
+  await assert.rejects(
+    run(A, { forbidden: ["restricted"] }),
+    /a is under GNU .* restricted is forbidden\n +through @@pip\+\+pypi_a\/\/:METADATA$/,
+  );
   assert.match(await run(A, { allowed: ["notice"] }, covering("@@pip++pypi_a//", "//l:isc")), /License: ISC/);
 });
 

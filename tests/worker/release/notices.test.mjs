@@ -7,7 +7,10 @@ import { withRequest } from "../../support/request.mjs";
 
 function componentsOf(declarations) {
   const labels = Object.keys(declarations);
-  const graph = graphOf(Object.fromEntries(labels.map((label) => [`${label}_x`, { declarations: [label] }])), declarations);
+  const graph = graphOf(
+    Object.fromEntries(labels.map((label) => [`${label}_x`, { declarations: [label] }])),
+    declarations,
+  );
   return labels.flatMap((label) => graph.of(`${label}_x`));
 }
 
@@ -23,7 +26,11 @@ test("a licence text comes out clean, or gets a warning that names it", async ()
   for (const text of ["© Jörg\nline\n", "\uFEFF\r\n© Jörg\r\nline\r\n\r\n", "© Jörg\rline"]) {
     assert.deepEqual(await noticesOf(text), { body: "© Jörg\nline\n", messages: "" });
   }
-  for (const bytes of [Buffer.from("© line", "latin1"), Buffer.from("\uFEFFline", "utf16le"), Buffer.from("line", "utf16le")]) {
+  for (const bytes of [
+    Buffer.from("© line", "latin1"),
+    Buffer.from("\uFEFFline", "utf16le"),
+    Buffer.from("line", "utf16le"),
+  ]) {
     const { body, messages } = await noticesOf(bytes);
     assert.match(body, /^[\uFFFD ]*line\n$/);
     assert.match(messages, /warning: the licence text PATH is not UTF-8/);

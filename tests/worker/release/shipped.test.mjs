@@ -92,7 +92,9 @@ test("an npm package is read in its old forms too, and a package.json that names
 });
 
 test("Maven's libraries are found in jars, in jars within those, and unpacked", async () => {
-  const pom = (name) => ({ [`META-INF/maven/org.x/${name}/pom.properties`]: `#version=0\r\ngroupId=org.x\r\nartifactId: ${name}\r\nversion = 2\r\n` });
+  const pom = (name) => ({
+    [`META-INF/maven/org.x/${name}/pom.properties`]: `#version=0\r\ngroupId=org.x\r\nartifactId: ${name}\r\nversion = 2\r\n`,
+  });
   const found = await foundIn({
     ...pom("loose"),
     "META-INF/maven/org.x/partial/pom.properties": "groupId=org.x\nartifactId=partial\n",
@@ -118,15 +120,22 @@ test("Python and Node have the version that their programs hold, also across two
     "wrapper/node": "#!/bin/sh\n",
   });
   const real = run(python, ["--version"]).trim().split(" ")[1];
-  assert.deepEqual(found.map(({ purl }) => purl), ["node@22.11.10", "python@3.9.7rc1", `python@${real}`].map((one) => `pkg:generic/${one}`));
+  assert.deepEqual(
+    found.map(({ purl }) => purl),
+    ["node@22.11.10", "python@3.9.7rc1", `python@${real}`].map((one) => `pkg:generic/${one}`),
+  );
   assert.equal(found[0].cpe, "cpe:2.3:a:nodejs:node.js:22.11.10:*:*:*:*:*:*:*");
 });
 
 test("a module's name and version are those of its own call", () => {
   const files = {
-    '# module(version = "0")\nmodule(\n  repo_name = "x",  # (old)\n  name = "zlib",\n  version = "1.3.1.bcr.5",\n)': "zlib 1.3.1.bcr.5",
+    '# module(version = "0")\nmodule(\n  repo_name = "x",  # (old)\n  name = "zlib",\n  version = "1.3.1.bcr.5",\n)':
+      "zlib 1.3.1.bcr.5",
     "V = '2'\nmodule(version=V, name='a')\nbazel_dep(name = 'b', version = '3')": "a 2",
     'module(name = "a")\nbazel_dep(name = "b", version = "3")': "a ",
   };
-  assert.deepEqual(Object.keys(files).map((text) => Object.values(parseModule(text)).join(" ")), Object.values(files));
+  assert.deepEqual(
+    Object.keys(files).map((text) => Object.values(parseModule(text)).join(" ")),
+    Object.values(files),
+  );
 });
