@@ -121,6 +121,13 @@ test("Debian's entries keep their authors' names and their nesting in an rpm", a
   });
 });
 
+test("a date that dpkg only complains of is read", async () => {
+  for (const trailer of ["Ann <a@example.org>   Tue, Jan 02 2024 12:00:00 -0000", "Ann  2 January 2024 12:00 +0000"]) {
+    const { entries, warnings } = await inRpm(`app (1-1) unstable;\n\n -- ${trailer}`, "1");
+    assert.deepEqual([entries, warnings], [`1704196800|${trailer.split("  ")[0]} - 1-1|- Version 1-1.\n`, []]);
+  }
+});
+
 test("rpm's entries are in an rpm what rpmbuild makes of them", async () => {
   const text = RPM.replace("%{?dist}", "");
   const theirs = query(rpmbuild(`x\n%files\n${text}`), ENTRIES);

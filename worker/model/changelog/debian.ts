@@ -7,7 +7,8 @@ export interface DebianEntry extends Omit<Release, "notes"> {
 }
 
 export const DEBIAN_HEADING = /^(\w[-+.\w]*) \(([^\s()]+)\)[ \t]+([^;\n]+);(.*)$/m;
-const TRAILER = /^ -- +(.*?) *((?:\w+, *)?\d\d? +\w+ +\d{4} +\d\d?:\d\d(?::\d\d)? +[+-]\d{4})[ \t]*$/m;
+/** Wider than dpkg's, since real files have other spacing, and the month before the day. */
+const TRAILER = /^ -- +(.*?)(?:(?<=>) *| {2,})(\w[^<>\n]* [+-]\d{4})[ \t]*$/m;
 /** dpkg reads no further than an editor's settings, or entries in a syntax from before its own. */
 const END = /^(?:(?:;;\s*)?Local variables:|vim:|Old Changelog:|\w[-+.\w]* \([^\s()]+\);?[ \t]*(?:priority=.*)?$)/im;
 
