@@ -22,7 +22,7 @@ function install(spec, node) {
   const args = ["install", "--prefer-offline", "--no-audit", "--no-fund", "--no-update-notifier", spec];
   const { status, stderr } = spawnSync("npm", args, { cwd, env: withNode(node), encoding: "utf8" });
   assert.equal(status, 0, stderr);
-  assert.doesNotMatch(stderr, /EBADENGINE/);
+  assert.doesNotMatch(stderr, /EBADENGINE|rules-pkg-worker/);
   return cwd;
 }
 
