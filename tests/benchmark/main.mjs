@@ -4,6 +4,7 @@ import os from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import * as actions from "./actions.mjs";
+import { app } from "./app.mjs";
 import { Bazel } from "./bazel.mjs";
 import { analysis, nested, sbom, small, whole } from "./builds.mjs";
 import { chartOf } from "./chart.mjs";
@@ -28,6 +29,7 @@ const GROUPS = {
   mtree,
   copy,
   layers,
+  app,
   large,
   wheel,
   "native-wheel": nativeWheel,

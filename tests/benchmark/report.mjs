@@ -40,6 +40,16 @@ export function under(work, ours, target) {
   return { work, peer: "", cells: [mib(ours), "", "", `under ${target} MiB`], met: ours < target };
 }
 
+export function smallerThan(work, bytes, target) {
+  const kilobytes = (value) => `${(value / 1e3).toFixed(0)} KB`;
+  return { work, peer: "", cells: [kilobytes(bytes), "", "", `under ${kilobytes(target)}`], met: bytes < target };
+}
+
+/** A figure that has no peer and no target. */
+export function takes(work, ours) {
+  return { work, peer: "", cells: [seconds(ours), "", "", ""], met: true };
+}
+
 export function share(work, ours, target) {
   return {
     work,

@@ -59,7 +59,7 @@ def _gather(ctx, directory, excluded):
     interpreters = {path: file for path, file in files.items() if interpreter_name(file) and file != executable}
     if ctx.attr.runtime:
         interpreters = {path: file for path, file in interpreters.items() if file.short_path in named}
-    prefixes = () if ctx.attr.runtime else runtime_prefixes(interpreters.values())
+    prefixes = () if ctx.attr.runtime else runtime_prefixes(interpreters.values(), ctx.attr.src.label)
     runfile_prefixes = tuple([_runfile_path(ctx, prefix) for prefix in prefixes])
     own = ("", ctx.attr.src.label.repo_name)
 

@@ -7,7 +7,7 @@ load(":program.bzl", "import_roots")
 _MODULES = "/node_modules/"
 
 def _serves_launcher(ctx, app, path, file):
-    """What rules_python and rules_js add only to start the program."""
+    """What a language's rules add only to start the program."""
     if app.language == "js":
         return file == app.executable or "_node_bin/" in path or "_npm_bin/" in path or path.startswith(("aspect_rules_js~/", "aspect_rules_js+/"))
     if app.language == "python" and app.executable:
@@ -50,7 +50,10 @@ def flat_layout(ctx, app):
         layer = app.layer_of(file)
         if layer == RUNTIME or _serves_launcher(ctx, app, path, file):
             continue
-        place = _node_place(path, own_package) if _MODULES in path else _python_place(path, roots)
+        if app.language == "java" and file.extension == "jar":
+            place = "lib/" + path.partition("/")[2].replace("/", "-")
+        else:
+            place = _node_place(path, own_package) if _MODULES in path else _python_place(path, roots)
 
         # The packager leads a link that has moved to its package, which must be in the same layer for that.
         if layer == REST and STORE not in path and _MODULES in path and path.rpartition(_MODULES)[2] in stored:

@@ -121,18 +121,20 @@ def interpreter_name(file):
     is_placed = directory.endswith("/bin") or (path.startswith("../") and directory.count("/") == 2)
     return name if is_placed and not any([part in directory for part in (".venv/", "/site-packages/", "/node_modules/")]) else None
 
-def runtime_prefixes(interpreters):
+def runtime_prefixes(interpreters, program):
     """The starts of the short paths of a runtime's files. Its providers would take a `load`, and so a fetch, of its rules.
 
     Args:
       interpreters: Files that have an `interpreter_name`.
+      program: The Label of the program. A directory that holds its package is no runtime.
 
     Returns:
       A tuple of strings.
     """
+    own = "{}{}/".format("../{}/".format(program.repo_name) if program.repo_name else "", program.package)
     prefixes = {}
     for file in interpreters:
         path = file.short_path
         home = "/".join(path.split("/")[:2]) if path.startswith("../") else path.rpartition("/bin/")[0]
-        prefixes[home + "/" if home else path] = None
+        prefixes[home + "/" if home and not own.startswith(home + "/") else path] = None
     return tuple(prefixes)

@@ -46,11 +46,13 @@ def language_of(target, files):
       files: Its runfiles, by path.
 
     Returns:
-      `python`, `js` or None.
+      `python`, `java`, `js` or None.
     """
     kind = target[_RuleInfo].kind.lstrip("_") if _RuleInfo in target else ""
     if kind.startswith("py_"):
         return "python"
+    if kind.startswith(("java_", "kt_jvm_", "scala_")):
+        return "java"
     return "js" if kind.startswith("js_") or holds_js_binary(files) else None
 
 def holds_js_binary(files):
