@@ -2,6 +2,7 @@
 
 load("//rules/private/packagers:deb.bzl", "pkg_deb_rule")
 load("//rules/private/packagers:package.bzl", "with_mtime_text")
+load("//rules/private/product:project.bzl", "with_own_attributes")
 
 def pkg_deb(name, out = None, **kwargs):
     """Writes a Debian binary package and its `.changes` file.
@@ -19,4 +20,4 @@ def pkg_deb(name, out = None, **kwargs):
     size = kwargs.get("installed_size")
     if type(size) == "string" or (type(size) == "select" and ': "' in str(size)):
         kwargs["installed_size_text"] = kwargs.pop("installed_size")
-    pkg_deb_rule(name = name, out = out or name + ".deb", **with_mtime_text(kwargs))
+    pkg_deb_rule(name = name, out = out or name + ".deb", **with_mtime_text(with_own_attributes(kwargs)))

@@ -24,7 +24,7 @@ load(
     _tar_rule = "tar_rule",
 )
 load(":package_variables.bzl", _add_ctx_variables = "add_ctx_variables")
-load(":product.bzl", _PackageProjectInfo = "PackageProjectInfo", _pkg_project = "pkg_project")
+load(":product.bzl", _PackageProjectInfo = "PackageProjectInfo", _pkg_component = "pkg_component", _pkg_library = "pkg_library", _pkg_project = "pkg_project")
 load(
     ":providers.bzl",
     _PackageArtifactInfo = "PackageArtifactInfo",
@@ -78,6 +78,7 @@ node_toolchain = _node_toolchain
 pkg_app = _pkg_app
 pkg_attributes = _pkg_attributes
 pkg_binary = _pkg_binary
+pkg_component = _pkg_component
 pkg_contents_test = _pkg_contents_test
 pkg_deb = _pkg_deb
 pkg_docs = _pkg_docs
@@ -85,6 +86,7 @@ pkg_filegroup = _pkg_filegroup
 pkg_files = _pkg_files
 pkg_install = _pkg_install
 pkg_layers = _pkg_layers
+pkg_library = _pkg_library
 pkg_mkdirs = _pkg_mkdirs
 pkg_mklink = _pkg_mklink
 pkg_declaration = _pkg_declaration

@@ -2,10 +2,11 @@
 
 load("//rules/private/mappings:attributes.bzl", _merge_attributes = "merge_attributes", _pkg_attributes = "pkg_attributes")
 load("//rules/private/mappings:binary.bzl", _pkg_binary = "pkg_binary")
+load("//rules/private/mappings:docs.bzl", _pkg_docs = "pkg_docs")
 load("//rules/private/mappings:filter_directory.bzl", _filter_directory = "filter_directory")
 load("//rules/private/mappings:mappings.bzl", _pkg_filegroup = "pkg_filegroup", _pkg_mkdirs = "pkg_mkdirs", _pkg_mklink_rule = "pkg_mklink")
 load("//rules/private/mappings:pkg_files.bzl", _REMOVE_BASE_DIRECTORY = "REMOVE_BASE_DIRECTORY", _pkg_files = "pkg_files", _strip_prefix = "strip_prefix")
-load("//rules/private/mappings:system.bzl", _pkg_docs = "pkg_docs", _pkg_service = "pkg_service", _pkg_user = "pkg_user")
+load("//rules/private/mappings:system.bzl", _pkg_service = "pkg_service", _pkg_user = "pkg_user")
 load("//rules/private/mappings:unpack.bzl", _pkg_unpack = "pkg_unpack")
 
 REMOVE_BASE_DIRECTORY = _REMOVE_BASE_DIRECTORY
@@ -33,7 +34,19 @@ def pkg_mklink(name, link_name, target = None, attributes = None, src = None, **
         fail("{}: set `target` or its old name `src`, not both".format(name))
     _pkg_mklink_rule(name = name, link_name = link_name, target = target or src, attributes = attributes, **kwargs)
 
+def pkg_docs(name, license = None, **kwargs):
+    """Lays out a package's documents where its format wants them.
+
+    Args:
+      name: The target's name.
+      license: A licence's file, or a list of them.
+      **kwargs: The attributes of the rule.
+    """
+    if type(license) == "list":
+        kwargs["license_files"] = license + kwargs.get("license_files", [])
+        license = None
+    _pkg_docs(name = name, license = license, **kwargs)
+
 pkg_binary = _pkg_binary
-pkg_docs = _pkg_docs
 pkg_service = _pkg_service
 pkg_user = _pkg_user

@@ -3,6 +3,7 @@
 load("//rules/private/packagers:package.bzl", "with_mtime_text")
 load("//rules/private/packagers:rpm.bzl", _PackageSubRPMInfo = "PackageSubRPMInfo", _pkg_rpm = "pkg_rpm", _pkg_sub_rpm = "pkg_sub_rpm")
 load("//rules/private/packagers:tar2rpm.bzl", "pkg_tar2rpm_rule")
+load("//rules/private/product:project.bzl", "with_own_attributes")
 
 PackageSubRPMInfo = _PackageSubRPMInfo
 pkg_sub_rpm = _pkg_sub_rpm
@@ -17,7 +18,7 @@ def pkg_rpm(name, **kwargs):
       name: The target's name.
       **kwargs: The attributes of the rule.
     """
-    _pkg_rpm(name = name, **with_mtime_text(kwargs))
+    _pkg_rpm(name = name, **with_mtime_text(with_own_attributes(kwargs)))
 
 # buildifier: disable=unused-variable
 def pkg_tar2rpm(name, out = None, tar2rpm = None, **kwargs):

@@ -2,6 +2,7 @@
 
 load("//rules/private/packagers:package.bzl", "with_content_mtime")
 load("//rules/private/packagers:tar.bzl", _pkg_tar_rule = "pkg_tar")
+load("//rules/private/product:project.bzl", "with_own_attributes")
 
 def pkg_tar(name, **kwargs):
     """Packs files, mapping targets and other tars into a tar.
@@ -19,4 +20,4 @@ def pkg_tar(name, **kwargs):
         if type(extension) != "string":
             fail("{}: set `out` when `extension` is a select(), since Bazel names outputs before it resolves one".format(name))
         kwargs["out"] = name + "." + extension.removeprefix(".")
-    _pkg_tar_rule(name = name, **with_content_mtime(kwargs))
+    _pkg_tar_rule(name = name, **with_content_mtime(with_own_attributes(kwargs)))

@@ -2,6 +2,7 @@
 
 load("//rules/private/packagers:package.bzl", "with_mtime_text")
 load("//rules/private/packagers:zip.bzl", _pkg_zip_rule = "pkg_zip")
+load("//rules/private/product:project.bzl", "with_own_attributes")
 
 def pkg_zip(name, out = None, **kwargs):
     """Packs files, mapping targets and other zips into a zip.
@@ -11,4 +12,4 @@ def pkg_zip(name, out = None, **kwargs):
       out: The output, `<name>.zip` by default.
       **kwargs: The attributes of the rule.
     """
-    _pkg_zip_rule(name = name, out = out or name + ".zip", **with_mtime_text(kwargs))
+    _pkg_zip_rule(name = name, out = out or name + ".zip", **with_mtime_text(with_own_attributes(kwargs)))

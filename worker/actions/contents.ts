@@ -3,11 +3,12 @@ import * as v from "valibot";
 import { PackagingError, quote, UsageError } from "../common/errors.ts";
 import { inspectAll } from "../elf/inspect.ts";
 import { compareNumbers, newestGlibcOf } from "../linux/libraries.ts";
+import { isNamedAsPackage } from "../packaging/output-name.ts";
 import { temporaryPlace } from "../packaging/reading/archive.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
 import { describeFiles } from "../release/provenance.ts";
 import { compareListings, DETAILS, formatListing, type Listed } from "../release/listing.ts";
-import { labelOf } from "../release/names.ts";
+import { filesIn, labelOf } from "../release/names.ts";
 import type { Request } from "../runtime/request.ts";
 import { defineAction, type Flags } from "./shared/action.ts";
 
@@ -43,6 +44,14 @@ async function* excesses(request: Request, packages: readonly Listed[], flags: C
   }
 }
 
+/** A release's directory has SBOMs, checksums and other files too. */
+function packagesAt(request: Request, path: string): string[] {
+  if (!request.disk.stat(path).isDirectory()) return [path];
+  const packages = filesIn(request, path).filter(isNamedAsPackage);
+  if (packages.length === 0) throw new PackagingError(`the directory ${path} holds no package`);
+  return packages.map((name) => `${path}/${name}`);
+}
+
 function update(request: Request, path: string, listing: string): void {
   const workspace = process.env["BUILD_WORKSPACE_DIRECTORY"];
   if (!workspace) throw new UsageError('start this with "bazel run"');
@@ -54,7 +63,7 @@ function update(request: Request, path: string, listing: string): void {
 export default defineAction(contentsFlags, async (flags, request) => {
   const details = new Set(flags.details);
   const packages: Listed[] = [];
-  for (const path of flags.packages) {
+  for (const path of flags.packages.flatMap((given) => packagesAt(request, given))) {
     const unpacked = await readUnpacked(request, path, temporaryPlace());
     const archive = {
       ...unpacked,

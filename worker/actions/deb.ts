@@ -15,6 +15,7 @@ import { deb } from "../formats/deb/format.ts";
 import type { DebControl } from "../formats/deb/types.ts";
 import { DEB_SCRIPTS, DEB_TEXTS, type Deb } from "../formats/deb/writer.ts";
 import { parseFields } from "../model/deb822.ts";
+import { upstreamOf } from "../model/debian-version.ts";
 import { normalizeVersion } from "../model/version.ts";
 import type { Job } from "../packaging/pack.ts";
 import type { Stamps } from "../plan/stamps/stamps.ts";
@@ -92,7 +93,7 @@ function controlOf(request: Request, flags: DebFlags, stamps: Stamps): DebContro
   const version = field("version", flags.version_file);
   return {
     package: field("package"),
-    version: flags.normalize_version ? normalizeVersion(version, "deb", warn) + flags.version_suffix : version,
+    version: (flags.normalize_version ? normalizeVersion(version, "deb", warn) : version) + field("version_suffix"),
     architecture: field("architecture", flags.architecture_file),
     maintainer: field("maintainer"),
     description: field("description", flags.description_file),
@@ -176,11 +177,14 @@ async function writeChanges(
 export default definePackager(debFlags, async (flags, request) => {
   const status = await loadStamps(request, flags);
   const control = controlOf(request, flags, status);
-  const stamps = status.withKeys({ final_version: control.version.trim() });
+  const stamps = status.withKeys({
+    final_version: control.version.trim(),
+    upstream_version: upstreamOf(control.version.trim()),
+  });
   const upload = checkUpload({
     distribution: stamps.fill(flags.distribution, "distribution"),
     urgency: stamps.fill(flags.urgency, "urgency"),
-    time: stamps.mtime,
+    time: stamps.mtime ?? (flags.project === undefined ? undefined : USUAL_TIME),
   });
   const mtime = stamps.mtime ?? USUAL_TIME;
   return {

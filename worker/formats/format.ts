@@ -33,6 +33,16 @@ export function layerRole(name: string): string {
   return `layer ${name}`;
 }
 
+/** A library that a package needs, and that a sibling ships. */
+export interface Borrowed {
+  readonly soname: string;
+  readonly package: string;
+  /** Whether the two packages always have one version. */
+  readonly hasSameVersion: boolean;
+  /** Of a sibling that is already built. */
+  readonly version?: string | undefined;
+}
+
 /** What becomes one file. */
 export interface Part {
   /** `MAIN`, `DEBUG` or a `layerRole`. */
@@ -41,8 +51,9 @@ export interface Part {
   /** What the steps have found that installing it must do. */
   readonly units?: readonly Unit[];
   readonly accounts?: readonly Account[];
+  readonly borrowed?: readonly Borrowed[];
   /** The text of a changelog in any syntax, which may be empty. */
-  readonly changelog?: { readonly text: string; readonly origin: string; readonly mtime: number };
+  readonly changelog?: { readonly text: string; readonly origin: string; readonly mtime: number } | undefined;
 }
 
 /** What a package's fields say of it. */

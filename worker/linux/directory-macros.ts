@@ -73,6 +73,7 @@ export function withDebianDirectories(text: string, name: string, architecture: 
       name,
       _lib: triplet ? `lib/${triplet}` : "lib",
       _initddir: "/etc/init.d",
+      zsh_completions_dir: "%{_datadir}/zsh/vendor-completions",
       _defaultlicensedir: "%{_docdir}",
     }),
   );

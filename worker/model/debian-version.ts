@@ -22,6 +22,11 @@ export function versionProblem(version: string): string | undefined {
   return undefined;
 }
 
+/** Without its epoch and its revision. */
+export function upstreamOf(version: string): string {
+  return version.replace(/^\d+:|-[^-]*$/g, "");
+}
+
 /** A tilde sorts before the end, and letters before all else. */
 function weightOf(character: string | undefined): number {
   if (character === undefined) return 0;

@@ -10,6 +10,7 @@ import type { LayoutPolicy } from "../plan/layout/policy.ts";
 import type { Request } from "../runtime/request.ts";
 import { warnOfNearMisses } from "./attribute-names.ts";
 import { placesFor } from "./places.ts";
+import { withoutCopies } from "./steps/libraries/declared.ts";
 import type { StepContext } from "./steps/step.ts";
 
 export interface Layout {
@@ -56,7 +57,8 @@ export function forFormat(layout: Layout, format: Writer, context: StepContext):
     : undefined;
   const packageDir = policy.packageDir && expand(policy.packageDir, "package_dir");
   const isExcluded = context.options.exclude && compileExcludes(context.options.exclude);
-  return { ...layout, policy: { ...policy, packageDir, move, members, append, isExcluded } };
+  const declare = async () => withoutCopies(await layout.declare(), context.options);
+  return { ...layout, declare, policy: { ...policy, packageDir, move, members, append, isExcluded } };
 }
 
 export async function planEntries(request: Request, layout: Layout, scratchBeside: string): Promise<Entry[]> {

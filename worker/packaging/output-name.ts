@@ -29,6 +29,13 @@ function namesCodec(format: FormatName): boolean {
   return FORMAT_ROWS.some(([name, row]) => name === format && row.namesCodec);
 }
 
+/** A codec's extension alone, as in `notes.gz`, names no package. */
+export function isNamedAsPackage(path: string): boolean {
+  const extension = extensionOf(path);
+  const isTar = CODECS.has(extension) && /\.t(?:ar\.)?\w+$/i.test(path);
+  return isTar || FORMAT_ROWS.some(([, { extensions }]) => extensions.includes(extension));
+}
+
 /** The codec that a file's name stands for, in a format whose names do. */
 export function codecOfName(format: FormatName, path: string): CodecName | undefined {
   return namesCodec(format) ? (CODECS.get(extensionOf(path)) ?? "none") : undefined;

@@ -32,9 +32,15 @@ def _program(target):
 
 def _libraries(program, runfiles):
     """Every library that the program may need, by name. Only its bytes tell which it does, so the worker chooses."""
-    files = [file for file in runfiles.files.to_list() if _is_library(file)]
+    files = [file for file in (runfiles.files.to_list() if runfiles else []) if _is_library(file)]
     linked_last = sorted(files, key = lambda file: "_solib_" in file.short_path)
     return {file.basename: file for file in linked_last if file.basename != program.basename}
+
+def bundled_libraries(program, target, libdir, attributes):
+    """The mapping, for `layout_of`, of the libraries that the File `program` of `target` may need."""
+    shared = {name: value for name, value in attributes.items() if name not in _PROGRAMS_OWN} | {"mode": "0644"}
+    libraries = _libraries(program, target[DefaultInfo].default_runfiles)
+    return {paths.join(libdir, name): file for name, file in libraries.items()}, with_role(shared, "library", libdir = libdir or ".")
 
 def _pkg_binary_impl(ctx):
     info = ctx.attr.src[DefaultInfo]
@@ -42,15 +48,13 @@ def _pkg_binary_impl(ctx):
     bindir, libdir = [substitute(ctx, getattr(ctx.attr, name), name) for name in ("bindir", "libdir")]
     attributes = read_attributes(ctx, "0755")
     shared = {name: value for name, value in attributes.items() if name not in _PROGRAMS_OWN}
-    libraries = _libraries(program, info.default_runfiles or ctx.runfiles())
     lost = [] if ctx.attr.omit_runfiles else [file for file in needed_runfiles(info) if not _is_library(file)]
     if lost:
         # buildifier: disable=print
         print("{}: warning: {}".format(label_text(ctx.label), lost_runfiles_text(ctx.attr.src.label, lost)))
-    place = libdir or "."
     return layout_of(ctx, [
-        ({paths.join(bindir, program.basename): program}, with_role(attributes, "program", libdir = place)),
-        ({paths.join(libdir, name): file for name, file in libraries.items()}, with_role(shared | {"mode": "0644"}, "library", libdir = place)),
+        ({paths.join(bindir, program.basename): program}, with_role(attributes, "program", libdir = libdir or ".")),
+        bundled_libraries(program, ctx.attr.src, libdir, attributes),
         ({paths.join(bindir, program.basename + ".dwp"): dwp for dwp in ctx.files.dwp}, shared | {"mode": "0644"}),
     ])
 

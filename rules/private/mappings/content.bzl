@@ -45,6 +45,23 @@ def content_groups(target):
 def _group(pkg_dirs = (), pkg_files = (), pkg_symlinks = ()):
     return struct(pkg_dirs = pkg_dirs, pkg_files = pkg_files, pkg_symlinks = pkg_symlinks)
 
+def files_by_dest(files, dest_of):
+    """Places Files, of which no two may get one path.
+
+    Args:
+      files: The Files.
+      dest_of: A function from a File to its path in the package.
+
+    Returns:
+      A dict from that path to the File.
+    """
+    placed = {}
+    for file in files:
+        dest = dest_of(file)
+        if placed.setdefault(dest, file) != file:
+            fail("{} and {} both go to {}".format(placed[dest].short_path, file.short_path, dest))
+    return placed
+
 def layout_of(ctx, mappings):
     """The providers of a layout, from pairs of a dict from dest to File, and their attributes."""
     infos = [(published(PackageFilesInfo(dest_src_map = files, attributes = attributes)), ctx.label) for files, attributes in mappings if files]

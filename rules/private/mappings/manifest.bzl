@@ -14,7 +14,7 @@ load(":roles.bzl", "manifest_attributes", "role_of")
 _HEADER = json.encode({"version": 1})
 _EXECUTABLE = {"mode": "0755"}
 
-def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfiles = False, entries = [], name = None, for_run = False):
+def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfiles = False, entries = [], name = None, for_run = False, layouts = []):
     """Declares a manifest. Its file is written only if something asks for it.
 
     Args:
@@ -25,6 +25,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
       remap_paths: As on pkg_tar.
       include_runfiles: As on pkg_tar.
       entries: Results of `manifest_entry`, which follow `srcs`.
+      layouts: Further values of `PackageFilegroupInfo`, which no target provides.
       name: The file's name, `<target>.manifest` by default.
       for_run: Whether the manifest is read under `bazel run`, where mapped files lie at their `short_path`.
 
@@ -71,6 +72,9 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
             direct += runfiles_link_targets(runfiles)
             if program.repo_mapping:
                 direct.append(program.repo_mapping)
+    records += [(_mapped_lines, group, for_run) for group in layouts]
+    direct += mapped_files(layouts)
+    has_keys = has_keys or any([_has_keys(group) for group in layouts])
     records += [(_entry_line, entry) for entry in entries]
 
     lines = ctx.actions.args()

@@ -1,27 +1,19 @@
-"""The layouts that a system's packager gives a meaning: `pkg_service`, `pkg_user` and `pkg_docs`."""
+"""The layouts that a system's packager gives a meaning: `pkg_service` and `pkg_user`."""
 
 load("//rules:providers.bzl", "PackageFilegroupInfo")
-load(":content.bzl", "layout_of")
+load(":content.bzl", "files_by_dest", "layout_of")
 load(":roles.bzl", "with_role")
 
 _READABLE = {"mode": "0644"}
 _UNIT_KINDS = ["automount", "mount", "path", "service", "slice", "socket", "swap", "target", "timer"]
 _LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
 
-def _by_name(files, dest_of):
-    placed = {}
-    for file in files:
-        dest = dest_of(file)
-        if placed.setdefault(dest, file) != file:
-            fail("{} and {} both go to {}".format(placed[dest].short_path, file.short_path, dest))
-    return placed
-
 def _pkg_service_impl(ctx):
     for file in ctx.files.units:
         if file.extension not in _UNIT_KINDS:
             fail("{} is no unit: its name must end in one of .{}".format(file.short_path, ", .".join(_UNIT_KINDS)))
     wishes = {"enable": ctx.attr.enable, "restart": ctx.attr.restart_after_upgrade, "start": ctx.attr.start}
-    units = _by_name(ctx.files.units, lambda file: "/usr/lib/systemd/system/" + file.basename)
+    units = files_by_dest(ctx.files.units, lambda file: "/usr/lib/systemd/system/" + file.basename)
     return layout_of(ctx, [(units, with_role(_READABLE, "unit", **wishes))])
 
 pkg_service = rule(
@@ -68,44 +60,6 @@ pkg_user = rule(
         ),
         "uid": attr.int(doc = "The number of the user and of its group. In a layer, its files get this number. 0 lets the system choose."),
         "user": attr.string(doc = "The user's name. The target's name if unset."),
-    },
-    provides = [PackageFilegroupInfo],
-)
-
-def _page_path(file):
-    name = file.basename.removesuffix(".gz")
-    section = name.rpartition(".")[2]
-    if "." not in name or not section[:1].isdigit():
-        fail("{} is no manual page: its name must end in its section, as in tool.1".format(file.short_path))
-    return "usr/share/man/man{}/{}.gz".format(section[0], name)
-
-def _pkg_docs_impl(ctx):
-    # A deb and an rpm put their own name in the place of the target's.
-    directory = "usr/share/doc/{}/".format(ctx.label.name.replace("/", "_"))
-    changelog = ctx.file.changelog
-    if not changelog:
-        # It only asks for an entry, and is never packed.
-        changelog = ctx.actions.declare_file(ctx.label.name + ".no_changelog")
-        ctx.actions.write(changelog, "")
-    kinds = {
-        "changelog": {directory + changelog.basename: changelog},
-        "doc": _by_name(ctx.files.srcs, lambda file: directory + file.basename),
-        "license": _by_name(ctx.files.license, lambda file: directory + file.basename),
-        "man": _by_name(ctx.files.man, _page_path),
-    }
-    return layout_of(ctx, [(files, with_role(_READABLE, "document", type = kind)) for kind, files in kinds.items()])
-
-pkg_docs = rule(
-    doc = "Lays out a package's documents where its format wants them.",
-    implementation = _pkg_docs_impl,
-    attrs = {
-        "changelog": attr.label(
-            doc = "A changelog in Debian's or rpm's syntax, for both. Its newest entry gets the package's version. If unset, one entry is made.",
-            allow_single_file = True,
-        ),
-        "license": attr.label(doc = "The licence, or a `pkg_notices`: a deb's `copyright`, and an rpm's `%license`.", allow_single_file = True),
-        "man": attr.label_list(doc = "Manual pages, such as `tool.1`. They are compressed and put in their sections.", allow_files = True),
-        "srcs": attr.label_list(doc = "Other documents, for `/usr/share/doc/<package>`.", allow_files = True),
     },
     provides = [PackageFilegroupInfo],
 )

@@ -1,9 +1,11 @@
 """The rule behind `pkg_deb`."""
 
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
+load("//rules/private/product:project.bzl", "project_of", "with_project")
+load("//rules/private/product:siblings.bzl", "may_hold_programs")
 load("//rules/private/stamping:variables.bzl", "LITERAL_ATTRS", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "STEP_ATTRS", "check_payload", "declare_package", "package_default_info", "package_providers", "run_packager")
+load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "STEP_ATTRS", "WITH_PROJECT_ATTRS", "check_payload", "declare_package", "package_default_info", "package_providers", "project_flags", "run_packager")
 load(":platform.bzl", "target_platform")
 load(":version.bzl", "NORMALIZE_VERSION_ATTRS", "normalized_version", "split_revision")
 
@@ -14,8 +16,8 @@ _FIELD_ATTRS = {
     "distribution": attr.string(doc = "The distribution named in the changes file.", default = "unstable"),
     "homepage": attr.string(doc = "The `Homepage` field."),
     "license": attr.string(doc = "The `License` field."),
-    "maintainer": attr.string(doc = "The maintainer, as `Name <address>`.", mandatory = True),
-    "package": attr.string(doc = "The package's name: lower-case letters, digits and `+ - .`.", mandatory = True),
+    "maintainer": attr.string(doc = "The maintainer, as `Name <address>`. It is required, here or in the `project`."),
+    "package": attr.string(doc = "The package's name: lower-case letters, digits and `+ - .`. It is required, here or in the `project`."),
     "priority": attr.string(doc = "The `Priority` field. `optional` if unset."),
     "section": attr.string(doc = "The `Section` field. `contrib/devel` if unset."),
     "urgency": attr.string(doc = "The urgency named in the changes file.", default = "medium"),
@@ -75,7 +77,7 @@ _OTHER_ATTRS = {
     "installed_size_text": attr.string(doc = "`installed_size` as text, which may hold variables. The macro sets it."),
     "package_dir": attr.string(doc = "A directory to put all of `srcs` under. It may hold variables."),
     "shlibs_from": attr.label_list(
-        doc = "What says which package holds a library, for `${shlibs:Depends}`: `pkg_deb` targets, debs, and `symbols` or `shlibs` files.",
+        doc = "What says which package holds a library, for `${shlibs:Depends}`: `pkg_deb` targets, debs, and `symbols` or `shlibs` files. `pkg_binary` bundles no library that one of the debs holds.",
         allow_files = True,
     ),
 }
@@ -85,6 +87,9 @@ _NEEDS_SRCS = ["deduplicate", "include_runfiles", "manifest_transformer", "mtime
 
 def _check(ctx):
     check_payload(ctx.attr.data)
+    for name in ("maintainer", "package"):
+        if not getattr(ctx.attr, name) and name not in ctx.attr.own_attributes:
+            fail("{0}: set {1}, or a project that has one".format(ctx.label, name))
     for name in _WITH_FILE_FORM:
         inline = getattr(ctx.attr, name)
         has_inline = inline != "all" if name == "architecture" else bool(inline)
@@ -110,14 +115,38 @@ def _default_name(ctx, fields, revision):
 def _unless_negative(number):
     return None if number < 0 else number
 
-def _pkg_deb_impl(ctx):
+def _project_defaults(ctx, project):
+    has_programs = ctx.attr.architecture != "all" or ctx.attr.architecture_file
+    defaults = {name: getattr(project, name) for name in ("homepage", "maintainer", "package")}
+    defaults["dbgsym"] = project.debug_packages and bool(has_programs and (ctx.attr.data or may_hold_programs(ctx.attr.srcs)))
+    if ctx.attr.version or ctx.attr.version_file:
+        return defaults
+    return defaults | {"normalize_version": True, "version": project.version, "version_suffix": project.revision and "-" + project.revision}
+
+def _extra_fields(ctx):
+    project = project_of(ctx)
+    given = [name.lower() for name in ctx.attr.extra_fields]
+    has_source = project and project.package != ctx.attr.package and "source" not in given
+    fields = ({"Source": project.package} if has_source else {}) | ctx.attr.extra_fields
+    return [(name, substitute(ctx, value, "extra_fields")) for name, value in fields.items()]
+
+def pkg_deb_impl(ctx):
+    """The implementation of `pkg_deb`.
+
+    Args:
+      ctx: The context of a rule with `PKG_DEB_ATTRS`.
+
+    Returns:
+      A list of providers.
+    """
+    ctx = with_project(ctx, lambda project: _project_defaults(ctx, project))
     _check(ctx)
     fields = {name: substitute(ctx, getattr(ctx.attr, name), name) for name in _FIELD_ATTRS}
     relations = {name: [substitute(ctx, item, name) for item in getattr(ctx.attr, name)] for name in _RELATION_ATTRS}
     if fields["architecture"] == "auto":
         fields["architecture"] = target_platform(ctx).deb or fail("{}: Debian has no name for the target platform's processor; set architecture".format(ctx.label))
-    revision = ""
-    if ctx.attr.normalize_version:
+    revision = substitute(ctx, getattr(ctx.attr, "version_suffix", ""), "revision")
+    if ctx.attr.normalize_version and not revision:
         version, revision = split_revision(ctx.attr.version)
         fields["version"] = substitute(ctx, version, "version")
     package = declare_package(ctx, _default_name(ctx, fields, revision))
@@ -132,16 +161,17 @@ def _pkg_deb_impl(ctx):
         ctx,
         mnemonic = "PkgDeb",
         action = "deb",
-        flags = fields | relations | {name: getattr(ctx.file, name) for name in _FILE_ATTRS} | {
+        flags = fields | relations | project_flags(ctx) | {name: getattr(ctx.file, name) for name in _FILE_ATTRS} | {
             "compression": ctx.attr.compression or None,
             "compression_level": _unless_negative(ctx.attr.compression_level),
             "conffiles": [mark_status_keys(path) for path in ctx.attr.conffiles],
-            "extra_fields": [(name, substitute(ctx, value, "extra_fields")) for name, value in ctx.attr.extra_fields.items()],
+            "extra_fields": _extra_fields(ctx),
             "installed_size": substitute(ctx, ctx.attr.installed_size_text, "installed_size") or _unless_negative(ctx.attr.installed_size),
             "mode": ctx.attr.mode,
             "normalize_version": ctx.attr.normalize_version or None,
             "package_dir": substitute(ctx, ctx.attr.package_dir, "package_dir") or None,
             "shlibs_from": ctx.files.shlibs_from or None,
+            "siblings": [file for file in ctx.files.shlibs_from if file.extension == "deb"] or None,
             "version_suffix": revision or None,
         },
         outputs = {"changes": changes, "debug_output": debug[0] if debug else None, "output": package},
@@ -151,16 +181,17 @@ def _pkg_deb_impl(ctx):
             ctx.attr.srcs,
             strip_prefix = ctx.attr.strip_prefix,
             include_runfiles = ctx.attr.include_runfiles,
+            layouts = getattr(ctx.attr, "further_layouts", []),
         ),
     )
-    providers = package_providers([written], out = [ctx.outputs.out], deb = [package], changes = [changes])
+    providers = package_providers([written], out = [getattr(ctx.outputs, "out", package)], deb = [package], changes = [changes])
     return [package_default_info(ctx, package, runfiles = [changes], others = debug)] + providers
 
-PKG_DEB_ATTRS = LITERAL_ATTRS | PACKAGE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | STEP_ATTRS | MTIME_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
+PKG_DEB_ATTRS = LITERAL_ATTRS | PACKAGE_ATTRS | WITH_PROJECT_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | STEP_ATTRS | MTIME_ATTRS | _FIELD_ATTRS | _RELATION_ATTRS | _FILE_ATTRS | _OTHER_ATTRS | NORMALIZE_VERSION_ATTRS
 
 pkg_deb_rule = rule(
     doc = "Writes a Debian binary package and its `.changes` file. Use it through the `pkg_deb` macro.",
-    implementation = _pkg_deb_impl,
+    implementation = pkg_deb_impl,
     attrs = PKG_DEB_ATTRS,
     toolchains = WORKER_TOOLCHAINS,
 )

@@ -6,7 +6,7 @@ load("//rules/private/app:split.bzl", "plan_layers")
 load("//rules/private/mappings:content.bzl", "CONTENT_ASPECTS")
 load("//rules/private/stamping:variables.bzl", "has_status_keys")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS", "lazy_lines")
-load(":package.bzl", "package_providers", "recipe", "run_packager", "run_recipe")
+load(":package.bzl", "package_providers", "recipe", "run_packager", "run_recipe", "with_archive_project")
 load(":platform.bzl", "target_platform")
 load(":tar.bzl", "TAR_ATTRS", "tar_action", "tar_manifest")
 
@@ -46,6 +46,7 @@ def _recipe_of_layer(ctx, whole, plan, name):
     return recipe(whole.action, flags, [], manifest.inputs, whole.tools, whole.reads_disk)
 
 def _pkg_layers_impl(ctx):
+    ctx = with_archive_project(ctx)
     for name in ctx.attr.layers:
         _check_name(name)
     tar = tar_action(ctx)

@@ -2,6 +2,7 @@
 
 load("//rules:providers.bzl", "PackageVariablesInfo")
 load("//rules/private/mappings:content.bzl", "CONTENT_ASPECTS", "label_text")
+load("//rules/private/product:project.bzl", "OWN_ATTRS", "PROJECT_ATTRS", "project_of", "with_project")
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS", "stamping")
 load("//rules/private/stamping:variables.bzl", "name_for_analysis", "substitute", "substitute_file_name")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "lazy_lines", "run_worker")
@@ -33,6 +34,16 @@ EXCLUDE_ATTRS = {
 PACKAGE_ATTRS = WORKER_ATTRS | EXCLUDE_ATTRS | PACKAGE_STAMP_ATTRS | PACKAGE_VARIABLES_ATTRS | PLATFORM_ATTRS | {
     "package_file_name": attr.string(
         doc = "The name of the package file. It may hold variables.",
+    ),
+}
+
+# Of a packager that takes a project. Its macro needs `with_own_attributes`.
+WITH_PROJECT_ATTRS = PROJECT_ATTRS | OWN_ATTRS
+
+# Of a tar and a zip.
+RELOCATABLE_ATTRS = {
+    "relocatable": attr.bool(
+        doc = "Whether a layout for a system becomes one that runs wherever it is unpacked: `usr/sbin` becomes `bin`, and `%{_libdir}` becomes `lib`.",
     ),
 }
 
@@ -103,11 +114,40 @@ def version_flags(ctx):
     """The worker's flags for `VERSION_ATTRS`."""
     return {"normalize_version": ctx.attr.normalize_version or None, "version": substitute(ctx, ctx.attr.version, "version") or None}
 
-def _with_version(ctx, name, dialect):
-    if "{final_version}" not in name or not ctx.attr.version:
-        return name
-    version = name_for_analysis(ctx, substitute(ctx, ctx.attr.version, "version"))
-    return name.replace("{final_version}", normalized_version(version, dialect) if ctx.attr.normalize_version else version)
+def with_archive_project(ctx):
+    """`with_project` for a rule with `VERSION_ATTRS`."""
+    has_own = getattr(ctx.attr, "version", "")
+    return with_project(ctx, lambda project: {} if has_own else {"normalize_version": True, "version": project.version})
+
+def project_flags(ctx):
+    """The worker's flags for a packager's `project`, and for `RELOCATABLE_ATTRS`."""
+    project = project_of(ctx)
+    return {"project": project and ctx.var["project"], "relocatable": getattr(ctx.attr, "relocatable", None) or None}
+
+def file_name_of(ctx, name, dialect = "deb"):
+    """Fills the variables in the name of a package's file, and the keys of its version.
+
+    Args:
+      ctx: The context of a rule with `version` and `normalize_version`.
+      name: As in `package_file_name`.
+      dialect: As for `normalized_version`.
+
+    Returns:
+      The name.
+    """
+    if "_version}" in name and ctx.attr.version:
+        version = name_for_analysis(ctx, substitute(ctx, ctx.attr.version, "version"))
+        version = normalized_version(version, dialect) if ctx.attr.normalize_version else version
+        revision = name_for_analysis(ctx, substitute(ctx, getattr(ctx.attr, "version_suffix", ""), "revision"))
+        upstream = version.rpartition(":")[2]
+        if dialect == "deb" and not revision and not (project_of(ctx) and ctx.attr.version == project_of(ctx).version):
+            upstream = upstream.rpartition("-")[0] or upstream
+        name = name.replace("{final_version}", version + revision).replace("{upstream_version}", upstream)
+    return substitute_file_name(ctx, name, "package_file_name")
+
+def declare_output(ctx, name):
+    """Declares a file whose name does not come from the target's, apart from those of another release's targets."""
+    return ctx.actions.declare_file(getattr(ctx.attr, "output_directory", "") + name)
 
 def debug_archive_name(package):
     """`app-debug.tar.gz` for `app.tar.gz`."""
@@ -126,17 +166,17 @@ def declare_package(ctx, default_name = None, dialect = "deb"):
       The File to write.
     """
     out = getattr(ctx.outputs, "out", None)
-    name = substitute_file_name(ctx, _with_version(ctx, ctx.attr.package_file_name, dialect), "package_file_name") or default_name
+    name = file_name_of(ctx, ctx.attr.package_file_name, dialect) or default_name
     if out and (not name or name == ctx.attr.out.name):
         return out
-    package = ctx.actions.declare_file(name)
+    package = declare_output(ctx, name)
     if out:
         ctx.actions.symlink(output = out, target_file = package)
     return package
 
 def package_default_info(ctx, package, runfiles = [], others = []):
     """The `DefaultInfo` of a packager: the package and `others` as its files, and `out` and `runfiles` as further runfiles."""
-    return DefaultInfo(files = depset([package] + others), runfiles = ctx.runfiles([package, ctx.outputs.out] + runfiles + others))
+    return DefaultInfo(files = depset([package] + others), runfiles = ctx.runfiles([package, getattr(ctx.outputs, "out", package)] + runfiles + others))
 
 def checksum_group(ctx, packages):
     """Declares the action behind the `sha256` output group. It runs only when the group is asked for.

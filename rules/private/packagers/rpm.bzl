@@ -2,10 +2,12 @@
 
 load("//rules/private/mappings:content.bzl", "attributes_of", "content_groups", "label_text", "split_archive_attributes")
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
+load("//rules/private/product:project.bzl", "with_project")
+load("//rules/private/product:siblings.bzl", "bundled_dests", "may_hold_programs", "sibling_layout")
 load("//rules/private/stamping:stamp.bzl", "stamping")
-load("//rules/private/stamping:variables.bzl", "LITERAL_ATTRS", "mark_status_keys", "name_for_analysis", "substitute")
+load("//rules/private/stamping:variables.bzl", "LITERAL_ATTRS", "has_status_keys", "mark_status_keys", "name_for_analysis", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
-load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "PACKAGE_ATTRS", "STEP_ATTRS", "declare_package", "mode_attrs", "package_providers", "run_packager")
+load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "PACKAGE_ATTRS", "STEP_ATTRS", "WITH_PROJECT_ATTRS", "declare_output", "declare_package", "mode_attrs", "package_providers", "project_flags", "run_packager")
 load(":platform.bzl", "target_platform")
 load(
     ":rpm_attrs.bzl",
@@ -115,7 +117,7 @@ def _family_flags(ctx):
     """The flags that are the same for a package and its sub-packages."""
     flags = {name: substitute(ctx, getattr(ctx.attr, name), name) or None for name in FAMILY_TEXT_ATTRS}
     flags |= {name: getattr(ctx.attr, name) or None for name in AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS}
-    return flags | {name: getattr(ctx.file, name) for name in FAMILY_FILE_ATTRS} | {
+    return flags | project_flags(ctx) | {name: getattr(ctx.file, name) for name in FAMILY_FILE_ATTRS} | {
         "binary_payload_compression": ctx.attr.binary_payload_compression or None,
         "mode": ctx.attr.mode or None,
         "defines": {name: mark_status_keys(value) for name, value in ctx.attr.defines.items()},
@@ -151,15 +153,19 @@ def _default_name(ctx, name, flags, stamps):
         version = normalized_version(name_for_analysis(ctx, _without_macros(ctx, version)), "rpm").rpartition(":")[2]
     return _file_name(ctx, "{}-{}{}.{}".format(name, version, release, flags.get("architecture", "")))
 
-def _write(ctx, package, name, flags, manifest, stamps):
+def _write(ctx, package, name, flags, srcs, manifest, stamps):
     """Gives the packages that the action writes, and the result of `run_packager`."""
     debug_name = _default_name(ctx, name + "-debuginfo", flags, stamps)
-    debug = [ctx.actions.declare_file(debug_name, sibling = package)] if ctx.attr.debuginfo else []
+
+    # What holds for a whole family or project does not say that each package has a program.
+    is_for_several = ctx.attr.subrpms or ctx.attr.project
+    has_debug = ctx.attr.debuginfo and (not is_for_several or (flags.get("architecture") != "noarch" and may_hold_programs(srcs)))
+    debug = [ctx.actions.declare_file(debug_name, sibling = package)] if has_debug else []
     written = run_packager(
         ctx,
         mnemonic = "PkgRpm",
         action = "rpm",
-        flags = flags,
+        flags = flags | {"may_lack_programs": bool(ctx.attr.subrpms) or None},
         outputs = {"debug_output": debug[0] if debug else None, "output": package},
         manifest = manifest,
         stamps = stamps,
@@ -177,8 +183,25 @@ def _sub_stamping(ctx, stamps, stem, stamped_file_name):
         output_groups = {"stamped": depset(outputs)} if outputs else {},
     )
 
-def _write_sub_package(ctx, target, parent_flags, stamps):
-    """Each sub-package has an action of its own, so that a change to one repacks no other."""
+def _family(ctx, parent_name):
+    """The parent and its sub-packages, each with its `name`, its `srcs`, and the `version` that it sets itself."""
+    family = [struct(name = parent_name, srcs = ctx.attr.srcs, version = None)]
+    for target in ctx.attr.subrpms:
+        own = lambda name: getattr(target[PackageSubRPMInfo], name, None) or None
+        version = own("version") or own("epoch")
+        family.append(struct(name = parent_name + "-" + (own("package_name") or target.label.name), srcs = own("srcs") or [], version = version))
+    return family
+
+def _sibling_layouts(family, own):
+    """Where the others of a family have the libraries that a package would otherwise bundle."""
+    if len(family) == 1:
+        return []
+    bundled = bundled_dests(own.srcs).values()
+    others = [one for one in family if one != own and not has_status_keys(one.name) and "%" not in one.name]
+    return [sibling_layout(one.name, one.srcs, not one.version and not own.version, only = bundled) for one in others]
+
+def _write_sub_package(ctx, target, parent_flags, stamps, family, earlier):
+    """Each sub-package has an action of its own, so that a change to one repacks no other. `earlier` are the packages of those before it."""
     values = {name: getattr(target[PackageSubRPMInfo], name, None) for name in PKG_SUB_RPM_ATTRS}
     suffix = values["package_name"] or target.label.name
     flags = {name: value for name, value in parent_flags.items() if name not in _NOT_INHERITED}
@@ -193,8 +216,24 @@ def _write_sub_package(ctx, target, parent_flags, stamps):
     stem = _file_name(ctx, ctx.label.name + "-" + suffix)
     full_name = flags["package_name"] + "-" + suffix
     package = ctx.actions.declare_file(_default_name(ctx, full_name, flags, stamps))
-    manifest = write_manifest(ctx, values["srcs"] or [], name = stem + ".manifest")
-    return _write(ctx, package, full_name, flags, manifest, _sub_stamping(ctx, stamps, stem, values["stamped_file_name"]))
+    member = family[len(earlier)]
+    manifest = write_manifest(ctx, member.srcs, name = stem + ".manifest", layouts = _sibling_layouts(family, member))
+
+    # Of two that would bundle a library at one path, the first has it, if its bytes turn out to need it.
+    dests = bundled_dests(member.srcs)
+    flags["siblings"] = [file for one, file in zip(family, earlier) if dests and [dest for dest in bundled_dests(one.srcs) if dest in dests]] or None
+    return _write(ctx, package, full_name, flags, member.srcs, manifest, _sub_stamping(ctx, stamps, stem, values["stamped_file_name"]))
+
+def _project_defaults(ctx, project):
+    defaults = {name: getattr(project, name) for name in ("bug_url", "license", "vendor")} | {
+        "build_host": "reproducible",
+        "debuginfo": project.debug_packages,
+        "package_name": project.package,
+        "packager": project.maintainer,
+        "release": project.revision or "1",
+        "url": project.homepage,
+    }
+    return defaults if ctx.attr.version or ctx.attr.version_file else defaults | {"normalize_version": True, "version": project.version}
 
 def pkg_rpm_impl(ctx):
     """The implementation of `pkg_rpm`.
@@ -205,14 +244,18 @@ def pkg_rpm_impl(ctx):
     Returns:
       A list of providers.
     """
+    ctx = with_project(ctx, lambda project: _project_defaults(ctx, project))
     _check(ctx)
     stamps = stamping(ctx)
     flags = _family_flags(ctx) | _own_flags(ctx, _attribute_values(ctx, COMMON_ATTRS), lambda text, name: substitute(ctx, text, name))
     package = declare_package(ctx, _default_name(ctx, flags["package_name"], flags, stamps), "rpm")
-    written = [_write(ctx, package, flags["package_name"], flags, write_manifest(ctx, ctx.attr.srcs), stamps)]
-    written += [_write_sub_package(ctx, target, flags, stamps) for target in ctx.attr.subrpms]
+    family = _family(ctx, flags["package_name"])
+    manifest = write_manifest(ctx, ctx.attr.srcs, layouts = getattr(ctx.attr, "further_layouts", []) + _sibling_layouts(family, family[0]))
+    written = [_write(ctx, package, flags["package_name"], flags, ctx.attr.srcs, manifest, stamps)]
+    for target in ctx.attr.subrpms:
+        written.append(_write_sub_package(ctx, target, flags, stamps, family, [files[0] for files, _ in written]))
 
-    link = ctx.actions.declare_file(_file_name(ctx, flags["package_name"]))
+    link = declare_output(ctx, _file_name(ctx, flags["package_name"]))
     if link != package:
         ctx.actions.symlink(output = link, target_file = package)
 
@@ -220,7 +263,7 @@ def pkg_rpm_impl(ctx):
     providers = package_providers([one for _, one in written], out = [link], rpm = packages, changes = ctx.files.changelog)
     return [DefaultInfo(files = depset(packages), runfiles = ctx.runfiles(packages))] + providers
 
-PKG_RPM_ATTRS = LITERAL_ATTRS | PACKAGE_ATTRS | LAYOUT_ATTRS | STEP_ATTRS | mode_attrs("") | MTIME_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
+PKG_RPM_ATTRS = LITERAL_ATTRS | PACKAGE_ATTRS | WITH_PROJECT_ATTRS | LAYOUT_ATTRS | STEP_ATTRS | mode_attrs("") | MTIME_ATTRS | COMMON_ATTRS | FAMILY_TEXT_ATTRS | FAMILY_FILE_ATTRS | AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS | RPMBUILD_ATTRS | {
     "allow_duplicates_with_different_content": attr.bool(
         doc = "Whether two different entries for one path are a warning, and the last is kept. If False they are an error.",
     ),

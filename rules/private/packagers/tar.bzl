@@ -5,7 +5,7 @@ load("//rules/private/mappings:manifest.bzl", "manifest_entry", "write_manifest"
 load("//rules/private/stamping:variables.bzl", "mark_status_keys", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":old_releases.bzl", "NAMED_RELEASE_ATTRS", "warn_of_older_layout")
-load(":package.bzl", "LAYOUT_ATTRS", "MTIME_DOC", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "STEP_ATTRS", "VERSION_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "run_packager", "tar_providers", "version_flags")
+load(":package.bzl", "LAYOUT_ATTRS", "MTIME_DOC", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "RELOCATABLE_ATTRS", "STEP_ATTRS", "VERSION_ATTRS", "WITH_PROJECT_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "project_flags", "run_packager", "tar_providers", "version_flags", "with_archive_project")
 load(":plain_dests.bzl", "missed_remaps", "plain_placement")
 
 _PORTABLE_MTIME = 946684800
@@ -100,7 +100,7 @@ def tar_action(ctx):
     """
     if ctx.attr.package_dir and ctx.attr.package_dir_file:
         fail("set `package_dir` or `package_dir_file`, not both")
-    flags = version_flags(ctx) | {
+    flags = version_flags(ctx) | project_flags(ctx) | {
         "create_parents": ctx.attr.create_parents,
         "deps": ctx.files.deps or None,
         "mode": ctx.attr.mode,
@@ -119,6 +119,7 @@ def tar_action(ctx):
 
 def _pkg_tar_impl(ctx):
     warn_of_older_layout(ctx)
+    ctx = with_archive_project(ctx)
     package = declare_package(ctx)
     tar = tar_action(ctx)
     written = run_packager(
@@ -136,7 +137,7 @@ def _pkg_tar_impl(ctx):
     return [package_default_info(ctx, package)] + package_providers([written]) + tar_providers(tar.manifest, ctx.attr.deps)
 
 # All of pkg_tar's attributes but `out`.
-TAR_ATTRS = PACKAGE_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | STEP_ATTRS | {
+TAR_ATTRS = PACKAGE_ATTRS | WITH_PROJECT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | STEP_ATTRS | {
     "allow_duplicates_from_deps": attr.bool(
         doc = "Whether to write an entry even if its path is already in the tar. If False the first one is kept.",
     ),
@@ -213,7 +214,7 @@ that matches is used. A path that lost a directory to `strip_prefix` starts with
     "symlinks": attr.string_dict(doc = "Symlinks to create: the link's path, and its target."),
 }
 
-PKG_TAR_ATTRS = TAR_ATTRS | OUT_ATTRS | NAMED_RELEASE_ATTRS
+PKG_TAR_ATTRS = TAR_ATTRS | RELOCATABLE_ATTRS | OUT_ATTRS | NAMED_RELEASE_ATTRS
 
 pkg_tar = rule(
     doc = "Packs files, mapping targets and other tars into a tar. Output groups: `debug`, `manifest`, `sha256`, `stamped`.",

@@ -4,16 +4,17 @@ load("//rules/private/mappings:manifest.bzl", "write_manifest")
 load("//rules/private/stamping:variables.bzl", "substitute")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":old_releases.bzl", "NAMED_RELEASE_ATTRS", "warn_of_older_layout")
-load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "VERSION_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "run_packager", "version_flags")
+load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "OUT_ATTRS", "PACKAGE_ATTRS", "PLAIN_SRCS_ATTRS", "RELOCATABLE_ATTRS", "VERSION_ATTRS", "WITH_PROJECT_ATTRS", "debug_archive_name", "declare_package", "package_default_info", "package_providers", "project_flags", "run_packager", "version_flags", "with_archive_project")
 
 def _pkg_zip_impl(ctx):
     warn_of_older_layout(ctx)
+    ctx = with_archive_project(ctx)
     package = declare_package(ctx)
     written = run_packager(
         ctx,
         mnemonic = "PkgZip",
         action = "zip",
-        flags = version_flags(ctx) | {
+        flags = version_flags(ctx) | project_flags(ctx) | {
             "compression_level": ctx.attr.compression_level,
             "compression_type": ctx.attr.compression_type,
             "deps": ctx.files.deps or None,
@@ -27,7 +28,7 @@ def _pkg_zip_impl(ctx):
     )
     return [package_default_info(ctx, package)] + package_providers([written])
 
-PKG_ZIP_ATTRS = PACKAGE_ATTRS | NAMED_RELEASE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | MTIME_ATTRS | {
+PKG_ZIP_ATTRS = PACKAGE_ATTRS | WITH_PROJECT_ATTRS | RELOCATABLE_ATTRS | NAMED_RELEASE_ATTRS | OUT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS | VERSION_ATTRS | MTIME_ATTRS | {
     "compression_level": attr.int(
         doc = "The level of `deflated` and `bzip2`.",
         default = 6,

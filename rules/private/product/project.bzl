@@ -1,12 +1,13 @@
 """`pkg_project`, and how a rule takes its defaults from one."""
 
 load("//rules:providers.bzl", "PackageVariablesInfo")
+load("//rules/private/stamping:variables.bzl", "substitute")
 load(":context.bzl", "with_attributes")
 
 _UNRELEASED = "0.0.0"
 
 _ATTRS = {
-    "bug_url": attr.string(doc = "The address at which to report bugs."),
+    "bug_url": attr.string(doc = "The address at which to report bugs, for an rpm."),
     "changelog": attr.label(doc = "The changelog, as `pkg_docs` takes it.", allow_single_file = True),
     "debug_packages": attr.bool(doc = "Whether to strip the programs, and write what was stripped as `-dbgsym` and `-debuginfo` packages."),
     "homepage": attr.string(doc = "The address of the project's home page."),
@@ -94,4 +95,5 @@ def with_project(ctx, defaults_of = lambda project: {}):
         for name, value in defaults.items()
         if name not in own and not getattr(ctx.attr, name, None) and not getattr(ctx.attr, name + "_file", None)
     }
-    return with_attributes(ctx, taken | {"stamp_defaults": project.stamp_defaults | getattr(ctx.attr, "stamp_defaults", {})})
+    ctx = with_attributes(ctx, taken | {"stamp_defaults": project.stamp_defaults | getattr(ctx.attr, "stamp_defaults", {})})
+    return with_attributes(ctx, {}, var = {"project": substitute(ctx, project.package, "package")})

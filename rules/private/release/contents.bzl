@@ -7,7 +7,7 @@ _DETAILS = ["sizes", "times", "digests"]
 
 _SHARED_ATTRS = {
     "golden_path": attr.string(doc = "The listing's path in the workspace. The macro sets it."),
-    "target": attr.label(doc = "A package of any format, or layers.", mandatory = True, allow_files = True),
+    "target": attr.label(doc = "A package of any format, layers, or a `pkg_release`.", mandatory = True, allow_files = True),
 } | {name: attr.bool(doc = "Whether the listing has the {} of files.".format(name)) for name in _DETAILS}
 
 def _launch(ctx, flags):

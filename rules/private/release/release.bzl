@@ -1,7 +1,11 @@
-"""`pkg_release`."""
+"""The rule behind the `pkg_release` macro."""
 
 load("//rules/private/mappings:content.bzl", "label_text")
+load("//rules/private/packagers:package.bzl", "version_flags", "with_archive_project")
+load("//rules/private/product:project.bzl", "PROJECT_ATTRS", "project_of")
+load("//rules/private/stamping:stamp.bzl", "STAMP_ATTRS", "stamping")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "lazy_lines", "run_worker")
+load(":stems.bzl", "StemInfo")
 
 _PLATFORMS = "//command_line_option:platforms"
 
@@ -15,30 +19,44 @@ def output_group(target, name):
     return getattr(target[OutputGroupInfo], name, depset()).to_list() if OutputGroupInfo in target else []
 
 def _source_line(source):
-    return json.encode({
+    return json.encode(source.facts | {
         "changes": [file.path for file in source.changes],
         "files": [file.path for file in source.files.to_list()],
-        "origin": source.origin,
         "stamped": [file.path for file in source.stamped],
     })
 
+def _source(target, platform, debug = [], **facts):
+    return struct(
+        facts = facts | {"platform": platform or "", "target": label_text(target.label)},
+        files = depset(debug, transitive = [target[DefaultInfo].files]),
+        stamped = output_group(target, "stamped"),
+        changes = output_group(target, "changes") if output_group(target, "deb") else [],
+    )
+
+def _own_sources(ctx):
+    sources = []
+    for platform, targets in ctx.split_attr.own_packages.items():
+        sources += [_source(target, platform, isOwn = True) for target in targets]
+    for platform, targets in ctx.split_attr.own_archives.items() if ctx.attr.own_archives else []:
+        stem = ctx.split_attr.stem[platform][StemInfo]
+        stems = [(stem.unstamped, stem.stamped), (ctx.label.name + ".layers", stem.stamped + ".layers")]
+        for target in targets:
+            debug = output_group(target, "debug") if project_of(ctx).debug_packages else []
+            sources.append(_source(target, platform, debug, isOwn = True, stems = stems))
+    return sources
+
 def _pkg_release_impl(ctx):
-    sources = [
-        struct(
-            origin = label_text(target.label) + (" for " + platform if platform else ""),
-            files = target[DefaultInfo].files,
-            stamped = output_group(target, "stamped"),
-            changes = output_group(target, "changes") if output_group(target, "deb") else [],
-        )
-        for platform, targets in ctx.split_attr.srcs.items()
-        for target in targets
-    ]
+    sources = _own_sources(ctx) + [_source(target, platform, isOwn = False) for platform, targets in ctx.split_attr.srcs.items() for target in targets]
     directory = ctx.actions.declare_directory(ctx.label.name)
+    flags = {"output": directory, "portable_names": ctx.attr.portable_names or None, "srcs": lazy_lines(sources, _source_line)}
+    if ctx.attr.own_archives:
+        described = with_archive_project(ctx)
+        flags |= stamping(described).flags | version_flags(described)
     run_worker(
         ctx,
         mnemonic = "PkgRelease",
         action = "release",
-        flags = {"output": directory, "srcs": lazy_lines(sources, _source_line)},
+        flags = flags,
         inputs = depset([file for source in sources for file in source.stamped + source.changes], transitive = [source.files for source in sources]),
         outputs = [directory],
     )
@@ -46,15 +64,20 @@ def _pkg_release_impl(ctx):
 
 pkg_release = rule(
     doc = """Gathers packages in one directory, with a `SHA256SUMS`. Each has its stamped name, or else the one that
-dpkg-deb or rpmbuild would give it.""",
+dpkg-deb or rpmbuild would give it. Use it through the `pkg_release` macro.""",
     implementation = _pkg_release_impl,
-    attrs = WORKER_ATTRS | {
-        "platforms": attr.label_list(doc = "The platforms to build each of `srcs` for. The target platform if unset."),
+    attrs = WORKER_ATTRS | PROJECT_ATTRS | {
+        "own_archives": attr.label_list(doc = "Set by the macro: the project's archives and layers, and their SBOMs.", cfg = _each_platform),
+        "own_packages": attr.label_list(doc = "Set by the macro: the components' debs and rpms, and their SBOMs.", cfg = _each_platform),
+        "platforms": attr.label_list(doc = "The platforms to build everything for. The target platform if unset."),
+        "portable_names": attr.bool(doc = "Whether names keep only letters, digits and `. _ -`, so that an upload to GitHub changes none: `~` and `+` become dots."),
         "srcs": attr.label_list(
-            doc = "Packages, which bring their sub-packages, debug packages and changes files, and any other files.",
+            doc = "Further packages, which bring their sub-packages, debug packages and changes files, and any other files.",
             allow_files = True,
             cfg = _each_platform,
         ),
+        "stem": attr.label(doc = "Set by the macro: how the names of the archives start.", cfg = _each_platform),
+        "_stamp_flag": STAMP_ATTRS["_stamp_flag"],
     },
     toolchains = WORKER_TOOLCHAINS,
 )

@@ -25,7 +25,7 @@ volatile status file, and it prints the manifest to pack.""",
         cfg = "exec",
     ),
     "mtime_from": attr.string(
-        doc = "The status key that gives entry times in a stamped build, in seconds since 1970. `BUILD_TIMESTAMP` if unset.",
+        doc = "The status key that gives entry times in a stamped build, in seconds since 1970. If unset, `BUILD_TIMESTAMP`, or none with a `project`.",
     ),
     "stamp_defaults": attr.string_dict(
         doc = "The values of status keys in an unstamped build.",
@@ -83,6 +83,7 @@ def stamping(ctx):
     active = bool(flags)
     flags["stamp_defaults"] = ctx.attr.stamp_defaults.items() or None
     flags["mtime_from"] = ctx.attr.mtime_from or None
+    flags["keeps_times"] = bool(getattr(ctx.attr, "project", None)) or None
 
     tools = []
     if getattr(ctx.attr, "manifest_transformer", None):

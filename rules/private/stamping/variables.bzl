@@ -13,7 +13,7 @@ _MARK = "\0"
 _STATUS_PREFIXES = ("STABLE_", "BUILD_")
 
 # The keys that a packager adds to the status.
-_OWN_KEYS = ["final_version", "target_arch", "target_cpu", "target_os"]
+_OWN_KEYS = ["final_version", "target_arch", "target_cpu", "target_os", "upstream_version"]
 
 _ESCAPES = "As text, write '{{' for '{', and '{$}(' for '$('"
 

@@ -31,6 +31,14 @@ test("a release holds each package once, under its stamped or usual name", () =>
   assert.equal(run("sha256sum", ["--strict", "-c", "SHA256SUMS"], { cwd: release }).match(/: OK$/gm).length, 15);
 });
 
+test("files that differ between platforms get the platform's name, and so do the others of their target", () => {
+  const names = ["nameless", "nameless_layers.empty", "nameless_layers.rest"];
+  assert.deepEqual(fs.readdirSync(output("apart")).sort(), [
+    "SHA256SUMS",
+    ...names.flatMap((name) => [`${name}-aarch64.tar`, `${name}-x86_64.tar`]),
+  ]);
+});
+
 test("reprepro takes its changes files", () => {
   const base = createFiles({
     "conf/distributions": "Codename: unstable\nArchitectures: amd64 arm64\nComponents: main\n",
@@ -152,6 +160,6 @@ test("notices need the licence texts alone, and not the programs", () => {
 test("a clash of names fails with its cause", () => {
   assert.match(
     buildFails("//release:clash").stderr,
-    /:nameless for \/\/release:\w+ and .* for \/\/release:\w+ give two different files the name "nameless.tar"/,
+    /\/\/release:nameless and \/\/product:nameless give two different files the name "nameless.tar"/,
   );
 });

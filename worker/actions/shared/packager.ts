@@ -1,5 +1,6 @@
 // What every action that packs has in common. Its own file only turns its flags into a job.
 import * as v from "valibot";
+import { cleanPath } from "../../common/paths.ts";
 import { DEBUG, MAIN } from "../../formats/format.ts";
 import type { FileContent } from "../../model/entry.ts";
 import { fileDestination, type FileDestination } from "../../packaging/destination.ts";
@@ -19,6 +20,10 @@ const packagerFlags = {
   /** A debug package to write beside the package. It has every program stripped. */
   debug_output: v.optional(v.string()),
   content_mtime: off,
+  project: v.optional(v.string()),
+  siblings: v.optional(v.array(v.string())),
+  may_lack_programs: off,
+  relocatable: off,
   exclude: v.optional(v.array(v.string())),
   /** What the rule has found, as lines of JSON. */
   warnings: v.optional(v.string()),
@@ -47,6 +52,10 @@ export interface Packager extends Action {
   jobOf(flags: unknown, request: Request): Promise<Job>;
 }
 
+function packageDirOf(source: Job["source"]): string {
+  return cleanPath(("merge" in source && source.merge?.packageDir) || "", "package_dir");
+}
+
 export function definePackager<Schemas extends v.ObjectEntries, Own>(
   schemas: Schemas,
   describe: (flags: PackagerFlags<Schemas>, request: Request) => RuleJob<Own> | Promise<RuleJob<Own>>,
@@ -67,6 +76,10 @@ export function definePackager<Schemas extends v.ObjectEntries, Own>(
       contentMtime,
       exclude: flags.exclude,
       strip: debugOutput === undefined ? undefined : ("all" as const),
+      project: flags.project && job.stamps!.fill(flags.project, "the project's name"),
+      siblings: flags.siblings,
+      mayLackPrograms: flags.may_lack_programs || flags.project !== undefined,
+      relocateTo: flags.relocatable ? packageDirOf(job.source) : undefined,
       ...chosen,
       ...job.steps,
     };

@@ -45,6 +45,7 @@ const optionalText = v.optional(v.string());
 const textList = v.optional(v.array(v.string()), []);
 
 export const rpmFlags = {
+  project: v.optional(v.string()),
   ...layoutFlags,
   ...v.entriesFromList([...LINES, ...WITH_FILE_FORM], optionalText),
   ...v.entriesFromList(
@@ -187,7 +188,7 @@ export class TagReader {
     };
     let version = defineVersion(this.#versionPart("version"));
     const release = spec.define("release", this.#versionPart("release"));
-    const sourceRpm = `${parent}-${version}-${release}.src.rpm`;
+    const sourceRpm = `${flags.project ? this.#word(flags.project, "project") : parent}-${version}-${release}.src.rpm`;
     if (flags.subpackage_version) version = defineVersion(this.#word(flags.subpackage_version, "version"));
     const epoch = ownEpoch ? parseUnsigned("epoch", spec.define("epoch", this.#word(ownEpoch, "epoch"))) : undefined;
     const name = flags.subpackage ? `${parent}-${this.#word(flags.subpackage, "package_name")}` : parent;

@@ -31,6 +31,7 @@ export const stampFlags = {
   /** The names of the target platform, as further keys. */
   platform: v.optional(textPairs),
   mtime_from: v.optional(v.string()),
+  keeps_times: v.optional(v.boolean()),
   /** The time of entries, stamped or not. */
   fixed_mtime: v.optional(secondsSchema),
   manifest_transformer: v.optional(v.string()),
@@ -68,6 +69,7 @@ export async function loadStamps(request: Request, flags: StampFlags): Promise<S
     // Defaults play no part in a stamped build, where a missing key must not ship as "0.0.0".
     values: active ? await loadStatus(request, flags) : new Map(flags.stamp_defaults),
     mtimeFrom: flags.mtime_from,
+    keepsTimes: flags.keeps_times,
     fixedMtime: flags.fixed_mtime,
     scratchBeside: scratchPlace(flags),
   }).withKeys(Object.fromEntries(flags.platform ?? []));

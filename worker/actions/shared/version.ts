@@ -1,5 +1,6 @@
 // The version of a tar or a zip. It has no field there, and serves names and stamped contents.
 import * as v from "valibot";
+import { upstreamOf } from "../../model/debian-version.ts";
 import type { Description } from "../../model/description.ts";
 import type { Stamps } from "../../plan/stamps/stamps.ts";
 import type { Request } from "../../runtime/request.ts";
@@ -8,7 +9,7 @@ import { loadStamps, type stampFlags } from "./stamping.ts";
 
 export const versionFlags = { version: v.optional(v.string()), normalize_version: off };
 
-/** The stamps have the version as the key `final_version`. */
+/** The stamps have the version as the keys `final_version` and `upstream_version`. */
 export async function loadVersionedStamps(
   request: Request,
   flags: Flags<typeof versionFlags & typeof stampFlags>,
@@ -21,5 +22,7 @@ export async function loadVersionedStamps(
       request.report.warn(text),
     );
   }
-  return { stamps: stamps.withKeys({ final_version: version }), description: { version } };
+  // A project's version has no revision, whatever it ends in.
+  const upstream = flags.keeps_times ? version.replace(/^\d+:/, "") : upstreamOf(version);
+  return { stamps: stamps.withKeys({ final_version: version, upstream_version: upstream }), description: { version } };
 }

@@ -34,7 +34,13 @@ export function checkControl(control: DebControl, warn: Warn): ControlFields {
   const relations = (field: string, items: Relations): [string, string] => {
     // A list may be folded, as in debian/control.
     const lines = (items ?? []).map((item) => oneLine(field, item.replace(/(?<=[,|])[ \t]*\n\s*|\n\s*(?=[,|])/g, " ")));
-    const text = withVersion(lines.filter((line) => line !== "").join(", "), ownVersion);
+    const text = withVersion(
+      lines
+        .map(withoutMisc)
+        .filter((line) => line !== "")
+        .join(", "),
+      ownVersion,
+    );
     try {
       if (text !== "") parseRelations(field, text, warn);
     } catch (error) {
@@ -79,6 +85,13 @@ export function checkControl(control: DebControl, warn: Warn): ControlFields {
     if (stray) warn(`${name} holds the control character ${quote(stray[0])}`);
   }
   return fields;
+}
+
+/** debhelper's variables stand for what its own scripts need. What ours need is added anyway. */
+function withoutMisc(line: string): string {
+  if (!line.includes("${misc:")) return line;
+  const items = line.split(",").map((item) => item.trim());
+  return items.filter((item) => !/^(?:\$\{misc:[\w-]+\})?$/.test(item)).join(", ");
 }
 
 /** Fills the variables that debian/control has for this. */

@@ -11,6 +11,8 @@ import { asDebugFiles } from "../../linux/debug-files.ts";
 import { withDebianDirectories } from "../../linux/directory-macros.ts";
 import type { Signature } from "../../model/description.ts";
 import { DEB_CODECS } from "./codecs.ts";
+import { withUpstreamChangelog } from "./documents.ts";
+import { withSiblings } from "./siblings.ts";
 import type { DebControl, DebMemberName } from "./types.ts";
 import { type Deb, writeDeb } from "./writer.ts";
 
@@ -76,7 +78,7 @@ async function withLibraryRelations(
   const { entries } =
     data === undefined ? part : await (await import("../tar/reader.ts")).readTar(request, data, { scratchBeside });
   const { libraryRelations } = await import("./shlibs.ts");
-  const found = await libraryRelations(request, entries, { ownName: control.package, sources, scratchBeside });
+  const found = await libraryRelations(request, entries, { control, borrowed: part.borrowed, sources, scratchBeside });
   const fill = (item: string): string[] =>
     item.split(",").flatMap((one) => (one.trim() === SHLIBS_DEPENDS ? found : one.trim()));
   return { ...control, ...Object.fromEntries(keys.map((key) => [key, control[key]!.flatMap(fill)])) };
@@ -103,7 +105,7 @@ async function mainContents(request: Request, part: Part, fields: DebFields, scr
       typeof given === "string" || given instanceof Uint8Array ? contentFrom(given) : given,
     ]),
   );
-  let control = await withLibraryRelations(request, part, fields, scratchBeside);
+  let control = withSiblings(await withLibraryRelations(request, part, fields, scratchBeside), part);
   const mayMakeOwners =
     members.preinst ||
     control.preDepends?.some(Boolean) ||
@@ -111,7 +113,7 @@ async function mainContents(request: Request, part: Part, fields: DebFields, scr
   if (!mayMakeOwners) warnOfUnmadeOwner(request, part.entries, part.accounts);
   if (part.accounts?.length) control = { ...control, preDepends: [...(control.preDepends ?? []), "passwd"] };
   await addScripts(request, control.package, part, members);
-  const entries = await withChangelogs(request, part, fields);
+  const entries = await withUpstreamChangelog(request, await withChangelogs(request, part, fields), control);
   const listed = (fields.conffiles ?? []).map((path) =>
     withDebianDirectories(path, control.package, control.architecture ?? "all"),
   );

@@ -7,7 +7,10 @@ import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import { inspectAll, type Inspection, librariesNeededBy } from "../../elf/inspect.ts";
 import { glibcVersionOf, runtimeOf } from "../../linux/libraries.ts";
+import type { Borrowed } from "../format.ts";
 import { AR_MAGIC } from "./ar.ts";
+import { relationTo } from "./siblings.ts";
+import type { DebControl } from "./types.ts";
 import { compareVersions } from "../../model/debian-version.ts";
 
 /** The release of GCC that brought each version of symbols, by its last number. Those before 4.1.1 count as that. */
@@ -29,6 +32,14 @@ interface Provider {
   readonly templates: string[];
   /** The first version of the package that has each symbol, and the index of its template. */
   readonly symbols: Map<string, readonly [version: string, template: number]>;
+}
+
+interface Surroundings {
+  readonly control: DebControl;
+  readonly borrowed?: readonly Borrowed[] | undefined;
+  /** Debs, and symbols or shlibs files. */
+  readonly sources: readonly string[];
+  readonly scratchBeside: string;
 }
 
 function releaseOf(version: string): string | undefined {
@@ -66,8 +77,7 @@ function addList(providers: Map<string, Provider>, text: string): void {
 
 async function readProviders(
   request: Request,
-  paths: readonly string[],
-  scratchBeside: string,
+  { control: { architecture = "all" }, sources: paths, scratchBeside }: Surroundings,
 ): Promise<Map<string, Provider>> {
   const providers = new Map<string, Provider>();
   for (const path of paths) {
@@ -77,6 +87,12 @@ async function readProviders(
     }
     const deb = await (await import("./reader.ts")).readDeb(request, path, { scratchBeside, headersOnly: true });
     const fields = new Map(deb.fields);
+    const theirs = fields.get("Architecture");
+    if (theirs !== architecture && theirs !== "all" && architecture !== "all") {
+      request.report.warn(
+        `shlibs_from: ${path} is for ${theirs}, but this package is for ${architecture}, where its names and versions may differ`,
+      );
+    }
     for (const member of ["symbols", "shlibs"]) addList(providers, fields.get(member) ?? "");
     // No list can name a library that has no version in its name, as most of Bazel's have not.
     for (const name of deb.entries.map((entry) => posix.basename(entry.path)).filter((one) => one.includes(".so"))) {
@@ -135,9 +151,13 @@ function simplified(relations: readonly string[]): string[] {
 export async function libraryRelations(
   request: Request,
   entries: readonly Entry[],
-  { ownName, sources, scratchBeside }: { ownName: string; sources: readonly string[]; scratchBeside: string },
+  surroundings: Surroundings,
 ): Promise<string[]> {
-  const providers = await readProviders(request, sources, scratchBeside);
+  const { control, borrowed = [] } = surroundings;
+  const providers = await readProviders(request, surroundings);
+  for (const one of borrowed.filter(({ hasSameVersion }) => hasSameVersion)) {
+    providers.set(one.soname, providerOf(relationTo(one, control.version.trim())));
+  }
   const inspections = await inspectAll(request, entries, providers.size > 0 ? "symbols" : undefined);
   const shipped = new Set(entries.map(({ path }) => posix.basename(path)));
   const relations: string[] = [];
@@ -155,5 +175,5 @@ export async function libraryRelations(
       relations.push(relation);
     }
   }
-  return simplified(relations).filter((relation) => relation !== "" && relation.split(" ", 1)[0] !== ownName);
+  return simplified(relations).filter((relation) => relation !== "" && relation.split(" ", 1)[0] !== control.package);
 }

@@ -12,6 +12,7 @@ import { mayBePublicLibrary } from "../../linux/libraries.ts";
 import { isEmpty } from "../../linux/shell.ts";
 import { isSystemDirectory } from "../../linux/system-directories.ts";
 import { RPM_CODECS } from "./compression.ts";
+import { withLibraryRelations } from "./libraries.ts";
 import { fullVersion, type RpmMetadata, scriptletsOf, versionAndRelease } from "./metadata.ts";
 import { type Relation, SENSE } from "./relations.ts";
 import { additionsFor, canJoin, SCRIPT_NAMES, USERS_MARK, withAddition } from "./scripts.ts";
@@ -70,7 +71,9 @@ function providesOf({ kind, name, group, line }: Account): Relation[] {
 }
 
 function withScriptlets(request: Request, metadata: RpmMetadata, part: Part, shipped: readonly Account[]): RpmMetadata {
-  const hasLibrary = part.entries.some((entry) => entry.role?.kind === "library" && mayBePublicLibrary(entry));
+  const hasLibrary = part.entries.some(
+    (entry) => (entry.role?.kind === "library" || roleOf(entry, "program")?.isShared) && mayBePublicLibrary(entry),
+  );
   const scriptlets = { ...metadata.scriptlets };
   const givenAs = (name: ScriptletName): Scriptlet => {
     const given = scriptlets[name];
@@ -120,7 +123,7 @@ async function mainContents(request: Request, part: Part, given: RpmMetadata): P
   const { entries, metadata } = await withChangelog(request, part, withScriptlets(request, given, part, shipped));
   return {
     entries: withDirectoriesOwned(entries.map(tagged), owns),
-    metadata: { ...metadata, derivedProvides: provided.flatMap(providesOf) },
+    metadata: await withLibraryRelations(request, part, { ...metadata, derivedProvides: provided.flatMap(providesOf) }),
   };
 }
 
@@ -166,7 +169,9 @@ export async function writePackage(
   const compression = given.compression ?? { codec: chosen(encoding, RPM_CODECS) ?? "gzip", level: encoding.level };
   const main = { ...given, compression };
   const { entries, metadata } =
-    part.role === DEBUG ? debugContents(part, main) : await mainContents(request, part, main);
+    part.role === DEBUG
+      ? debugContents(part, (await withChangelog(request, part, main)).metadata)
+      : await mainContents(request, part, main);
   const programs = await destination.write(async (output) => {
     if (!signature) return writeRpm(request, output, entries, metadata);
     const signer = await (await import("../../signing/signer.ts")).signerOf(request, signature);

@@ -1,4 +1,4 @@
-// For pkg_docs: compresses manual pages, and hands a package's changelog to its format.
+// For pkg_docs: compresses manual pages, joins licences, and hands a package's changelog to its format.
 import type { Entry } from "../../model/entry.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { decodeText } from "../../common/text.ts";
@@ -7,6 +7,7 @@ import { roleOf } from "../../model/roles.ts";
 import { gzipped } from "../../pipeline/stream.ts";
 import { readPart } from "../../runtime/content.ts";
 import { without } from "./edit.ts";
+import { withJoinedLicenses } from "./licenses.ts";
 import type { Step, StepContext } from "./step.ts";
 
 const GZIP_MAGIC = Buffer.from("1f8b", "hex");
@@ -15,7 +16,7 @@ async function withDocuments(part: Part, { request, format }: StepContext): Prom
   const read = ({ content }: Entry, length: number): Buffer =>
     content ? readPart(request.disk.root, content, 0, length) : Buffer.alloc(0);
   const entries: Entry[] = [];
-  for (const entry of part.entries) {
+  for (const entry of withJoinedLicenses(request, part.entries)) {
     const isPlainPage =
       roleOf(entry, "document")?.type === "man" && entry.content && !read(entry, 2).equals(GZIP_MAGIC);
     entries.push(isPlainPage ? { ...entry, content: await gzipped(request, entry.content!) } : entry);

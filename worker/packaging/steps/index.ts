@@ -4,6 +4,7 @@ import { DEBUG, MAIN, type Part } from "../../formats/format.ts";
 import type { RoleKind } from "../../model/roles.ts";
 import { samplesOf } from "../attribute-names.ts";
 import { isBinary } from "./binaries/attributes.ts";
+import { concernsLibraries } from "./libraries/declared.ts";
 import type { Step, StepContext } from "./step.ts";
 
 interface StepRow {
@@ -21,6 +22,8 @@ const STEPS: Readonly<Record<string, StepRow>> = {
     isNeeded: forRole("account", "unit"),
     load: () => import("./accounts.ts"),
   },
+  relocate: { isNeeded: ({ options }) => options.relocateTo !== undefined, load: () => import("./relocate.ts") },
+  libraries: { isNeeded: concernsLibraries, load: () => import("./libraries/index.ts") },
   documents: { isNeeded: forRole("document"), load: () => import("./documents.ts") },
   services: { isNeeded: forRole("unit"), load: () => import("./services.ts") },
   wheelLibraries: {
@@ -29,7 +32,11 @@ const STEPS: Readonly<Record<string, StepRow>> = {
     load: () => import("./wheel-libraries/index.ts"),
   },
   binaries: {
-    isNeeded: ({ options, roles }, samples) => options.strip || roles.has(DEBUG) || samples.some(isBinary),
+    isNeeded: (context, samples) =>
+      context.options.strip ||
+      context.roles.has(DEBUG) ||
+      samples.some(isBinary) ||
+      concernsLibraries(context, samples),
     load: () => import("./binaries/index.ts"),
   },
   image: { isNeeded: ({ format }) => format.installs === "layer", load: () => import("./image.ts") },

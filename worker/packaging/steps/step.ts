@@ -19,6 +19,14 @@ export interface StepOptions extends UserOptions {
   readonly configFiles?: readonly string[] | undefined;
   /** When set, the package owns these directories, and any that is empty or has a mode or an owner of its own. */
   readonly ownedDirectories?: readonly string[] | undefined;
+  /** The name of the project that the package belongs to. */
+  readonly project?: string | undefined;
+  /** The paths of debs or rpms whose libraries need not be bundled. */
+  readonly siblings?: readonly string[] | undefined;
+  /** Whether a debug package was asked for several packages at once, of which some may have no program. */
+  readonly mayLackPrograms?: boolean | undefined;
+  /** The directory that holds everything, if a layout for a system is to run from there. */
+  readonly relocateTo?: string | undefined;
   readonly mergedUsr?: boolean | undefined;
   /** Each layer's name and globs. The rest stays the main part, which comes last. */
   readonly layers?: readonly (readonly [name: string, globs: readonly string[]])[] | undefined;

@@ -32,6 +32,8 @@ export interface StampSource {
   readonly active: boolean;
   readonly values: Status;
   readonly mtimeFrom?: string | undefined;
+  /** Whether only `mtimeFrom` makes a stamp change the times. */
+  readonly keepsTimes?: boolean | undefined;
   readonly fixedMtime?: number | undefined;
   /** An output of the request. Stamped files wait in scratch files beside it. */
   readonly scratchBeside?: string | undefined;
@@ -78,7 +80,7 @@ function strayed(text: string, filled: string, what: string, deed: string): Pack
 }
 
 function timeOf(source: StampSource): number | undefined {
-  const key = source.mtimeFrom ?? (source.active ? "BUILD_TIMESTAMP" : undefined);
+  const key = source.mtimeFrom ?? (source.active && !source.keepsTimes ? "BUILD_TIMESTAMP" : undefined);
   if (key === undefined) return undefined;
   const value = source.values.get(key);
   if (value === undefined && source.active) throw noValue(source, key, "cannot set the time of entries");

@@ -104,7 +104,7 @@ export function debugPart(
       );
     }
   }
-  if (!hasDwarf) {
+  if (!hasDwarf && (files.size > 0 || !options.mayLackPrograms)) {
     const advice = "build with --copt=-g --strip=never";
     request.report.warn(
       files.size > 0 || options.strip

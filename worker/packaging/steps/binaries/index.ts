@@ -15,8 +15,9 @@ import { debugLinkTo, debugPart, debugPaths, dwpsOf } from "./debug.ts";
 import { gatherLibraries, type Inspections } from "./gather.ts";
 import { searchPathsOf } from "./search-paths.ts";
 
-function stripOf({ attributes }: Entry, { options }: StepContext): Edit["strip"] {
-  const level = attributes["strip"] || options.strip;
+function stripOf({ attributes, role }: Entry, { options }: StepContext): Edit["strip"] {
+  const isOfProject = options.project !== undefined && (role?.kind === "program" || role?.kind === "library");
+  const level = attributes["strip"] || options.strip || (isOfProject && "all");
   return level === "debug" || level === "all" ? level : undefined;
 }
 
@@ -100,5 +101,7 @@ export default (async (parts, context) => {
     return [library, ...linksTo(entry, names, taken)];
   });
   const others = parts.map((part) => (part === main ? { ...main, entries: done } : part));
-  return context.roles.has(DEBUG) ? [...others, debugPart(context, inspections, results, debugPathOf, dwps)] : others;
+  return context.roles.has(DEBUG)
+    ? [...others, { ...debugPart(context, inspections, results, debugPathOf, dwps), changelog: main.changelog }]
+    : others;
 }) satisfies Step;

@@ -1,0 +1,15 @@
+// Libraries that are shipped on purpose, by this package or by a sibling. It leaves search paths to the next step.
+import { MAIN } from "../../../formats/format.ts";
+import type { Step } from "../step.ts";
+import { withPkgconfig } from "./pkgconfig.ts";
+import { shareLibraries } from "./share.ts";
+import { withSonames } from "./sonames.ts";
+
+export default ((parts, context) =>
+  Promise.all(
+    parts.map(async (part) => {
+      if (part.role !== MAIN) return part;
+      const entries = withPkgconfig(await withSonames(part.entries, context), context);
+      return { ...part, ...(await shareLibraries(entries, context)) };
+    }),
+  )) satisfies Step;

@@ -1,0 +1,60 @@
+// Moves a layout that is meant for a system's root into one directory, where it runs wherever that is unpacked.
+import { posix } from "node:path";
+import { type Entry } from "../../model/entry.ts";
+import { joinPaths, parentOf, undotted } from "../../common/paths.ts";
+import { withDebianDirectories } from "../../linux/directory-macros.ts";
+import { Listing } from "../../plan/layout/listing.ts";
+import { mainStep } from "./step.ts";
+
+function moved(path: string): string {
+  return path
+    .replace(/^usr(?:\/local)?(?:\/|$)/, "")
+    .replace(/^sbin(?=\/|$)/, "bin")
+    .replace(/^lib(?:64|\/[a-z\d_]+-linux-[a-z\d]+)(?=\/|$)/, "lib");
+}
+
+/** The way from the file at `from` to `target` after both have moved. What lies outside the package stays absolute. */
+function wayTo(target: string, from: string, held: ReadonlySet<string>): string {
+  const meant = posix.resolve("/", parentOf(from), target).slice(1);
+  if (target.startsWith("/") && !held.has(meant)) return target;
+  const start = `/${parentOf(moved(from))}`;
+  const isStillRight = !target.startsWith("/") && posix.resolve(start, target) === `/${moved(meant)}`;
+  return isStillRight ? target : posix.relative(start, `/${moved(meant)}`) || ".";
+}
+
+function movedSearchPath(given: string, from: string, held: ReadonlySet<string>): string {
+  const directory = withDebianDirectories(given, "", "all");
+  const relative = /^\$(?:ORIGIN|\{ORIGIN\})(\/.*)?$/s.exec(directory);
+  if (!relative && !directory.startsWith("/")) return directory;
+  const way = wayTo(relative ? `.${relative[1] ?? ""}` : directory, from, held);
+  return way.startsWith("/") ? way : `$ORIGIN/${posix.normalize(way)}`.replace(/\/\.?$/, "");
+}
+
+export default mainStep((entries, { request, format, options }) => {
+  const top = options.relocateTo!;
+  const within = (path: string): string => posix.relative(`/${top}`, `/${path}`);
+  const held = new Set(entries.map(({ path }) => within(path)));
+  const listing = new Listing(request, { parents: format.stores.parents });
+  for (const entry of entries) {
+    const from = within(entry.path);
+    if (from === "" || /^\.\.(?:\/|$)/.test(from)) {
+      listing.add({ ...entry, path: undotted(entry.path) }, "yield");
+      continue;
+    }
+    const path = joinPaths(top, moved(from));
+    let one: Entry = { ...entry, path };
+    if (entry.type === "hardlink") one = { ...one, target: joinPaths(top, moved(within(entry.target!))) };
+    if (entry.type === "symlink") {
+      one = { ...one, target: wayTo(entry.target!, from, held) };
+      // Such as usr/bin/tool -> ../sbin/tool, which would now lead to itself.
+      if (posix.resolve("/", parentOf(path), one.target!) === `/${path}`) continue;
+    }
+    const { runpath } = entry.attributes;
+    if (Array.isArray(runpath)) {
+      const directories = runpath.map((directory) => movedSearchPath(String(directory), from, held));
+      one = { ...one, attributes: { ...entry.attributes, runpath: directories } };
+    }
+    if (path !== top) listing.add(one, entry.type === "dir" ? "yield" : "settle");
+  }
+  return listing.finish();
+});
