@@ -8,7 +8,11 @@ import { bazelTest, build, checkout, syncWorkspace, workspacePath } from "../sup
 
 syncWorkspace(join(checkout, "examples"));
 // tools/test-bazel names those that its Bazel has no rules for.
-for (const name of process.env.EXAMPLES_LEFT_OUT?.split(" ") ?? []) fs.rmSync(workspacePath(name), { recursive: true });
+for (const name of process.env.EXAMPLES_LEFT_OUT?.split(" ") ?? []) {
+  fs.rmSync(workspacePath(name), { recursive: true });
+  const lines = fs.readFileSync(workspacePath("MODULE.bazel"), "utf8").split("\n");
+  fs.writeFileSync(workspacePath("MODULE.bazel"), lines.filter((line) => !line.includes(`"//${name}/`)).join("\n"));
+}
 const result = bazelTest("//...");
 
 test("every example builds and passes its tests", () => {

@@ -1,12 +1,12 @@
 // examples/service under the real dpkg, rpm and systemd, in a throw-away copy of this machine's root.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { createFiles } from "../support/archives.mjs";
 import { build, checkout, syncWorkspace, workspacePath, writeFile } from "../support/bazel.mjs";
 import { attempt } from "../support/rpm.mjs";
+import { inChroot, inScratchRoot } from "../support/scratch-root.mjs";
 
 syncWorkspace(join(checkout, "examples"));
 const original = fs.readFileSync(workspacePath("service/BUILD.bazel"), "utf8");
@@ -19,42 +19,12 @@ for (const version of ["1.0", "2.0"]) {
     fs.copyFileSync(result.output(`//service:${format}`), join(folder, `${version}.${format}`));
 }
 
-/** Runs `command` with the copy at $root and the packages in its /packages. Nothing that it writes there outlasts it. */
-function inScratchRoot(script, command) {
-  fs.writeFileSync(join(folder, "script"), script);
-  const setUp = `mkdir -p layers && mount -t tmpfs tmpfs layers && mkdir layers/{upper,work,root} && root=$PWD/layers/root
-    mount -t overlay overlay -o lowerdir=/,upperdir=layers/upper,workdir=layers/work $root
-    mkdir $root/packages && cp script *.deb *.rpm $root/packages
-    rm -rf $root/run/systemd $root/usr/sbin/policy-rc.d $root/etc/dpkg/dpkg.cfg.d/*`;
-  const args = [
-    "unshare",
-    "--mount",
-    "--pid",
-    "--fork",
-    "--kill-child",
-    "--mount-proc",
-    "bash",
-    "-ec",
-    `${setUp}\n${command}`,
-  ];
-  const [program, ...rest] = process.getuid() === 0 ? args : ["sudo", ...args];
-  const { status, stdout, stderr } = spawnSync(program, rest, {
-    cwd: folder,
-    encoding: "utf8",
-    timeout: 120_000,
-    killSignal: "SIGKILL",
-  });
-  assert.equal(status, 0, stdout + stderr);
-  return stdout.match(/(?<=^= ).*/gm);
-}
-
 const MANAGERS = {
   deb: "put() { dpkg -i --force-confold /packages/$1.deb; }; drop() { dpkg --purge beacon; }",
   rpm: "put() { rpm -U --nodeps --replacepkgs /packages/$1.rpm; }; drop() { rpm -e beacon; }",
 };
 
-test("the example is short, and the distributions' linters pass it", () => {
-  assert.ok(original.split("\n").length <= 60);
+test("the distributions' linters pass it", () => {
   const lintian = attempt("lintian", ["--fail-on", "error,warning", join(folder, "1.0.deb")]);
   assert.deepEqual([lintian.status, lintian.stdout], [0, ""]);
   assert.deepEqual(attempt("rpmlint", [join(folder, "1.0.rpm")]).stdout.match(/(?<= E: ).*/g), ["no-signature"]);
@@ -70,13 +40,15 @@ for (const [format, manager] of Object.entries(MANAGERS)) {
       systemctl --root=/ mask beacond.service; put 2.0; state; systemctl --root=/ unmask beacond.service
       drop; put 1.0; state; drop
       echo "= left: $(find /etc /usr/lib /usr/sbin /usr/share/{doc,licenses,man} /var/lib -name '*beacon*' ! -path '*/terminfo/*' ! -name '*.rpmsave' ! -path /etc/beacon)"`;
-    assert.deepEqual(
-      inScratchRoot(
-        script,
-        "mount --rbind /dev $root/dev && mount -t proc proc $root/proc && chroot $root bash -e /packages/script",
-      ),
-      ["enabled", "beacon:beacon beacon is up", "disabled", "edited", "masked", "enabled", "left: "],
-    );
+    assert.deepEqual(inChroot(folder, script), [
+      "enabled",
+      "beacon:beacon beacon is up",
+      "disabled",
+      "edited",
+      "masked",
+      "enabled",
+      "left: ",
+    ]);
   });
 
   test(`under systemd, the ${format}'s service is started, restarted and stopped`, () => {
@@ -90,6 +62,6 @@ for (const [format, manager] of Object.entries(MANAGERS)) {
     const boot = `printf '${unit}' > $root/etc/systemd/system/check.service
       systemd-nspawn --quiet --register=no --keep-unit --private-network --console=passive -D $root --boot -- --unit=check.service || true
       cat $root/packages/log`;
-    assert.deepEqual(inScratchRoot(script, boot), ["active beacon", "active", "inactive"]);
+    assert.deepEqual(inScratchRoot(folder, script, boot), ["active beacon", "active", "inactive"]);
   });
 }

@@ -49,7 +49,10 @@ test("a release has each component in each format, and a debug package only wher
     ...[...names, ...debug.map((name) => `${name}-dbgsym`)].map((name) => basename(deb(name))),
     ...[...names, ...debug.map((name) => `${name}-debuginfo`)].map((name) => basename(rpm(ofRpm(name)))),
     ...archives.map((end) => `sums-1.2.0~rc1-linux-x86_64${end}`),
-    `sums-doc_${VERSION}_all.deb`, `sums-doc-${VERSION}.noarch.rpm`, `sums_${VERSION}_amd64.changes`, "SHA256SUMS",
+    `sums-doc_${VERSION}_all.deb`,
+    `sums-doc-${VERSION}.noarch.rpm`,
+    `sums_${VERSION}_amd64.changes`,
+    "SHA256SUMS",
   ];
   assert.deepEqual(fs.readdirSync(release).sort(), expected.sort());
 });
