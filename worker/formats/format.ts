@@ -175,6 +175,8 @@ export interface Target {
   readonly licensePath?: (packageName: string, fileName: string) => string;
   /** Those that its system's loader searches unasked. */
   readonly libraryDirectories?: RegExp;
+  /** Whether two installed packages may both hold a file, if it is the same in both. */
+  readonly sharesEqualFiles?: boolean;
   /** 0644 by default. */
   readonly libraryMode?: number;
   /** Whether its rule gives rpm's directory macros their meaning. */

@@ -10,6 +10,7 @@ export const rpm: Format<OwnRpmFields, RpmFields> = {
   installs: "package",
   licensePath: (name, file) => `usr/share/licenses/${name}/${file}`,
   libraryDirectories: LIBRARY_DIRECTORIES.fedora,
+  sharesEqualFiles: true,
   libraryMode: 0o755,
   hasOwnMacros: true,
   identify: ({ metadata: { name, architecture = "noarch", requires, recommends, autoDependencies } }) => ({

@@ -37,7 +37,7 @@ export async function debugPaths(
     const grows = Buffer.byteLength(searchPaths.get(entry)?.text ?? "") > Math.max(0, runpathRoom!);
     const isBundled = linking!.isLibrary ? !mayBePublicLibrary(entry) : entry.role?.kind === "app";
     const isPrivate = format.installs === "package" && isBundled;
-    const mayClash = linking!.isBuildIdShared || (isPrivate && (grows || format.stores.parents));
+    const mayClash = linking!.isBuildIdShared || (isPrivate && (grows || !format.sharesEqualFiles));
     // A .dwp lies beside the debug file under the program's name, which is unique only in the program's directory.
     return (mayClash && !linking!.hasDebugLink) || dwps.has(entry) ? undefined : linking!.buildId;
   }
