@@ -46,7 +46,7 @@ function binary(bindir, libdir, base = "") {
 }
 
 test("a program gets the libraries that it needs, directly or not, and finds them", async () => {
-  const { entries, output, path } = await packs(root, binary("bin", "lib"));
+  const { entries, output, path } = await packs(root, [...binary("bin", "lib"), file("other.c")]);
   assert.deepEqual(entries.map(nameOf), [
     "bin/",
     "bin/app",
@@ -54,6 +54,7 @@ test("a program gets the libraries that it needs, directly or not, and finds the
     "lib/libinner.so.1.2",
     "lib/libinner.so.1 -> libinner.so.1.2",
     "lib/libouter.so",
+    "other.c",
   ]);
   assert.equal(output, "");
   const unpacked = extract(path);
