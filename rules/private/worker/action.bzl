@@ -19,6 +19,8 @@ _EXECUTION_REQUIREMENTS = {
 # For an action that reads what Bazel's keys leave out. Its result is right only here, and only for these very files.
 _LOCAL_REQUIREMENTS = _EXECUTION_REQUIREMENTS | {"no-cache": "1", "no-remote-exec": "1"}
 
+_SCALARS = ("bool", "int", "string")
+
 def lazy_lines(items, map_each):
     """A flag's value that Bazel computes only when the action runs. `readLines` in the worker gives its text.
 
@@ -53,19 +55,22 @@ def _mapped_flag_line(flag):
 
 def _flag_file(ctx, action, flags):
     """Returns the Args of a flag file, and the Files that it names."""
-    lines = _opening_lines(ctx, action)
+
+    # This runs for every action, so the usual flag costs no call of ours.
+    encode = json.encode
+    lines = _opening_lines(ctx, action) + ["--" + name + "=" + encode(value) for name, value in flags.items() if type(value) in _SCALARS]
     with_files = []
     files = []
     args = ctx.actions.args()
     lazy = {}
-    for name, value in flags.items():
+    for name, value in [flag for flag in flags.items() if flag[1] != None and type(flag[1]) not in _SCALARS]:
         named = _files_in(value)
         if named:
             files += named
             with_files.append((name, value))
         elif hasattr(value, "lazy_items"):
             lazy[name] = value
-        elif value != None:
+        else:
             lines.append(_flag_line(name, value))
     args.add_all(lines)
 
