@@ -75,7 +75,7 @@ export async function writeDeb(
     const content = contents[name];
     return content?.size ? controlEntry(name, content, mtime) : [];
   });
-  // A higher level would tie the bytes to Node's version, and gains little on checksums.
+  // A higher level gains little on checksums.
   const controlOptions = { compression: { codec: "gzip" }, label: { name: "control.tar" } } as const;
 
   await request.clock.timed("assemble", async () => {

@@ -55,14 +55,14 @@ test("the kernels in the worker are what their sources build", () => {
 
 test("zlib reads back every kind of data at every small size", () => {
   for (const [kind, make] of Object.entries(KINDS)) {
-    for (let size = 0; size < 340 * Math.min(SCALE, 20); size++) assertRoundTrip(make(size, size), size % 7, kind);
+    for (let size = 0; size < 340 * Math.min(SCALE, 20); size++) assertRoundTrip(make(size, size), size % 10, kind);
   }
 });
 
 test("zlib reads back every kind of data that ends at an edge", () => {
   for (const [kind, make] of Object.entries(KINDS)) {
     const raw = make(Math.max(...EDGE_SIZES), kind);
-    for (const size of EDGE_SIZES) assertRoundTrip(raw.subarray(0, size), 6, kind);
+    for (const size of EDGE_SIZES) for (const level of [1, 6, 9]) assertRoundTrip(raw.subarray(0, size), level, kind);
   }
   for (const size of EDGE_SIZES) assertRoundTrip(noise(size), 0, "noise");
 });
@@ -169,24 +169,30 @@ test("repeats and text inside noise are still compressed", () => {
   }
 });
 
-test("the default level is within 3% of gzip's, and levels 7 to 9 are no larger than zlib's or the default", () => {
+test("the default level is within 3% of gzip's, and levels 7 to 9 within 0.1% of it and 1% of zlib's", () => {
   const source = fs.readFileSync(join(checkout, "package-lock.json"));
   for (const raw of [source, program(), prose(300_000), KINDS.base64(100_000, 0)]) {
     const usual = deflated(raw).length;
     assert.ok(usual < 1.03 * filter("gzip", ["-6"], raw).length);
     for (const level of [7, 8, 9]) {
-      assert.ok(deflated(raw, level).length <= Math.min(usual, deflateRawSync(raw, { level }).length));
+      assert.ok(deflated(raw, level).length <= Math.min(1.001 * usual, 1.01 * deflateRawSync(raw, { level }).length));
     }
   }
 });
 
+test("on a program, level 1 is at most 15% larger than the default, and level 9 at least 2% smaller", () => {
+  const [fast, usual, best] = [1, 6, 9].map((level) => deflated(program(), level).length);
+  assert.ok(fast < 1.15 * usual && best < 0.98 * usual, `${fast}, ${usual}, ${best}`);
+});
+
 test("the bytes do not depend on what was compressed before", () => {
   const samples = Array.from({ length: 40 * SCALE }, (_, seed) => mixture(2 ** (3 + (seed % 15)) + seed, seed));
-  const forwards = samples.map((raw) => fingerprint(deflated(raw)));
+  const atEachKindOfLevel = (raw) => [9, 1, 6].map((level) => fingerprint(deflated(raw, level)));
+  const forwards = samples.map(atEachKindOfLevel);
   const backwards = samples.toReversed().map((raw) => {
     // This leaves tables that would match, and bytes after the input's end that would go on matching.
     deflated(Buffer.concat([raw, raw, raw]));
-    return fingerprint(deflated(raw));
+    return atEachKindOfLevel(raw);
   });
   assert.deepEqual(backwards.toReversed(), forwards);
 });
@@ -197,12 +203,13 @@ test("gzip and zip have these very bytes on any Node and any processor", async (
   const chunks = [...kinds.map(([, raw]) => raw), mixture(MIB, "pinned")];
   const entries = [...kinds.map(([kind, raw]) => file(kind, raw)), file("large", Buffer.concat(chunks)), file("empty")];
   const found = { zip: fingerprint(fs.readFileSync(await zipTo(join(folder, "pinned.zip"), entries))) };
-  for (const level of [0, 1, undefined])
+  for (const level of [0, 1, undefined, 9])
     found[level ?? "usual"] = fingerprint(await encode({ codec: "gzip", level }, chunks));
   assert.deepEqual(found, {
     0: "1818851 bytes, fe985ab79e9785b23b41df6ddc6d36912179a11f9a6c12bd7df927b36fd4ddd4",
-    1: "637862 bytes, 3fa56f83f595a0a44afb4c0b9cd5147dda4a221001149d8a5f9aca134e294048",
+    1: "649789 bytes, 0e9c192d8409a0ce64f465f4f761cc6075418e1abe87d08ca74b39c4a8a1da7a",
+    9: "628909 bytes, eb6c36b15232f000e09720d62a14dce52e84bc8a0bb02b853c0e5e7143c9fdaa",
     usual: "637265 bytes, 57d8f16e7de139213a1b4b8b14f1060e20091a6a4614d5ccce4a237a233616dc",
-    zip: "832629 bytes, f2505c8e429fbcf982de1c19ab65b36c50c66384e9dc5077201559bb5b1a4a23",
+    zip: "832701 bytes, 0e36e123792a0791d3a0eb0b3769864bf29468b2773abfd4f3e205cd2530078c",
   });
 });

@@ -1,4 +1,4 @@
-// zlib's bytes differ between Node's versions and between processors, so no default package may hold any.
+// zlib's bytes differ between Node's versions and between processors, so no package may hold any.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { test } from "node:test";
@@ -19,16 +19,19 @@ function pack(...args) {
 
 for (const args of [
   ["tar", "out.tar.gz"],
+  ["tar", "best.tar.gz", "--level=9"],
   ["zip", "out.zip"],
   ["deb", "out.deb", ...METADATA],
   ["rpm", "out.rpm", ...METADATA],
 ]) {
-  test(`a default ${args[1]} is written without zlib's encoder`, () => {
+  test(`${args[1]} is written without zlib's encoder`, () => {
     const { status, stderr } = pack(...args);
     assert.equal(status, 0, stderr);
   });
 }
 
-test("level 9 does ask zlib", () => {
-  assert.match(pack("tar", "out.tar.gz", "--level=9").stderr, /zlib was asked/);
+test("the stand-in for zlib's encoder does fail", () => {
+  const cwd = createFiles({ "preload.cjs": NO_DEFLATE });
+  const { stderr } = spawnSync(process.execPath, ["--require=./preload.cjs", "-e", "zlib.gzipSync('')"], { cwd });
+  assert.match(`${stderr}`, /zlib was asked/);
 });

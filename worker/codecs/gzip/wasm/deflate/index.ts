@@ -2,8 +2,20 @@
 import { prepareCrc } from "../crc";
 import { outputAt, padToByte, startOutput } from "./bits";
 import { prepareFixedCodes, putBlock, putStored } from "./blocks";
+import { parseGreedily } from "./greedy";
 import { linkPositions, startLinks } from "./links";
-import { BLOCK_COUNTS, INPUT, INPUT_PADDING, MAX_TOKENS, RECENT_COUNTS, TABLE_BYTES, TOKENS, WINDOW } from "./memory";
+import {
+  BLOCK_COUNTS,
+  INPUT,
+  INPUT_PADDING,
+  MAX_TOKENS,
+  RECENT_COUNTS,
+  STEP_BYTES,
+  TABLE_BYTES,
+  TOKENS,
+  WINDOW,
+} from "./memory";
+import { parseOptimally, startPrices } from "./optimal";
 import { parse, setTokensEnd, tokensEnd } from "./parser";
 import { addRecentToBlock, recentTokensDiffer } from "./split";
 import { blockIsNoise, endOfNoise, looksBinary } from "./survey";
@@ -12,12 +24,12 @@ import { clear } from "./vectors";
 
 export { crc32 } from "../crc";
 
-/** The input is linked and parsed in steps of this size, which stay in the processor's cache. */
-const STEP_BYTES: u32 = 2048;
 /** How far past the end of a step the parser may look up links. */
 const LINKS_AHEAD: u32 = 288;
 /** Fewer tokens say too little about whether the data has changed. */
 const TOKENS_TO_JUDGE: u32 = 1024;
+
+const OPTIMAL_LEVEL: u32 = 7;
 
 export function freeAddress(): u32 {
   return INPUT;
@@ -35,6 +47,7 @@ export function prepare(): void {
 }
 
 function putBlocks(size: u32, level: u32, isLast: bool): void {
+  const toJudge = level === 1 ? 4 * TOKENS_TO_JUDGE : TOKENS_TO_JUDGE;
   let linked: u32 = 0;
   let position: u32 = 0;
   // The open block, and the recent tokens after it, which may join it or start the next.
@@ -43,15 +56,23 @@ function putBlocks(size: u32, level: u32, isLast: bool): void {
   let recentTokens = TOKENS;
   while (position < size) {
     const stop = min(position + STEP_BYTES, size);
-    const linkEnd = (min(stop + LINKS_AHEAD, size) + 3) & ~3;
-    // Matches of 3 bytes pay in programs. In text they only hide longer ones.
-    linkPositions(linked, linkEnd, looksBinary(linked, linkEnd) ? 3 : 4);
-    linked = linkEnd;
-    position = parse(position, stop, size, level);
-    if (tokensEnd - recentTokens < 4 * TOKENS_TO_JUDGE && position < size) continue;
+    if (level === 1) {
+      position = parseGreedily(position, stop, size);
+    } else {
+      const linkEnd = (min(stop + LINKS_AHEAD, size) + 3) & ~3;
+      // Matches of 3 bytes pay in programs. In text they only hide longer ones.
+      const isBinary = looksBinary(linked, linkEnd);
+      linkPositions(linked, linkEnd, isBinary ? 3 : 4);
+      linked = linkEnd;
+      position =
+        level < OPTIMAL_LEVEL
+          ? parse(position, stop, size, level)
+          : parseOptimally(position, stop, size, isBinary ? 1 : 2 * (level - 5));
+    }
+    if (tokensEnd - recentTokens < 4 * toJudge && position < size) continue;
 
     countTokens(recentTokens, tokensEnd);
-    const isFull = tokensEnd - TOKENS > 4 * (MAX_TOKENS - 2 * STEP_BYTES - TOKENS_TO_JUDGE);
+    const isFull = tokensEnd - TOKENS > 4 * (MAX_TOKENS - 2 * STEP_BYTES - toJudge);
     if (recentTokens > TOKENS && (isFull || recentTokensDiffer())) {
       putBlock(blockStart, recentStart, recentTokens, false);
       clear(BLOCK_COUNTS, TABLE_BYTES);
@@ -87,6 +108,7 @@ export function deflate(size: u32, level: u32, isLast: bool): u32 {
   clear(BLOCK_COUNTS, TABLE_BYTES);
   clear(RECENT_COUNTS, TABLE_BYTES);
   setTokensEnd(TOKENS);
+  if (level >= OPTIMAL_LEVEL) startPrices();
   if (level === 0) putStored(0, size, isLast);
   else putBlocks(size, level, isLast);
   if (!isLast) putStored(size, size, false);

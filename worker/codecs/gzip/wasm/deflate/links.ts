@@ -11,7 +11,7 @@ const WORDS_AT_EACH_BYTE = memory.data<u8>([0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 
 const MULTIPLIERS = memory.data<u32>([0x9e3779b1, 0x85ebca6b, 0x2c1b3c6d]);
 const HEADS = memory.data<u32>([SHORT_HEADS, LONG_HEADS]);
 
-let slotMask: u32 = 0;
+export let slotMask: u32 = 0;
 
 /** A small input gets small tables, so that clearing them costs little. */
 export function startLinks(size: u32): void {

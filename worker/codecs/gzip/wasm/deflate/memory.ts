@@ -40,9 +40,20 @@ export const SAMPLE_COUNTS: u32 = PER_LENGTH + 64;
 export const ANCHOR_BITS: u32 = 11;
 export const ANCHORS: u32 = SAMPLE_COUNTS + 4 * 256;
 
+/** The input is linked and parsed in steps of this size, which stay in the processor's cache. */
+export const STEP_BYTES: u32 = 2048;
+
+/** For the optimal parser: the fading counts of symbols, the price of each symbol, and that of each match length. */
+export const PRICE_COUNTS: u32 = ANCHORS + (4 << ANCHOR_BITS);
+export const PRICES: u32 = PRICE_COUNTS + TABLE_BYTES;
+export const LENGTH_PRICES: u32 = PRICES + TABLE_BYTES;
+/** For each position of a step, the cheapest token there, and the price from there on. */
+export const CHOICES: u32 = LENGTH_PRICES + TABLE_BYTES;
+export const REMAINING: u32 = CHOICES + 4 * STEP_BYTES;
+
 export const MAX_HASH_BITS: u32 = 16;
 /** The low 16 bits of the latest position with each hash. */
-export const SHORT_HEADS: u32 = ANCHORS + (4 << ANCHOR_BITS);
+export const SHORT_HEADS: u32 = REMAINING + 4 * STEP_BYTES + TABLE_BYTES;
 export const LONG_HEADS: u32 = SHORT_HEADS + (2 << MAX_HASH_BITS);
 /** Rings over the low 16 bits of a position: the position before it that had the same hash. */
 export const SHORT_LINKS: u32 = LONG_HEADS + (2 << MAX_HASH_BITS);

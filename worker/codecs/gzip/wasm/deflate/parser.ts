@@ -1,4 +1,4 @@
-// Turns the input into tokens.
+// Turns the input into tokens, at levels 2 to 6.
 //
 // A match starts from the better of the two positions that its first bytes are linked to. Anything better, here or one or
 // two bytes on, must also cover the bytes just past that match's end. So the search goes on among the positions that
@@ -26,17 +26,17 @@ export function setTokensEnd(end: u32): void {
  * The distance to a link, less one. A link that is too old, or a hash's collision, comes out as some other distance
  * within the window, which is harmless: only the bytes that are compared make a match.
  */
-function gapTo(link: u32, position: u32): u32 {
+export function gapTo(link: u32, position: u32): u32 {
   return (position - 1 - link) & (WINDOW - 1);
 }
 
 /** A bit for each of 16 bytes that differs from the one `gap + 1` before it, and set bits above those. */
-function differences(bytes: v128, position: u32, gap: u32): u32 {
+export function differences(bytes: v128, position: u32, gap: u32): u32 {
   return ~i8x16.bitmask(i8x16.eq(bytes, v128.load(position + (INPUT - 1) - gap)));
 }
 
 /** The length of a match whose first 16 bytes are known to be good. It may pass `MAX_MATCH` by up to 14. */
-function extend(position: u32, gap: u32): u32 {
+export function extend(position: u32, gap: u32): u32 {
   let length: u32 = 16;
   let same: u32;
   do {

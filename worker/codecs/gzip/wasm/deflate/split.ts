@@ -6,9 +6,8 @@ import { sumOfFloats, sumOfIntegers } from "./vectors";
 const NEW_BLOCK_BITS: u32 = 150;
 const BITS_PER_SYMBOL: u32 = 3;
 
-/** n log2(n) in each lane. The logarithm is the float's exponent plus a polynomial of its mantissa. */
-function timesLog(counts: v128): v128 {
-  const floats = f32x4.convert_i32x4_s(counts);
+/** The float's exponent plus a polynomial of its mantissa. */
+export function log2(floats: v128): v128 {
   const exponent = f32x4.convert_i32x4_s(i32x4.sub(i32x4.shr_u(floats, 23), i32x4.splat(127)));
   const fraction = f32x4.mul(
     f32x4.convert_i32x4_s(v128.and(floats, i32x4.splat(0x7fffff))),
@@ -16,7 +15,13 @@ function timesLog(counts: v128): v128 {
   );
   let log = f32x4.add(f32x4.mul(fraction, f32x4.splat(0.1563861)), f32x4.splat(-0.5772507));
   log = f32x4.add(f32x4.mul(fraction, log), f32x4.splat(1.4208645));
-  return f32x4.mul(floats, f32x4.add(f32x4.mul(fraction, log), exponent));
+  return f32x4.add(f32x4.mul(fraction, log), exponent);
+}
+
+/** n log2(n) in each lane. */
+function timesLog(counts: v128): v128 {
+  const floats = f32x4.convert_i32x4_s(counts);
+  return f32x4.mul(floats, inline.always(log2(floats)));
 }
 
 function joiningTerm(block: v128, recent: v128): v128 {
