@@ -81,7 +81,7 @@ def pkg_release(name, components = [], formats = [], sbom = None, deb = {}, rpm 
         fail("//{}:{}: project, sbom and a format's attributes are for components and formats, which are not set".format(native.package_name(), name))
     _pkg_release(name = name, **kwargs)
 
-def pkg_contents_test(name, target, golden = None, max_bytes = None, **kwargs):
+def pkg_contents_test(name, target, golden = None, max_bytes = None, max_unpacked_bytes = None, **kwargs):
     """Compares a package with a listing that is checked in. `bazel run :<name>.update` writes the listing.
 
     Args:
@@ -89,10 +89,11 @@ def pkg_contents_test(name, target, golden = None, max_bytes = None, **kwargs):
       target: A package of any format, layers, or a `pkg_release`.
       golden: The listing. Without one, only the limits are checked.
       max_bytes: The most bytes that the package's files may have together.
+      max_unpacked_bytes: The most bytes that the files inside may have together.
       **kwargs: The attributes of the rule.
     """
-    if not golden and max_bytes == None and not kwargs.get("max_glibc"):
-        fail("//{}:{}: set golden, max_bytes or max_glibc".format(native.package_name(), name))
+    if not golden and max_bytes == None and max_unpacked_bytes == None and not kwargs.get("max_glibc"):
+        fail("//{}:{}: set golden, max_bytes, max_unpacked_bytes or max_glibc".format(native.package_name(), name))
     path = None
     if golden:
         label = native.package_relative_label(golden)
@@ -101,5 +102,5 @@ def pkg_contents_test(name, target, golden = None, max_bytes = None, **kwargs):
             golden = None
         shared = {key: value for key, value in kwargs.items() if key in _FOR_UPDATE}
         contents_update(name = name + ".update", target = target, golden_path = path, testonly = True, **shared)
-    limit = str(max_bytes) if type(max_bytes) == "int" else max_bytes
-    _pkg_contents_test(name = name, target = target, golden = golden, golden_path = path, max_bytes = limit, **({"size": "small"} | kwargs))
+    limit, unpacked = [str(value) if type(value) == "int" else value for value in (max_bytes, max_unpacked_bytes)]
+    _pkg_contents_test(name = name, target = target, golden = golden, golden_path = path, max_bytes = limit, max_unpacked_bytes = unpacked, **({"size": "small"} | kwargs))

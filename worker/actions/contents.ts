@@ -4,6 +4,7 @@ import { PackagingError, quote, UsageError } from "../common/errors.ts";
 import { inspectAll } from "../elf/inspect.ts";
 import { compareNumbers, newestGlibcOf } from "../linux/libraries.ts";
 import { isNamedAsPackage } from "../packaging/output-name.ts";
+import { sizeOf } from "../model/entry.ts";
 import { temporaryPlace } from "../packaging/reading/archive.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
 import { describeFiles } from "../release/provenance.ts";
@@ -22,6 +23,7 @@ const contentsFlags = {
   /** The target that writes the listing. Absent in that target's own action. */
   updater: v.optional(v.string()),
   max_bytes: v.optional(v.number()),
+  max_unpacked_bytes: v.optional(v.number()),
   max_glibc: v.optional(v.string()),
 };
 
@@ -31,6 +33,10 @@ async function* excesses(request: Request, packages: readonly Listed[], flags: C
   const bytes = packages.reduce((sum, { archive }) => sum + archive.file.size, 0);
   if (bytes > (flags.max_bytes ?? Infinity)) {
     yield `max_bytes is ${flags.max_bytes}, but it has ${bytes}; "pkg-worker list --sizes" shows where they are`;
+  }
+  const unpacked = packages.flatMap(({ archive }) => archive.entries).reduce((sum, entry) => sum + sizeOf(entry), 0);
+  if (unpacked > (flags.max_unpacked_bytes ?? Infinity)) {
+    yield `max_unpacked_bytes is ${flags.max_unpacked_bytes}, but its files have ${unpacked}`;
   }
   if (flags.max_glibc === undefined) return;
   for (const [{ path }, { linking }] of await inspectAll(

@@ -49,8 +49,7 @@ export default definePackager(layerFlags, async (flags, request) => {
     source: await tarLayout(request, flags, stamps),
     steps: {
       mtime: stamps.mtime ?? flags.mtime,
-      layers,
-      layerOptions: layers.map(([name, globs]) => ({
+      layers: layers.map(([name, globs]) => ({
         name,
         globs,
         inputs: selected.has(name) ? new Set(selected.get(name)!.map(([, input]) => input)) : undefined,

@@ -17,9 +17,9 @@ export function programFormatOf(head: Buffer): ProgramFormat | undefined {
   return text.startsWith("MZ") && text.includes("\0") ? "PE" : undefined;
 }
 
-/** An ELF program or library, as it was seen while its bytes were being packed anyway. */
+/** A program or library, as it was seen while its bytes were being packed anyway. */
 export interface ProgramFacts {
-  /** Its machine, width and byte order, as in the table of architectures. */
+  /** Its machine, width and byte order, as in the table of architectures. `Mach-O` or `PE` if it is no ELF file. */
   readonly kind: string;
   /** Whether it may search one of Bazel's directories of libraries. */
   readonly mayNeedBuild: boolean;
@@ -29,8 +29,26 @@ export function elfKind(machine: number, is64: boolean, isLittle: boolean): stri
   return `${machine}/${is64 ? 64 : 32}${isLittle ? "le" : "be"}`;
 }
 
+/** A .NET assembly is a PE file too, but runs anywhere. The 15th of its data directories tells it. */
+function isWindowsProgram(bytes: Buffer): boolean {
+  const header = bytes.readUInt32LE(60);
+  if (header + 256 > bytes.length || bytes.toString("latin1", header, header + 4) !== "PE\0\0") return false;
+  const directories = header + (bytes.readUInt16LE(header + 24) === 0x20b ? 136 : 120);
+  return bytes.readUInt32LE(directories + 14 * 8) === 0;
+}
+
+/** The first bytes of Mach-O's magic numbers, and of `MZ`. */
+const OTHER_STARTS = new Set([0xca, 0xce, 0xcf, 0xfe, 0x4d]);
+
+function otherFactsOf(bytes: Buffer): ProgramFacts | undefined {
+  const kind = programFormatOf(bytes);
+  return kind === "Mach-O" || (kind === "PE" && isWindowsProgram(bytes)) ? { kind, mayNeedBuild: false } : undefined;
+}
+
 /** `isWhole` is false if the file goes on after these bytes. */
 export function programFactsOf(buffer: Buffer, at: number, length: number, isWhole: boolean): ProgramFacts | undefined {
+  if (length >= PROGRAM_HEAD_BYTES && OTHER_STARTS.has(buffer[at]!))
+    return otherFactsOf(buffer.subarray(at, at + length));
   if (length < PROGRAM_HEAD_BYTES || buffer[at] !== 0x7f || buffer.toString("latin1", at, at + 4) !== ELF_MAGIC) {
     return undefined;
   }

@@ -23,11 +23,12 @@ def _launch(ctx, flags):
 def _pkg_contents_test_impl(ctx):
     if ctx.attr.max_glibc and not all([part.isdigit() for part in ctx.attr.max_glibc.split(".")]):
         fail("max_glibc = {} is no version such as 2.28".format(repr(ctx.attr.max_glibc)))
-    if ctx.attr.max_bytes and not ctx.attr.max_bytes.isdigit():
-        fail("max_bytes = {} is no whole number".format(repr(ctx.attr.max_bytes)))
-    return _launch(ctx, {
+    limits = {name: getattr(ctx.attr, name) for name in ("max_bytes", "max_unpacked_bytes") if getattr(ctx.attr, name)}
+    for name, limit in limits.items():
+        if not limit.isdigit():
+            fail("{} = {} is no whole number".format(name, repr(limit)))
+    return _launch(ctx, {name: int(limit) for name, limit in limits.items()} | {
         "golden": ctx.file.golden,
-        "max_bytes": int(ctx.attr.max_bytes) if ctx.attr.max_bytes else None,
         "max_glibc": ctx.attr.max_glibc or None,
         "updater": "//{}:{}.update".format(ctx.label.package, ctx.label.name),
     })
@@ -39,6 +40,7 @@ pkg_contents_test = rule(
         "golden": attr.label(doc = "The listing. `bazel run :<name>.update` writes it, also the first time.", allow_single_file = True),
         "max_bytes": attr.string(doc = "The most bytes that the package's files may have together. The macro also takes a number."),
         "max_glibc": attr.string(doc = "The newest version of glibc that a program in the package may need, such as `2.28`."),
+        "max_unpacked_bytes": attr.string(doc = "The most bytes that the files inside may have together. The macro also takes a number."),
     },
     test = True,
     toolchains = WORKER_TOOLCHAINS,

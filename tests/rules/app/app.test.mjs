@@ -230,6 +230,18 @@ builds(
   },
 );
 
+builds(
+  "a runtime can be named, and so can the interpreter that takes its place",
+  `${LOADS}
+  pkg_app(name = "named", src = "//apps:server", runtime = ["//apps:words"])
+  pkg_layers(name = "layers", srcs = [":named"], layers = {"none": ["@pypi"]})
+  ${app('src = "//apps:web", exclude = ["runtime"], interpreter = "/opt/node"')}`,
+  ({ output }) => {
+    assert.ok(filesIn(output()).includes("app/app.runfiles/@nodejs/bin/nodejs/bin/node -> /opt/node"));
+    assert.deepEqual(filesIn(join(output(), "../layers.runtime.tar")), ["app/app.runfiles/_main/apps/lib/words.py"]);
+  },
+);
+
 const RIVALS = 'py_library(name = "both", deps = ["@pypi//beta", "@pypi//rival"])';
 builds(
   "exclude settles a clash",

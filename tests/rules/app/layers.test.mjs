@@ -177,6 +177,8 @@ test("a stamp reaches only the layer with a stamped file", () => {
 
 test("a program for another platform is a warning, unless its package has one for this", () => {
   assert.match(said("for_intel").join(), /"intel" is a program for amd64, but the image is for linux\/arm64/);
+  assert.match(said("for_mac").join(), /"mac" is a program for macOS, like 1 more,/);
+  assert.match(said("for_windows").join(), /"windows.exe" is a program for Windows/);
   assert.deepEqual([...said("for_arm"), ...said("chosen")], []);
   assert.deepEqual(filesIn(layersOf("chosen").rest), ["arm"]);
 });

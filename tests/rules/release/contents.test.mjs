@@ -8,9 +8,9 @@ function declare(mode, files) {
     "contents/BUILD.bazel",
     `load("@rules_pkg_worker//rules:defs.bzl", "pkg_contents_test", "pkg_deb")
 pkg_deb(name = "deb", srcs = ${JSON.stringify(files)}, mode = "${mode}", package = "app", version = "1", description = "An app", maintainer = "Team <team@example.org>", architecture = "auto")
-pkg_contents_test(name = "listed", target = ":deb", golden = "golden/deb.txt", max_bytes = 5000000000, max_glibc = "99")
+pkg_contents_test(name = "listed", target = ":deb", golden = "golden/deb.txt", max_bytes = 5000000000, max_unpacked_bytes = 100000, max_glibc = "99")
 pkg_contents_test(name = "detailed", target = "//release:layers", golden = "layers.txt", sizes = True, times = True, digests = True)
-pkg_contents_test(name = "limited", target = ":deb", max_bytes = 100, max_glibc = "2.2")
+pkg_contents_test(name = "limited", target = ":deb", max_bytes = 100, max_unpacked_bytes = 9000, max_glibc = "2.2")
 `,
   );
 }
@@ -43,7 +43,10 @@ test("a new file, another mode and a broken limit each show", () => {
     stdout,
     /in \[deb\]\n *- file +0644 \S+ a.txt\n *\+ file +0755 \S+ a.txt\n *\+ file +0755 \S+ program\n/,
   );
-  assert.match(stdout, /max_bytes is 100, but it has \d+.*\n *max_glibc is 2.2, but "program" needs 2\.\d+\n/);
+  assert.match(
+    stdout,
+    /max_bytes is 100, but it has \d+.*\n *max_unpacked_bytes is 9000, but its files have \d{5}\n *max_glibc is 2.2, but "program" needs 2\.\d+\n/,
+  );
 });
 
 test("layers are listed one by one, with the details that were asked for", () => {

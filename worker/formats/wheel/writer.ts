@@ -33,7 +33,7 @@ async function warnOfPlatform(
   programs: Programs,
 ): Promise<void> {
   const [, , platform] = tagsOf(fields);
-  const seen = new Set(programs.map(([entry]) => entry));
+  const seen = new Set(programs.flatMap(([entry, { kind }]) => (kind === "Mach-O" || kind === "PE" ? [] : entry)));
   const linux = hasPolicy(platform)
     ? needingSystem(await readNativeFiles(request, [...seen]), files, fields.externalLibraries)
     : programs.flatMap(([entry, { kind }]) => linuxFile(entry, kind));

@@ -18,6 +18,7 @@ function forRole(...kinds: RoleKind[]): (context: StepContext, samples: readonly
 }
 
 const STEPS: Readonly<Record<string, StepRow>> = {
+  exclude: { isNeeded: ({ options }) => options.exclude, load: () => import("./exclude.ts") },
   accounts: {
     isNeeded: forRole("account", "unit"),
     load: () => import("./accounts.ts"),

@@ -7,24 +7,7 @@ import { joinPaths, parentOf, undotted } from "../../common/paths.ts";
 import { layerRole, MAIN } from "../../formats/format.ts";
 import { roleOf } from "../../model/roles.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { Step } from "./step.ts";
-
-export interface LayerOptions {
-  readonly name: string;
-  readonly globs: readonly string[];
-  /** The inputs whose entries it takes as well. */
-  readonly inputs?: ReadonlySet<string> | undefined;
-  /** The user has not asked for it, so it may be empty. */
-  readonly isAutomatic: boolean;
-}
-
-declare module "./step.ts" {
-  interface StepOptions {
-    readonly layerOptions?: readonly LayerOptions[] | undefined;
-    readonly onlyLayer?: string | undefined;
-    readonly exclude?: readonly string[] | undefined;
-  }
-}
+import type { LayerOptions, Step } from "./step.ts";
 
 const FROM_THE_ROOT = /^(?:\.?\/)+/;
 
@@ -148,7 +131,7 @@ async function split(
   return layers.map((layer) => layer.entries);
 }
 
-export default (async (parts, { request, options: { layerOptions: layers = [], onlyLayer, mtime } }) => {
+export default (async (parts, { request, options: { layers = [], onlyLayer, mtime } }) => {
   const main = parts.find(({ role }) => role === MAIN)!;
   const lists = await split(request, main.entries, layers, mtime);
   const named = layers.map(({ name, isAutomatic }, index) => {

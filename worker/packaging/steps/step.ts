@@ -3,6 +3,15 @@ import { type Bundling, type Identity, MAIN, type Part, type Target } from "../.
 import type { Request } from "../../runtime/request.ts";
 import type { UserOptions } from "./options.ts";
 
+export interface LayerOptions {
+  readonly name: string;
+  readonly globs: readonly string[];
+  /** The inputs whose entries it takes as well. */
+  readonly inputs?: ReadonlySet<string> | undefined;
+  /** The user has not asked for it, so it may be empty. */
+  readonly isAutomatic: boolean;
+}
+
 /** What a front end asks of the steps. Each also reads the attributes of entries. */
 export interface StepOptions extends UserOptions {
   /** The time of what a step adds. */
@@ -28,8 +37,12 @@ export interface StepOptions extends UserOptions {
   /** The directory that holds everything, if a layout for a system is to run from there. */
   readonly relocateTo?: string | undefined;
   readonly mergedUsr?: boolean | undefined;
-  /** Each layer's name and globs. The rest stays the main part, which comes last. */
-  readonly layers?: readonly (readonly [name: string, globs: readonly string[]])[] | undefined;
+  /** The rest stays the main part, which comes last. */
+  readonly layers?: readonly LayerOptions[] | undefined;
+  /** The name of one of them, or `rest`. That layer becomes the main part, and the others are dropped. */
+  readonly onlyLayer?: string | undefined;
+  /** Globs for the paths to leave out. The command line and the API have tar's patterns in their place. */
+  readonly exclude?: readonly string[] | undefined;
 }
 
 export interface StepContext {
