@@ -40,7 +40,7 @@ export const MOVE_FUNCTIONS: Library = [
   target=$(readlink "$root$1") || target=/
   case $target in
     /*) mv -f "$root$1" "$root$2" ;;
-    *) ln -sf "\${1%/*}/$target" "$root$2" && unlink "$root$1" ;;
+    *) ln -sf "$(realpath -ms "\${1%/*}/$target")" "$root$2" && unlink "$root$1" ;;
   esac
 }`,
 ];

@@ -20,7 +20,7 @@ const STARTING = `systemctl -q unmask ${A}; systemctl daemon-reload; systemctl -
 
 export const STORIES = Object.fromEntries([
   ...fromEach("units are added, dropped and renamed, and back again", (first) => ({
-    versions: [first([unit(A), unit("app-same.service")]), [unit(B), timer(), unit("app-same.service")]],
+    versions: [first([unit(A, `${WANTED}Also=app-same.service\n`), unit("app-same.service")]), [unit(B), timer(), unit("app-same.service")]],
     rows: [
       ["put 1", up(A, "app-same.service")],
       ["put 2", { ...up(B, TIMER, "app-same.service"), started: [B, "app-same.service"] }],

@@ -69,11 +69,20 @@ finish_units() {
   forget_units $(gone_of $old_units)
   tell_helper unmask $pkg_units
   relink
-  tell_helper update-state $pkg_enable
+  for unit in $pkg_enable; do tell_helper update-state "$unit" 2>/dev/null; done
   activate
   rm -f "$notes"
 }
-forget_units() { unlink_units "$@"; tell_helper purge "$@"; }
+# The helper also disables the units that these name with Also, so their links are made again.
+forget_units() {
+  [ $# != 0 ] || return 0
+  unlink_units "$@"
+  left=$(find "$etc_dir" -type l -printf '%P=%l\\n' 2>/dev/null)
+  tell_helper purge "$@"
+  printf '%s\\n' "$left" | while IFS='=' read -r link target; do
+    [ -z "$link" ] || [ -L "$etc_dir/$link" ] || { mkdir -p "$(dirname "$etc_dir/$link")" && ln -s "$target" "$etc_dir/$link"; }
+  done
+}
 resume_units() {
   read_notes || return 0
   restore_state
@@ -90,7 +99,7 @@ leave_units() {
     ! has "$pkg_units" "$unit" || [ -e "$(file_of "$unit").dpkg-tmp" ] || dropped="$dropped $unit"
   done
   hand_over $dropped
-  tell_helper purge $dropped
+  forget_units $dropped
 }
 `;
 

@@ -62,11 +62,11 @@ is_as_shipped() {
   done
   return 1
 }
-# Both files are there until rpm erases the old version, which takes the link with it.
+# Both files are there until rpm erases the old version.
 carry_edits() {
   [ -e "$1" ] && [ -n "$(digests_of "$1")" ] && ! is_as_shipped "$1" && is_as_shipped "$2" || return 0
   echo "Moving the edited $1 to $2. The package's own version is $2.rpmnew."
-  mv -f "$2" "$2.rpmnew" && move_file "$1" "$2" && ln -s "$2" "$1"
+  mv -f "$2" "$2.rpmnew" && move_file "$1" "$2"
 }
 # Where rpm cannot be asked, it tells that a file was edited only by saving it.
 start_move() { if [ -n "$(ask_rpm yes)" ]; then carry_edits "$@"; elif [ -f "$1" ]; then ln -f "$1" "$1.rpmmoving"; fi; }
