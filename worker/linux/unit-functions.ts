@@ -72,14 +72,19 @@ links_to() {
 unlink_units() { for found in $(links_to "$@"); do remove_link "\${found#*=}"; done; }
 # The same for the links that a unit's file asks for.
 links_in() {
-  file=$(file_of "$1") && stem=\${1%.*} && linked=$1 || return
-  sed -e '/^[[:blank:]]*[#;]/d' "$file" | sed -e ':a' -e '/\\\\$/{N;s/\\\\\\n/ /;ba' -e '}' | tr -cd 'A-Za-z0-9:_.@%=\\\\[] \\t\\n-' |
-    sed -n -e '/^[[:blank:]]*\\[Install\\]/,/^[[:blank:]]*\\[/!d' -e 's/=/ /' -e "s/%p/\${stem%@*}/g" -e "s/%N/$stem/g" -e 's/^[[:blank:]]*//p' |
-    LC_ALL=C sort | while read -r key words; do
+  file=$(file_of "$1") || return
+  install=$(
+    sed '/^[[:blank:]]*[#;]/d' "$file" | tr -cd 'A-Za-z0-9:_.@%=\\\\[] \\t\\n-' | sed -e :a -e '/\\\\$/{N;s/\\\\\\n/ /;ba' -e '}' |
+      sed -n -e '/^[[:blank:]]*\\[Install\\]/,/^[[:blank:]]*\\[/!d' -e 's/=/ /' -e 's/^[[:blank:]]*//p'
+  )
+  stem=\${1%.*}
+  case $stem in *@) stem=$stem$(printf '%s\\n' "$install" | sed -n 's/^DefaultInstance *//p' | tail -n 1) ;; esac
+  prefix=\${stem%%@*} linked=$stem.\${1##*.}
+  printf '%s\\n' "$install" |
+    sed -e "s/%n/$linked/g; s/%N/$stem/g; s/%p/$prefix/g; s/%j/\${prefix##*-}/g; s/%i/\${stem#*@}/g" | while read -r key words; do
       for word in $words; do
         case $key in
           Alias) printf '%s=%s ' "$1" "$word" ;;
-          DefaultInstance) linked=$stem$word.\${1##*.} ;;
           RequiredBy) printf '%s=%s ' "$1" "$word.requires/$linked" ;;
           UpheldBy) printf '%s=%s ' "$1" "$word.upholds/$linked" ;;
           WantedBy) printf '%s=%s ' "$1" "$word.wants/$linked" ;;
