@@ -1,15 +1,46 @@
 // What happens between two versions of a package, under a booted systemd.
+import assert from "node:assert/strict";
+import fs from "node:fs";
 import { test } from "node:test";
 import { expectStates } from "../support/system/index.mjs";
-import { FORMATS, versionsOf } from "../support/system/packages.mjs";
+import { attempt } from "../support/rpm.mjs";
+import { buildApp, config, FORMATS, made, unit, versionsOf } from "../support/system/packages.mjs";
+import { undeclared } from "../support/system/released.mjs";
 import { STORIES } from "../support/system/stories.mjs";
 
 const CLEAN_UP = `purge || true; rm -rf /etc/app; find $E -name '*app*' -delete; systemctl daemon-reload; systemctl reset-failed`;
 
+/** Only the real systemd knows when a unit stopped. */
+const whoStoppedIt = () => ({
+  versions: [
+    { entries: undeclared([unit("app.service")]), scripts: { prerm: "systemctl stop app.service" } },
+    [unit("app.service")],
+  ],
+  rows: [
+    ["put 1; systemctl enable --now app.service; systemctl stop app.service; put 2", { running: [] }],
+    ["purge; put 1; systemctl start app.service; put 2", { running: ["app.service"] }],
+  ],
+});
+
+test("lintian finds no fault in the scripts", async () => {
+  const entries = [
+    unit("app.service"),
+    unit("app.socket"),
+    config("new.conf", "", { moved_from: "etc/old/a.conf" }),
+    made("usr/lib/tmpfiles.d/app.conf", "d /run/app\n"),
+    made("usr/lib/sysusers.d/app.conf", "u app -\n"),
+    { type: "dir", dest: "var/lib/app", attributes: { purge: true } },
+  ];
+  const { path } = await buildApp("deb", 1, entries);
+  fs.renameSync(path, `${path}.deb`);
+  const tags = attempt("lintian", [`${path}.deb`]).stdout.match(/(?<=^[EW]: app: ).*/gm);
+  assert.deepEqual(tags.filter((tag) => !/description|changelog|copyright/.test(tag)), []);
+});
+
 for (const format of FORMATS) {
   test(`every story holds for the ${format}`, async () => {
     const [packages, all] = [{}, []];
-    for (const [index, tell] of Object.values(STORIES).entries()) {
+    for (const [index, tell] of [...Object.values(STORIES), whoStoppedIt].entries()) {
       const { versions, rows } = tell(format);
       for (const [name, path] of Object.entries(await versionsOf(format, ...versions)))
         packages[`${index}-${name}`] = path;

@@ -15,7 +15,7 @@ function tablesOf(units: readonly Unit[], entries: readonly Entry[]): string {
     units.flatMap((unit) => values(unit).map((value) => `${unit.name}=${value}`));
   const isStarter = ({ name }: Unit): boolean => /\.(?:path|socket|timer)$/.test(name);
   const files = entries.filter(
-    ({ type, path }) => type !== "symlink" && /^(?:usr\/)?lib\/systemd\/system\/[^/]+$/.test(undotted(path)),
+    ({ type, path }) => type !== "symlink" && /^(?:etc|(?:usr\/)?lib)\/systemd\/system\/[^/]+$/.test(undotted(path)),
   );
   const tables = {
     // What starts other units is stopped before them.
@@ -39,13 +39,14 @@ const BASICS = `
 etc_dir=$root/etc/systemd/system
 has() { case " $1 " in *" $2 "*) ;; *) return 1 ;; esac; }
 values_of() { for pair in $2; do [ "\${pair%%=*}" != "$1" ] || printf '%s ' "\${pair#*=}"; done; }
+# With a second argument, it also looks in /etc, where packages that were made by hand may have their units.
 file_of() {
-  for file in "$root/usr/lib/systemd/system/$1" "$root/lib/systemd/system/$1"; do
+  for file in "$root/usr/lib/systemd/system/$1" "$root/lib/systemd/system/$1" \${2:+"$etc_dir/$1"}; do
     if [ -f "$file" ] && [ ! -L "$file" ]; then printf '%s' "$file"; return; fi
   done
   return 1
 }
-is_there() { file_of "$1" >/dev/null; }
+is_there() { file_of "$@" >/dev/null; }
 # Empties what the notes add to, so that nothing in the environment can pass for one.
 clear_notes() { unset resume revive fresh incoming nested old_units old_links old_enable old_sums held held_links held_masks held_runs; }
 read_notes() { clear_notes; [ -f "$notes" ] && . "$notes"; }
@@ -72,7 +73,7 @@ links_to() {
 unlink_units() { for found in $(links_to "$@"); do remove_link "\${found#*=}"; done; }
 # The same for the links that a unit's file asks for.
 links_in() {
-  file=$(file_of "$1") || return
+  file=$(file_of "$1" anywhere) || return
   install=$(
     sed '/^[[:blank:]]*[#;]/d' "$file" | tr -cd 'A-Za-z0-9:_.@%=\\\\[] \\t\\n-' | sed -e :a -e '/\\\\$/{N;s/\\\\\\n/ /;ba' -e '}' |
       sed -n -e '/^[[:blank:]]*\\[Install\\]/,/^[[:blank:]]*\\[/!d' -e 's/=/ /' -e 's/^[[:blank:]]*//p'
@@ -159,6 +160,7 @@ start_units() {
   control start $sockets
   control start $others
 }
+# Its argument is empty on a first installation.
 activate() {
   has_systemd || return 0
   reload_units
@@ -178,7 +180,7 @@ activate() {
     control stop "$service"
     starting="$starting $socket $service"
   done
-  [ -z "$old_units" ] || for unit in $pkg_restart; do
+  [ -z "$1" ] || for unit in $pkg_restart; do
     # The old version's scripts may have restarted it already.
     run=$(values_of "$unit" "$held_runs")
     if ! is_masked "$unit" && { [ -z "$run" ] || has "$run" "$(run_of "$unit")"; }; then restarting="$restarting $unit"; fi
@@ -192,8 +194,8 @@ activate() {
 const VERSIONS = `
 # The units among the paths on standard input.
 units_among() {
-  sed -n 's,^\\(/usr\\)\\{0\\,1\\}/lib/systemd/system/\\([A-Za-z0-9:_.@\\\\-]*\\.[a-z]*\\)$,\\2,p' |
-    while read -r unit; do ! is_there "$unit" || printf '%s ' "$unit"; done
+  sed -n -E 's,^/(etc|lib|usr/lib)/systemd/system/([A-Za-z0-9:_.@\\\\-]*)$,\\2,p' |
+    while read -r unit; do ! is_there "$unit" $held || printf '%s ' "$unit"; done
 }
 # Takes the installed version's tables from its script. It fails if that has none.
 read_tables() {

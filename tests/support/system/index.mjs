@@ -87,14 +87,12 @@ export function play(format, packages, steps, { boot = false } = {}) {
 /** As `play`, for rows of a command and what must be so after it. A command must succeed unless `ok` is false. */
 export function expectStates(format, packages, rows, options) {
   const commands = rows.map(([command]) => command);
-  play(format, packages, commands, options).forEach((state, index) => {
+  const faults = play(format, packages, commands, options).flatMap((state, index) => {
     const { said = /(?:)/, ...expected } = { ok: true, ...rows[index][1] };
     const actual = Object.fromEntries(Object.keys(expected).map((key) => [key, state[key]]));
-    const story = `${format}: ${commands.slice(0, index + 1).join(" | ")}\n${state.said}`;
-    assert.ok(
-      isDeepStrictEqual(actual, expected),
-      `${story}\nexpected ${JSON.stringify(expected)}\nbut got  ${JSON.stringify(actual)}`,
-    );
-    assert.match(state.said, said, story);
+    if (isDeepStrictEqual(actual, expected) && said.test(state.said)) return [];
+    const recent = commands.slice(0, index + 1).slice(-15);
+    return `${format}: ${recent.join(" | ")}\n${state.said}\nexpected ${JSON.stringify(expected)} ${said}\nbut got  ${JSON.stringify(actual)}`;
   });
+  assert.ok(faults.length === 0, faults.join("\n\n"));
 }

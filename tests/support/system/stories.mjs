@@ -75,7 +75,7 @@ export const STORIES = Object.fromEntries([
         [`put 1; ${EDIT}`, {}],
         ["put 2", { ok: false, ...up(A), files: { "old.conf": "edited" } }],
         ["put 3", { ...up(B), started: [`${B} edited`] }],
-        ["purge; ls /var/lib | grep -c ^app", { ...GONE, ok: false }],
+        ["purge; ls /var/lib | grep -c ^app[.]", { ...GONE, ok: false }],
       ],
     }),
     "the last unit is dropped": () => ({
@@ -92,6 +92,17 @@ export const STORIES = Object.fromEntries([
         ["put 2", { ...up(A), started: [A] }],
       ],
     }),
+    "a package that was made by hand had its units in /etc": () => {
+      const inEtc = (name) => ({ ...unit(name), dest: `etc/systemd/system/${name}` });
+      const units = [inEtc(A), inEtc(B), inEtc("app-off.service")];
+      return {
+        versions: [byHand(units, { postinst: `${STARTING}; systemctl -q enable ${B}; systemctl start ${B}` }), [unit(A), unit("app-off.service")]],
+        rows: [
+          ["put 1", up(A, B)],
+          ["put 2", { ...up(A), started: [A] }],
+        ],
+      };
+    },
     "scripts written by hand that stop, disable and mask on an upgrade": () => {
       const undoing = `systemctl stop ${A}; systemctl -q disable ${A}; systemctl -q mask ${A}`;
       const old = (scripts) => byHand([unit(A)], { postinst: STARTING, ...scripts });

@@ -6,7 +6,7 @@ const POLICY = `
 may_enable() {
   ! command systemctl --root="$root/" --no-legend list-unit-files -- "$1" 2>/dev/null | grep -Eq '^[^ ]+ +[^ ]+ +(disabled|ignored)'
 }
-may_run() { [ ! -x /usr/sbin/policy-rc.d ] || { /usr/sbin/policy-rc.d "$1" "$2"; [ $? != 101 ]; }; }
+may_run() { ! command -v policy-rc.d >/dev/null || { policy-rc.d "$1" "$2"; [ $? != 101 ]; }; }
 has_helper() { command -v deb-systemd-helper >/dev/null; }
 # Its records tell a version that was built with other tools what an administrator has disabled.
 tell_helper() { verb=$1; shift; [ $# = 0 ] || ! has_helper || deb-systemd-helper "$verb" -- "$@" >/dev/null; }
@@ -66,11 +66,11 @@ finish_units() {
     for unit in $pkg_enable; do has_helper && ! tell_helper debian-installed "$unit" || old_enable="$old_enable $unit"; done
   fi
   restore_state
-  forget_units $(gone_of $old_units)
+  forget_units $(gone_of $(dropped_of $old_units))
   tell_helper unmask $pkg_units
   relink
   for unit in $pkg_enable; do tell_helper update-state "$unit" 2>/dev/null; done
-  activate
+  activate "$2"
   rm -f "$notes"
 }
 # The helper also disables the units that these name with Also, so their links are made again.
@@ -107,12 +107,12 @@ const MOVES = `
 is_as_shipped() {
   [ -f "$root$1" ] && [ ! -L "$root$1" ] && sum=$(md5sum <"$root$1") || return
   { dpkg-query --show --showformat='\${Conffiles}\\n' "$package"; installed_member md5sums; } | sed 's/ obsolete$//' |
-    grep -Fqx -e " $1 \${sum%% *}" -e "\${sum%% *}  \${1#/}"
+    grep -Fx -e " $1 \${sum%% *}" -e "\${sum%% *}  \${1#/}" >/dev/null
 }
 is_on_disk() { [ -e "$root$1" ] || [ -L "$root$1" ]; }
 # dpkg forgets a conffile that is not there when it unpacks, and can then install it again for an earlier version.
 set_aside() {
-  is_on_disk "$1" && installed_paths | grep -Fqx -e "$1" || return 0
+  is_on_disk "$1" && installed_paths | grep -Fx -e "$1" >/dev/null || return 0
   if is_as_shipped "$1"; then mv -f "$root$1" "$root$1.dpkg-remove"; else mv -f "$root$1" "$root$1.dpkg-backup"; fi
 }
 put_back() { for end in dpkg-remove dpkg-backup; do ! is_on_disk "$1.$end" || mv -f "$root$1.$end" "$root$1"; done; }

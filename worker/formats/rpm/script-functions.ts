@@ -14,11 +14,15 @@ const UNITS = `
 prepare_units() {
   rm -f "$notes"
   clear_notes
-  [ "$1" -gt 1 ] && read_tables "$(ask_rpm '%{POSTUN}\\n')" && is_ours=yes || is_ours=
-  [ "$1" -eq 1 ] || learn_units $(ask_rpm '[%{FILENAMES}\\n]' | units_among)
+  if [ "$1" -gt 1 ]; then
+    read_tables "$(ask_rpm '%{POSTUN}\\n')" || hold_state
+    learn_units $(ask_rpm '[%{FILENAMES}\\n]' | units_among)
+  elif [ "$(gone_of $pkg_units)" != "$pkg_units " ]; then
+    hold_state
+  else
+    return
+  fi
   for present in $pkg_units; do ! is_there "$present" || learn_units "$present"; done
-  [ -n "$old_units" ] || return 0
-  [ -n "$is_ours" ] || hold_state
   mkdir -p "\${notes%/*}" && note_old
 }
 # The old version's files are still there, so a unit can stop in its own way.
@@ -32,9 +36,9 @@ stop_dropped() {
 }
 finish_units() {
   restore_state
-  unlink_units $(gone_of $old_units)
+  unlink_units $(gone_of $(dropped_of $old_units))
   relink
-  activate
+  activate "$incoming"
 }
 # Our earlier releases enable and start units only on a first installation, and name them in the scriptlet for that.
 named_after() { ask_rpm '%{POSTIN}\\n' | sed -n "s/^ *systemctl $1 \\([^>]*\\) >.*/\\1/p" | tr -d "'"; }
@@ -42,14 +46,14 @@ leave_units() {
   read_notes
   ! has "$incoming" yes || return 0
   rm -f "$notes"
-  old_units=$pkg_units known=$pkg_enable
+  known=$pkg_enable
   hand_over $(gone_of $pkg_units)
   pkg_units=$(named_after '--quiet --no-reload enable') pkg_start=$(named_after start)
   pkg_enable=$pkg_units old_enable=$known old_links= pkg_links=
   for added in $pkg_units; do has "$known" "$added" || pkg_links="$pkg_links $(links_in "$added")"; done
   relink
   pkg_restart=$(startable_of $pkg_restart)
-  activate
+  activate again
 }
 `;
 

@@ -39,8 +39,8 @@ export function additionsFor(
   const ldconfig = hasLibrary ? ["if [ -x /sbin/ldconfig ]; then /sbin/ldconfig || true; fi"] : [];
   const applying = units.length + accounts.length > 0 ? commandsToApply(entries) : [];
   const finishing = forUnits('read_notes && has "$incoming" yes && finish_units');
-  // Without notes no version had units before, unless our %pre could not run. The old version then restarts them.
-  const installing = when(isFree("pre") ? "! read_notes" : `! read_notes && ${IS_FIRST}`, forUnits("finish_units"));
+  // Without notes this is a first installation, unless our %pre could not run. The old version then restarts the units.
+  const installing = when(`! read_notes && ${IS_FIRST}`, forUnits("finish_units"));
   return {
     pre: { early: [...commandsToMake(accounts), ...block(forUnits('prepare_units "$@"'))] },
     post: {
