@@ -44,7 +44,11 @@ finish_units() {
 named_after() { ask_rpm '%{POSTIN}\\n' | sed -n "s/^ *systemctl $1 \\([^>]*\\) >.*/\\1/p" | tr -d "'"; }
 leave_units() {
   read_notes
-  ! has "$incoming" yes || return 0
+  if has "$incoming" yes; then
+    # The new version may have had no rpm to ask about these.
+    for gone in $(gone_of $pkg_units); do has "$old_units" "$gone" || { suspend_units "$gone"; unlink_units "$gone"; }; done
+    return
+  fi
   rm -f "$notes"
   known=$pkg_enable
   hand_over $(gone_of $pkg_units)
