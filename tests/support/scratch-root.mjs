@@ -4,13 +4,15 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 
+/** Lines of Bash that mount the copy at $root, for a mount namespace of their own. */
+export const COPYING = `mkdir -p layers && mount -t tmpfs tmpfs layers && mkdir layers/{upper,work,root} && root=$PWD/layers/root
+  mount -t overlay overlay -o lowerdir=/,upperdir=layers/upper,workdir=layers/work $root
+  rm -rf $root/run/systemd $root/usr/sbin/policy-rc.d $root/etc/dpkg/dpkg.cfg.d/*`;
+
 /** Runs `command` with the copy at $root and the packages of `folder` in its /packages. Nothing that it writes there outlasts it. */
 export function inScratchRoot(folder, script, command) {
   fs.writeFileSync(join(folder, "script"), script);
-  const setUp = `mkdir -p layers && mount -t tmpfs tmpfs layers && mkdir layers/{upper,work,root} && root=$PWD/layers/root
-    mount -t overlay overlay -o lowerdir=/,upperdir=layers/upper,workdir=layers/work $root
-    mkdir $root/packages && cp script *.deb *.rpm $root/packages
-    rm -rf $root/run/systemd $root/usr/sbin/policy-rc.d $root/etc/dpkg/dpkg.cfg.d/*`;
+  const setUp = `${COPYING}\nmkdir $root/packages && cp script *.deb *.rpm $root/packages`;
   const args = [
     "unshare",
     "--mount",

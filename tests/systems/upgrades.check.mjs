@@ -4,7 +4,7 @@ import fs from "node:fs";
 import { test } from "node:test";
 import { expectStates } from "../support/system/index.mjs";
 import { attempt } from "../support/rpm.mjs";
-import { buildApp, config, FORMATS, made, unit, versionsOf } from "../support/system/packages.mjs";
+import { buildApp, config, FORMATS, made, unit, versionsOf, wantedBy } from "../support/system/packages.mjs";
 import { undeclared } from "../support/system/released.mjs";
 import { STORIES } from "../support/system/stories.mjs";
 
@@ -13,8 +13,8 @@ const CLEAN_UP = `purge || true; rm -rf /etc/app; find $E -name '*app*' -delete;
 /** Only the real systemd knows when a unit stopped. */
 const whoStoppedIt = () => ({
   versions: [
-    { entries: undeclared([unit("app.service")]), scripts: { prerm: "systemctl stop app.service" } },
-    [unit("app.service")],
+    { entries: undeclared([unit("app.service", wantedBy("basic"))]), scripts: { prerm: "systemctl stop app.service" } },
+    [unit("app.service", wantedBy("basic"))],
   ],
   rows: [
     ["put 1; systemctl enable --now app.service; systemctl stop app.service; put 2", { running: [] }],

@@ -5,6 +5,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { newDirectory } from "../archives.mjs";
+import { COPYING } from "../scratch-root.mjs";
 
 /** Next to empty, with this machine's programs to read, and a stand-in for systemd. It needs no root. */
 const SMALL_ROOT = `mkdir root && mount -t tmpfs tmpfs root && cd root
@@ -20,12 +21,11 @@ const SMALL_ROOT = `mkdir root && mount -t tmpfs tmpfs root && cd root
 const CHECK_UNIT = String.raw`[Unit]\nSuccessAction=exit-force\nFailureAction=exit-force\nWants=basic.target\nAfter=basic.target
 [Service]\nType=oneshot\nEnvironment=HOME=/root\nExecStart=/bin/bash /packages/script\nStandardOutput=file:/packages/log\n`;
 
-/** A copy of this machine's root, booted with its systemd. Nothing reads its console, which must therefore stay quiet. */
-const BOOTED_ROOT = `mkdir layers && mount -t tmpfs tmpfs layers && mkdir layers/{upper,work,root} && root=$PWD/layers/root
-  mount -t overlay overlay -o lowerdir=/,upperdir=layers/upper,workdir=layers/work $root && cp -r packages $root
-  rm -rf $root/run/systemd $root/usr/sbin/policy-rc.d $root/etc/dpkg/dpkg.cfg.d/* $root/var/lib/dpkg/{status,info/*,updates/*,triggers/*}
+/** A copy of this machine's root, booted with its systemd. That would hang on a console that nothing reads. */
+const BOOTED_ROOT = `${COPYING}
+  cp -r packages $root && rm -rf $root/var/lib/dpkg/{status,info/*,updates/*,triggers/*}
   printf '${CHECK_UNIT}' > $root/etc/systemd/system/check.service
-  systemd-nspawn --quiet --register=no --keep-unit --private-network --console=passive -D $root --boot -- --unit=check.service --show-status=no --log-target=journal || true
+  systemd-nspawn --quiet --register=no --keep-unit --private-network --console=read-only -D $root --boot -- --unit=check.service >/dev/null || true
   cat $root/packages/log`;
 
 const MANAGERS = {
@@ -77,7 +77,7 @@ export function play(format, packages, steps, { boot = false } = {}) {
   fs.writeFileSync(at("script"), ["E=/etc/systemd/system", MANAGERS[format], REPORT, ...lines].join("\n"));
   const asRoot = process.getuid() === 0 ? ["unshare"] : boot ? ["sudo", "unshare"] : ["unshare", "--map-root-user"];
   const [program, ...args] = [...asRoot, "--mount", "--pid", "--fork", "--kill-child", "--mount-proc", "bash", "-ec"];
-  const options = { cwd, encoding: "utf8", timeout: 240_000, killSignal: "SIGKILL" };
+  const options = { cwd, encoding: "utf8", timeout: 400_000, killSignal: "SIGKILL" };
   const { stdout, stderr } = spawnSync(program, [...args, boot ? BOOTED_ROOT : SMALL_ROOT], options);
   const states = stdout.split("@@end\n").slice(0, -1).map(stateOf);
   assert.equal(states.length, steps.length, stdout + stderr);

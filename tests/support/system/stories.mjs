@@ -92,6 +92,16 @@ export const STORIES = Object.fromEntries([
         ["put 2", { ...up(A), started: [A] }],
       ],
     }),
+    "scripts written by hand that disable and mask only on removal leave an administrator's choice": () => {
+      const prerm = `case $1 in remove | 0) systemctl stop ${A}; systemctl -q disable ${A}; systemctl -q mask ${A} ;; esac`;
+      return {
+        versions: [byHand([unit(A)], { postinst: STARTING, prerm }), [unit(A)]],
+        rows: [
+          [`put 1; systemctl stop ${A}; systemctl -q disable ${A}; systemctl -q mask ${A}`, {}],
+          ["put 2", { ...GONE, masked: [A] }],
+        ],
+      };
+    },
     "a package that was made by hand had its units in /etc": () => {
       const inEtc = (name) => ({ ...unit(name), dest: `etc/systemd/system/${name}` });
       const units = [inEtc(A), inEtc(B), inEtc("app-off.service")];

@@ -15,7 +15,7 @@ installed_member() { dpkg-query --control-show "$package" "$1" 2>/dev/null; }
 `;
 
 const UNITS = `
-is_since_prerm() { [ -n "$(find "$@" -maxdepth 0 -newer "$0" 2>/dev/null)" ]; }
+is_since_prerm() { [ -n "$(find "$@" -maxdepth 0 -newermc "$0" 2>/dev/null)" ]; }
 # dpkg has run the old prerm already. What changed after it unpacked this script is that prerm's doing.
 undo_prerm() {
   prerm=$(installed_member prerm | sed '/^[[:blank:]]*#/d')
@@ -24,12 +24,13 @@ undo_prerm() {
     for unit in $masks; do is_since_prerm "$etc_dir/$unit" || held_masks="$held_masks $unit"; done ;;
   esac
   case $prerm in *disable*) ! is_since_prerm "$etc_dir" "$etc_dir"/*.*s || old_enable= ;; esac
-  case $prerm in *upgrade*stop*) ;; *remove*) return ;; *stop*) ;; *) return ;; esac
   ! has_systemd || for unit in $pkg_lasting; do
     since=$(command systemctl show --value --timestamp=us+utc --property=InactiveEnterTimestamp -- "$unit" 2>/dev/null)
     if [ -z "$since" ]; then
+      # systemd is too old to tell, or has forgotten the unit.
+      case $prerm in *upgrade*stop*) ;; *remove*) continue ;; *stop*) ;; *) continue ;; esac
       revive="$revive $unit"
-    elif [ "$(date -d "$since" +%s%N)" -ge "$(date -r "$0" +%s%N)" ]; then
+    elif [ "$(date -d "$since" +%s%N)" -ge "$(stat -c %.9Z "$0" | tr -cd 0-9)" ]; then
       resume="$resume $unit"
     fi
   done
