@@ -34,7 +34,10 @@ test("lintian finds no fault in the scripts", async () => {
   const { path } = await buildApp("deb", 1, entries);
   fs.renameSync(path, `${path}.deb`);
   const tags = attempt("lintian", [`${path}.deb`]).stdout.match(/(?<=^[EW]: app: ).*/gm);
-  assert.deepEqual(tags.filter((tag) => !/description|changelog|copyright/.test(tag)), []);
+  assert.deepEqual(
+    tags.filter((tag) => !/description|changelog|copyright/.test(tag)),
+    [],
+  );
 });
 
 for (const format of FORMATS) {

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { build, buildFails, writeFile } from "../../support/bazel.mjs";
 import { expectStates } from "../../support/system/index.mjs";
 
-const LOAD = `load("@rules_pkg_worker//rules:defs.bzl", "pkg_deb", "pkg_filegroup", "pkg_rpm", "pkg_service", "pkg_user")`;
+const LOAD = `load("@rules_pkg_worker//rules:defs.bzl", "pkg_attributes", "pkg_deb", "pkg_filegroup", "pkg_files", "pkg_layers", "pkg_mkdirs", "pkg_rpm", "pkg_service", "pkg_user")`;
 
 for (const name of ["app", "app-off", "app-idle", "app-kept"])
   writeFile(`system/${name}.service`, "[Service]\nExecStart=/bin/true\n[Install]\nWantedBy=multi-user.target\n");
@@ -15,22 +15,26 @@ pkg_service(name = "off", units = ["app-off.service"], enable = False)
 pkg_service(name = "idle", units = ["app-idle.service"], start = False)
 pkg_service(name = "kept", units = ["app-kept.service"], restart_after_upgrade = False)
 pkg_user(name = "plain")
-pkg_user(name = "full", user = "worker", group = "crew", uid = 640, home = "var/lib/worker/")
+pkg_user(name = "full", user = "worker", group = "crew", uid = 640, home = "var/lib/worker/", groups = ["adm", "audio"], lookup = False)
+pkg_layers(name = "layers", srcs = [":full"])
 pkg_filegroup(name = "layout", srcs = [":usual", ":off", ":idle", ":kept", ":plain", ":full"], visibility = [":__subpackages__"])
 `,
 );
 for (const version of [1, 2]) {
+  writeFile(`system/${version}/${version}.conf`, "shipped\n");
   writeFile(
     `system/${version}/BUILD.bazel`,
     `${LOAD}
-pkg_deb(name = "deb", srcs = ["//system:layout"], package = "app", version = "${version}", maintainer = "T <t@example.org>", description = "App")
-pkg_rpm(name = "rpm", srcs = ["//system:layout"], package_name = "app", version = "${version}", release = "1", summary = "s", description = "d", license = "MIT")
+pkg_files(name = "config", srcs = ["${version}.conf"], prefix = "etc/app", attributes = pkg_attributes(${version === 1 ? "config = True" : 'moved_from = ["etc/app/1.conf"]'}))
+pkg_mkdirs(name = "state", dirs = ["etc/app/state"], attributes = pkg_attributes(purge = True))
+pkg_deb(name = "deb", srcs = ["//system:layout", ":config", ":state"], package = "app", version = "${version}", maintainer = "T <t@example.org>", description = "App")
+pkg_rpm(name = "rpm", srcs = ["//system:layout", ":config", ":state"], package_name = "app", version = "${version}", release = "1", summary = "s", description = "d", license = "MIT")
 `,
   );
 }
 
-test("every attribute of pkg_service and pkg_user takes effect in a deb and in an rpm", () => {
-  const built = build(["//system/1:all", "//system/2:all"]);
+test("every attribute of pkg_service and pkg_user, and moved_from and purge, takes effect in a deb and in an rpm", () => {
+  const built = build(["//system:layers", "//system/1:all", "//system/2:all"]);
   assert.doesNotMatch(built.stderr, /warning/);
   const links = ["app-idle", "app-kept", "app"].map((name) => `multi-user.target.wants/${name}.service`);
   const running = ["app-kept.service", "app.service"];
@@ -38,10 +42,16 @@ test("every attribute of pkg_service and pkg_user takes effect in a deb and in a
     const packages = Object.fromEntries([1, 2].map((v) => [v, built.output(`//system/${v}:${format}`)]));
     expectStates(format, packages, [
       ["put 1", { links, running }],
-      ["id worker; id -gn plain", { said: /^uid=640\(worker\) gid=640\(crew\) groups=640\(crew\)\nplain$/ }],
+      [
+        "id worker; id -gn plain",
+        { said: /^uid=640\(worker\) gid=640\(crew\) groups=640\(crew\),\d+\(\w+\),\d+\(\w+\)\nplain$/ },
+      ],
       ["getent passwd worker plain | cut -d: -f6", { said: /^\/var\/lib\/worker\n\/$/ }],
-      ["put 2", { links, running, started: ["app.service"] }],
-      ["purge", { links: [], running: [] }],
+      [
+        "echo edited | tee /etc/app/1.conf /etc/app/state/log; put 2",
+        { links, running, started: ["app.service edited"] },
+      ],
+      ["purge; [ -e /etc/app/state/log ]", { ok: format === "rpm", links: [], running: [] }],
     ]);
   }
 });

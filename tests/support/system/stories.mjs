@@ -20,7 +20,10 @@ const STARTING = `systemctl -q unmask ${A}; systemctl daemon-reload; systemctl -
 
 export const STORIES = Object.fromEntries([
   ...fromEach("units are added, dropped and renamed, and back again", (first) => ({
-    versions: [first([unit(A, `${WANTED}Also=app-same.service\n`), unit("app-same.service")]), [unit(B), timer(), unit("app-same.service")]],
+    versions: [
+      first([unit(A, `${WANTED}Also=app-same.service\n`), unit("app-same.service")]),
+      [unit(B), timer(), unit("app-same.service")],
+    ],
     rows: [
       ["put 1", up(A, "app-same.service")],
       ["put 2", { ...up(B, TIMER, "app-same.service"), started: [B, "app-same.service"] }],
@@ -106,7 +109,10 @@ export const STORIES = Object.fromEntries([
       const inEtc = (name) => ({ ...unit(name), dest: `etc/systemd/system/${name}` });
       const units = [inEtc(A), inEtc(B), inEtc("app-off.service")];
       return {
-        versions: [byHand(units, { postinst: `${STARTING}; systemctl -q enable ${B}; systemctl start ${B}` }), [unit(A), unit("app-off.service")]],
+        versions: [
+          byHand(units, { postinst: `${STARTING}; systemctl -q enable ${B}; systemctl start ${B}` }),
+          [unit(A), unit("app-off.service")],
+        ],
         rows: [
           ["put 1", up(A, B)],
           ["put 2", { ...up(A), started: [A] }],

@@ -7,12 +7,20 @@ import { buildApp, config, FORMATS, made, unit, versionsOf } from "../../support
 const purged = (dest) => ({ type: "dir", dest, attributes: { purge: true } });
 
 test("a purge takes a marked directory with all that is in it, and follows no link", async () => {
-  const state = [purged("var/lib/app data"), purged("var/cache/app"), purged("srv/app/state"), { type: "dir", dest: "var/log/app" }];
+  const state = [
+    purged("var/lib/app data"),
+    purged("var/cache/app"),
+    purged("srv/app/state"),
+    { type: "dir", dest: "var/log/app" },
+  ];
   const fill = `mkdir -p /kept/state; touch /kept/state/file /var/log/app/log '/var/lib/app data/file'; ln -s /kept '/var/lib/app data/link'
     rm -r /var/cache/app /srv/app; ln -s /kept /var/cache/app; ln -s /kept /srv/app`;
   const left = "find /kept /var/lib/app* /var/log/app -type f | sort | xargs";
   expectStates("deb", await versionsOf("deb", state, state), [
-    [`put 1; ${fill}; put 2; drop; ${left}`, { said: /^\/kept\/state\/file \/var\/lib\/app data\/file \/var\/log\/app\/log$/m }],
+    [
+      `put 1; ${fill}; put 2; drop; ${left}`,
+      { said: /^\/kept\/state\/file \/var\/lib\/app data\/file \/var\/log\/app\/log$/m },
+    ],
     [`purge; ${left}`, { said: /^\/kept\/state\/file \/var\/log\/app\/log$/m }],
   ]);
 });
@@ -36,11 +44,17 @@ for (const format of FORMATS) {
     const moved = (name) => config(`${name}.conf`, "two", { moved_from: ["etc/never.conf" + name, "etc/o'ld dir/"] });
     const names = ["a", "b", "c"];
     expectStates(format, await versionsOf(format, names.map(old), names.map(moved)), [
-      [`put 1; cd /etc/o*dir; echo edited > a.conf; echo linked > /etc/mine; ln -sf ../mine b.conf; echo other > /etc/never.confc`, {}],
+      [
+        `put 1; cd /etc/o*dir; echo edited > a.conf; echo linked > /etc/mine; ln -sf ../mine b.conf; echo other > /etc/never.confc`,
+        {},
+      ],
       ["put 2; cat /etc/app/*.conf /etc/never.confc | xargs", { said: /^edited linked two other$/m }],
     ]);
     expectStates(format, await versionsOf(format, [old("a")], [moved("a")]), [
-      ["put 1; echo edited > /etc/o*dir/a.conf; put 2; ls /etc | grep -c dir$", { ok: false, read: { "a.conf": "edited" } }],
+      [
+        "put 1; echo edited > /etc/o*dir/a.conf; put 2; ls /etc | grep -c dir$",
+        { ok: false, read: { "a.conf": "edited" } },
+      ],
       ["purge; put 1; echo edited > /etc/o*dir/a.conf; mkdir -p /etc/app; echo mine > /etc/app/a.conf", {}],
       ["put 2; cat /etc/o*dir/a.conf.*", { read: { "a.conf": "mine" }, said: /^edited$/m }],
     ]);
@@ -48,11 +62,18 @@ for (const format of FORMATS) {
 
   test(`${format}: beside a service, a file under /etc that is not marked either way is a warning`, async () => {
     const warningsOf = async (...entries) => (await buildApp(format, 1, entries)).warnings;
-    const marked = [config("a", ""), made("etc/b", "", { config: false }), made("etc/c", "", { rpm_filetag: "%config" })];
+    const marked = [
+      config("a", ""),
+      made("etc/b", "", { config: false }),
+      made("etc/c", "", { rpm_filetag: "%config" }),
+    ];
     const plain = ["etc/d", "etc/e"].map((path) => made(path, ""));
     assert.deepEqual(await warningsOf(unit("app.service"), ...marked, made("opt/etc/f", "")), []);
     assert.deepEqual(await warningsOf(...plain), []);
-    assert.match((await warningsOf(unit("app.service"), ...plain)).join(), /edits to "etc\/d" and 1 more under \/etc; set config/);
+    assert.match(
+      (await warningsOf(unit("app.service"), ...plain)).join(),
+      /edits to "etc\/d" and 1 more under \/etc; set config/,
+    );
     assert.match((await warningsOf(unit("app.service"), plain[0])).join(), /edits to "etc\/d"; set config/);
   });
 }

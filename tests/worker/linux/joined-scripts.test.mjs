@@ -17,21 +17,33 @@ test("a postinst that uses debconf restarts the service once, wherever our lines
   const debconf = ". /usr/share/debconf/confmodule";
   const scripts = [debconf, `#DEBHELPER#\n${debconf}`, `${debconf}\n#DEBHELPER#`];
   const versions = scripts.map((postinst) => ({ entries: [unit(A)], scripts: { postinst: `set -e\n${postinst}` } }));
-  const rows = [1, 2, 3, 1].map((version) => [`DEBIAN_FRONTEND=noninteractive put ${version}`, { ...up(A), started: [A] }]);
+  const rows = [1, 2, 3, 1].map((version) => [
+    `DEBIAN_FRONTEND=noninteractive put ${version}`,
+    { ...up(A), started: [A] },
+  ]);
   expectStates("deb", await versionsOf("deb", ...versions), rows);
 });
 
 test("a deb obeys policy-rc.d and an administrator's presets", async () => {
   const policy = `printf '#!/bin/sh\\n[ $1 != ${B} ] || exit 101' > /usr/sbin/policy-rc.d; chmod +x /usr/sbin/policy-rc.d`;
   const preset = "mkdir $E-preset; echo disable app-c.service > $E-preset/a.preset";
-  expectStates("deb", await versionsOf("deb", [A, B, "app-c.service"].map((name) => unit(name))), [
-    [`${policy}; ${preset}; put 1`, { links: [link(B), link(A)], running: [A] }],
-  ]);
+  expectStates(
+    "deb",
+    await versionsOf(
+      "deb",
+      [A, B, "app-c.service"].map((name) => unit(name)),
+    ),
+    [[`${policy}; ${preset}; put 1`, { links: [link(B), link(A)], running: [A] }]],
+  );
 });
 
 test("dpkg's half steps: a failed removal, a failed postinst, two unpackings, and a return after removal", async () => {
   const failing = (entries, script) => ({ entries, scripts: { [script]: "[ ! -e /fail ]" } });
-  const versions = [failing([unit(A), OLD], "prerm"), failing([unit(B), NEW], "postinst"), released("deb", [unit(A), unit(B)])];
+  const versions = [
+    failing([unit(A), OLD], "prerm"),
+    failing([unit(B), NEW], "postinst"),
+    released("deb", [unit(A), unit(B)]),
+  ];
   expectStates("deb", await versionsOf("deb", ...versions), [
     ["put 1; echo edited > /etc/app/old.conf; touch /fail; drop", { ok: false, ...up(A) }],
     ["rm /fail; dpkg --unpack /packages/2.deb; touch /fail; put 2", { ok: false, running: [] }],
@@ -44,7 +56,8 @@ for (const format of FORMATS) {
   test(`${format}: where systemd does not run, the links are made all the same, and nothing is said`, async () => {
     const also = unit(B, `${WANTED}Also=other-app.service\n`);
     const other = `mkdir -p /usr/lib/systemd/system; printf '${WANTED}' > /usr/lib/systemd/system/other-app.service`;
-    const quiet = /^(?:(?:Selecting|\(Reading|Preparing|Unpacking|Setting up|Removing|Purging|.* not empty so not removed|rpm: |Unit .* non-existent).*\n?)*$/;
+    const quiet =
+      /^(?:(?:Selecting|\(Reading|Preparing|Unpacking|Setting up|Removing|Purging|.* not empty so not removed|rpm: |Unit .* non-existent).*\n?)*$/;
     expectStates(format, await versionsOf(format, [unit(A)], [also]), [
       [`rm -r /run/systemd; ${other}; put 1`, { links: [link(A)], said: quiet }],
       ["put 2", { links: [link(B), link("other-app.service")], said: quiet }],
@@ -72,7 +85,10 @@ test("under DPKG_ROOT the scripts keep to that root, even if it has no accounts 
 test("an rpm needs no rpm in the root to drop its units and move a file", async () => {
   const blind = "printf 'exit 1' > /usr/sbin/rpm; chmod +x /usr/sbin/rpm; rpm() { /usr/bin/rpm \"$@\"; }";
   expectStates("rpm", await versionsOf("rpm", [unit(A), OLD], [unit(B), NEW]), [
-    [`${blind}; put 1; echo edited > /etc/app/old.conf; put 2`, { ...up(B), files: { "new.conf": "edited", "new.conf.rpmnew": "two" } }],
+    [
+      `${blind}; put 1; echo edited > /etc/app/old.conf; put 2`,
+      { ...up(B), files: { "new.conf": "edited", "new.conf.rpmnew": "two" } },
+    ],
   ]);
 });
 
@@ -98,10 +114,15 @@ test("a script that is not for the shell is refused only if the package cannot d
     ["put 2", { links: [link(B)], started: [B, A] }],
   ]);
   await assert.rejects(buildDeb({ preinst: perl }, [NEW]), /the preinst must be a shell script/);
-  const lua = (name, version) => buildRpm({ version, [`${name}_scriptlet`]: "x = 1", scriptlet_interpreters: { [name]: "<lua>" } }, [unit(A)]);
+  const lua = (name, version) =>
+    buildRpm({ version, [`${name}_scriptlet`]: "x = 1", scriptlet_interpreters: { [name]: "<lua>" } }, [unit(A)]);
   const [pre, posttrans] = [await lua("pre", "2"), await lua("posttrans", "3")];
   assert.deepEqual([pre.warnings.length, posttrans.warnings], [1, []]);
   const once = { ...up(A), started: [A] };
-  expectStates("rpm", { 2: pre.path, 3: posttrans.path }, [2, 3, 2, 3].map((version) => [`put ${version}`, once]));
+  expectStates(
+    "rpm",
+    { 2: pre.path, 3: posttrans.path },
+    [2, 3, 2, 3].map((version) => [`put ${version}`, once]),
+  );
   await assert.rejects(lua("post", "1"), /the post scriptlet must be a shell script/);
 });
