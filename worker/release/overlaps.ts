@@ -84,7 +84,7 @@ export async function checkOverlaps(request: Request, assets: readonly Asset[], 
       const [path, ...others] = [...first.paths].filter((one) => second.paths.has(one));
       if (path === undefined || declares(first, second, b) || declares(second, first, a)) continue;
       const advice = path.includes(".so")
-        ? "Ship that library with pkg_library in a package of its own"
+        ? "Ship that library with pkg_library in one, give each pkg_binary its own libdir"
         : "Put it in one";
       const problem =
         `the ${a.format}s ${a.asset.label!.name} and ${b.asset.label!.name} both hold ${quote(`/${path}`)}` +

@@ -133,10 +133,11 @@ def _pkg_app_impl(ctx):
     filtered = role | ({"exclude": globs} if globs else {})
     of_program, of_files, of_scripts, of_links = _attribute_sets(ctx)
     of_scripts = with_role(of_scripts | ({"stamp": True} if has_status_keys(directory) else {}), "app", layer = REST, **role)
+    of_command = with_role(of_scripts, "app", layer = REST, command = True, **role)
     mappings = [(files, with_role(of_files, "app", layer = layer, **filtered)) for layer, files in layout.files.items()]
     mappings += [({path: file}, with_role(of_files, "app", layer = layer, **filtered)) for layer, path, file in getattr(layout, "rivals", [])]
     mappings += [(layout.programs, with_role(of_program, "app", layer = REST, program = True, **role)), (layout.scripts, of_scripts)]
-    mappings = [({top + path: file for path, file in files.items()}, attributes) for files, attributes in mappings] + [(layout.commands, of_scripts)]
+    mappings = [({top + path: file for path, file in files.items()}, attributes) for files, attributes in mappings] + [(layout.commands, of_command)]
     of_links = with_role(of_links, "app", layer = REST, **filtered)
     return [
         PackageFilegroupInfo(

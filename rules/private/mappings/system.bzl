@@ -45,7 +45,7 @@ def _pkg_user_impl(ctx):
     lines += ["m {} {}".format(user, _account_name(name, "groups")) for name in ctx.attr.groups]
     file = ctx.actions.declare_file(ctx.label.name + ".sysusers")
     ctx.actions.write(file, "\n".join(lines) + "\n")
-    return layout_of(ctx, [({"/usr/lib/sysusers.d/{}.conf".format(user): file}, with_role(_READABLE, "account", lookup = ctx.attr.lookup))])
+    return layout_of(ctx, [({"/usr/lib/sysusers.d/{}.conf".format(user): file}, with_role(_READABLE, "account", lookup = ctx.attr.lookup, names = [user, group]))])
 
 pkg_user = rule(
     doc = "Declares a system user. A deb or an rpm makes it before its files are unpacked, and leaves it when it is removed.",

@@ -1,7 +1,7 @@
 """A component as a deb and as an rpm. Each rule gives the component's values to the implementation of that format's own rule."""
 
 load("//rules:providers.bzl", "PackageFilegroupInfo", "PackageFilesInfo")
-load("//rules/private/mappings:content.bzl", "label_text")
+load("//rules/private/mappings:content.bzl", "attributes_of", "content_groups", "label_text")
 load("//rules/private/mappings:docs.bzl", "documents")
 load("//rules/private/packagers:deb.bzl", "PKG_DEB_ATTRS", "pkg_deb_impl")
 load("//rules/private/packagers:rpm.bzl", "PKG_RPM_ATTRS", "pkg_rpm_impl")
@@ -35,7 +35,12 @@ def _description(ctx, component):
 def _with_names(relation, names):
     """A relation in which each sibling has its name in this format."""
     words = "".join([one if one in _NAME_CHARACTERS else "\n" + one + "\n" for one in relation.elems()]).split("\n")
-    return "".join([names.get(word, word) for word in words])
+    written = ""
+    for word in words:
+        # As in `pkgconfig(broker)` and `/usr/bin/broker`, which name no package.
+        is_inside = written.endswith("/") or (written.endswith("(") and written[-2:-1].isalnum())
+        written += word if is_inside else names.get(word, word)
+    return written
 
 def _needed_siblings(own, siblings):
     """Files for developers need their library, and the `.pc` files that theirs require."""
@@ -49,6 +54,17 @@ def _needed_siblings(own, siblings):
         return mapping.role.get("kind") == "pkgconfig" and any([dest.rpartition("/")[2] in modules for dest in mapping.files])
 
     return [one for one in siblings if roles and any([is_needed(mapping) for mapping in mappings_in(one.attr["srcs"])])]
+
+def _groups_in(component):
+    return [group for target in component.attr["srcs"] for group in content_groups(target)]
+
+def _owning_siblings(own, siblings):
+    """Those that make a user or a group to which files of this component belong, and that must therefore come first."""
+    infos = [info for group in _groups_in(own) for info, _ in list(group.pkg_dirs) + list(group.pkg_files) + list(group.pkg_symlinks)]
+    made_by = lambda component: [name for mapping in mappings_in(component.attr["srcs"]) for name in mapping.role.get("names", [])]
+    made = made_by(own)
+    owners = {attributes_of(info).get(key): True for info in infos for key in ("user", "group")}
+    return [one for one in siblings if [name for name in made_by(one) if name in owners and name not in made]]
 
 def _project_documents(ctx, own):
     """The project's licences and changelog, unless the component has its own."""
@@ -80,6 +96,7 @@ def _describe(ctx, format):
     libraries = [] if own.attr["architecture"] else [sibling_layout(one.names[format], one.attr["srcs"]) for one in siblings]
     return struct(
         exact = [one.names[format] + " (= ${binary:Version})" for one in _needed_siblings(own, siblings)],
+        early = [one.names[format] for one in _owning_siblings(own, siblings)],
         is_for_all = bool(own.attr["architecture"]),
         layouts = [PackageFilegroupInfo(pkg_dirs = [], pkg_symlinks = [], pkg_files = _project_documents(ctx, own))] + libraries,
         own = own,
@@ -114,6 +131,7 @@ def _component_deb_impl(ctx):
         "section": own.attr["section"] or section,
     })
     values["depends"] = (["${shlibs:Depends}"] if own.attr["auto_dependencies"] else []) + described.exact + values.get("depends", [])
+    values["predepends"] = described.early + values.get("predepends", [])
     fields = own.fields["deb"]
     known = [file for target in own.attr["shlibs_from"] for file in target[DefaultInfo].files.to_list()]
     files = fields.files | {"shlibs_from": fields.files.get("shlibs_from", []) + known + ctx.files.shlibs_from}
@@ -134,6 +152,10 @@ def _component_rpm_impl(ctx):
         "summary": described.summary,
     } | relations)
     values["requires"] = described.exact + values.get("requires", [])
+    if described.early:
+        contextual = values.get("requires_contextual", {})
+        values["requires_contextual"] = contextual | {"pre": described.early + contextual.get("pre", [])}
+        values["requires"] += described.early
     fields = own.fields["rpm"]
     return pkg_rpm_impl(with_attributes(ctx, values, fields.file, fields.files))
 

@@ -34,15 +34,17 @@ def _source(target, platform, debug = [], **facts):
     )
 
 def _own_sources(ctx):
+    """A platform that is not Linux gets only the archives."""
     sources = []
-    for platform, targets in ctx.split_attr.own_packages.items():
-        sources += [_source(target, platform, isOwn = True) for target in targets]
-    for platform, targets in ctx.split_attr.own_archives.items() if ctx.attr.own_archives else []:
-        stem = ctx.split_attr.stem[platform][StemInfo]
-        stems = [(stem.unstamped, stem.stamped), (ctx.label.name + ".layers", stem.stamped + ".layers")]
-        for target in targets:
-            debug = output_group(target, "debug") if project_of(ctx).debug_packages else []
-            sources.append(_source(target, platform, debug, isOwn = True, stems = stems))
+    layers = ctx.label.name + ".layers"
+    for platform, target in ctx.split_attr.stem.items() if ctx.attr.project else []:
+        stem = target[StemInfo]
+        if stem.is_linux:
+            sources += [_source(package, platform, isOwn = True) for package in ctx.split_attr.own_packages.get(platform, [])]
+        for archive in ctx.split_attr.own_archives.get(platform, []):
+            if stem.is_linux or not archive.label.name.startswith(layers):
+                debug = output_group(archive, "debug") if project_of(ctx).debug_packages else []
+                sources.append(_source(archive, platform, debug, isOwn = True, stems = [(stem.unstamped, stem.stamped), (layers, stem.stamped + ".layers")]))
     return sources
 
 def _pkg_release_impl(ctx):

@@ -188,6 +188,21 @@ test("reprepro takes all debs by one changes file", () => {
   assert.equal(linesIn(run("reprepro", ["-b", base, "list", "unstable"])).length, 10);
 });
 
+test("a platform that is not Linux gets only the archive, in which a pkg_app's command works", () => {
+  const [folder] = outputs("mixed");
+  const name = "sums-1.2.0~rc1-macos-aarch64.tgz";
+  assert.deepEqual(fs.globSync("*a{arch,rm}64*", { cwd: folder }), [name]);
+  assert.equal(run(join(extract(join(folder, name)), "sums-1.2.0~rc1/bin/greet"), []), "hello\n");
+});
+
+test("a component comes after the one that makes the owner of its files", () => {
+  const [folder] = outputs("mixed");
+  assert.equal(debField(join(folder, `greeter_${VERSION}_amd64.deb`), "Pre-Depends"), "common");
+  const greeter = join(folder, `greeter-${VERSION}.x86_64.rpm`);
+  assert.ok(rpmQuery(greeter, "-v", "--requires").includes("pre: sums-common"));
+  assert.deepEqual(rpmQuery(greeter, "--suggests"), ["common-lisp", "sums-common"]);
+});
+
 test("a packager takes from its project what it leaves unset", () => {
   const fields = (name) => ["Package", "Version", "Homepage", "Depends"].map((one) => debField(outputs(name)[0], one));
   assert.deepEqual(fields("deb"), ["sums", VERSION, "https://example.org", "a, b"]);

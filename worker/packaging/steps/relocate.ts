@@ -1,9 +1,11 @@
 // Moves a layout that is meant for a system's root into one directory, where it runs wherever that is unpacked.
 import { posix } from "node:path";
-import { type Entry } from "../../model/entry.ts";
+import { contentFrom, type Entry } from "../../model/entry.ts";
 import { joinPaths, parentOf, undotted } from "../../common/paths.ts";
 import { withDebianDirectories } from "../../linux/directory-macros.ts";
+import { roleOf } from "../../model/roles.ts";
 import { Listing } from "../../plan/layout/listing.ts";
+import { readPart } from "../../runtime/content.ts";
 import { mainStep } from "./step.ts";
 
 function moved(path: string): string {
@@ -17,9 +19,8 @@ function moved(path: string): string {
 function wayTo(target: string, from: string, held: ReadonlySet<string>): string {
   const meant = posix.resolve("/", parentOf(from), target).slice(1);
   if (target.startsWith("/") && !held.has(meant)) return target;
-  const start = `/${parentOf(moved(from))}`;
-  const isStillRight = !target.startsWith("/") && posix.resolve(start, target) === `/${moved(meant)}`;
-  return isStillRight ? target : posix.relative(start, `/${moved(meant)}`) || ".";
+  const way = posix.relative(`/${parentOf(moved(from))}`, `/${moved(meant)}`) || ".";
+  return posix.normalize(target) === way ? target : way;
 }
 
 function movedSearchPath(given: string, from: string, held: ReadonlySet<string>): string {
@@ -29,6 +30,9 @@ function movedSearchPath(given: string, from: string, held: ReadonlySet<string>)
   const way = wayTo(relative ? `.${relative[1] ?? ""}` : directory, from, held);
   return way.startsWith("/") ? way : `$ORIGIN/${posix.normalize(way)}`.replace(/\/\.?$/, "");
 }
+
+/** The line of rules/private/app/launcher.bzl that leads from a command to its application. */
+const LAUNCHERS_WAY = /(?<=^pkg_path=\$\{pkg_path%\/\*\}\/').*(?='$)/m;
 
 export default mainStep((entries, { request, format, options }) => {
   const top = options.relocateTo!;
@@ -48,6 +52,10 @@ export default mainStep((entries, { request, format, options }) => {
       one = { ...one, target: wayTo(entry.target!, from, held) };
       // Such as usr/bin/tool -> ../sbin/tool, which would now lead to itself.
       if (posix.resolve("/", parentOf(path), one.target!) === `/${path}`) continue;
+    }
+    if (entry.content && roleOf(entry, "app")?.command) {
+      const script = readPart(request.disk.root, entry.content, 0, entry.content.size).toString();
+      one = { ...one, content: contentFrom(script.replace(LAUNCHERS_WAY, (way) => wayTo(way, from, held))) };
     }
     const { runpath } = entry.attributes;
     if (Array.isArray(runpath)) {
