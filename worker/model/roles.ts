@@ -28,7 +28,11 @@ export const roleSchema = v.variant("kind", [
   v.strictObject({ kind: v.literal("siblingLibrary"), package: v.string(), hasSameVersion: v.boolean() }),
   v.strictObject({ kind: v.literal("unit"), enable: v.boolean(), start: v.boolean(), restart: v.boolean() }),
   /** A sysusers.d file whose accounts the package makes. `lookup` is false if an image need not know their names. */
-  v.strictObject({ kind: v.literal("account"), lookup: v.optional(v.boolean()), names: v.optional(v.array(v.string())) }),
+  v.strictObject({
+    kind: v.literal("account"),
+    lookup: v.optional(v.boolean()),
+    names: v.optional(v.array(v.string())),
+  }),
   v.strictObject({ kind: v.literal("document"), type: v.picklist(DOCUMENT_TYPES) }),
   /** Of a pkg_app. The first `depth` parts of its path are the directory, below which `exclude` holds. */
   v.strictObject({

@@ -8,7 +8,9 @@ import { newDirectory } from "../../support/archives.mjs";
 import { withRequest } from "../../support/request.mjs";
 
 async function release(sources, flags) {
-  const lines = sources.map((one) => JSON.stringify({ target: "//:t", platform: "", stamped: [], changes: [], isOwn: false, ...one }));
+  const lines = sources.map((one) =>
+    JSON.stringify({ target: "//:t", platform: "", stamped: [], changes: [], isOwn: false, ...one }),
+  );
   const output = join(newDirectory(), "release");
   const warnings = [];
   await withRequest((request) => {
@@ -50,7 +52,10 @@ test("two packages with one path get a warning, unless they are never installed 
     ["rpm", {}, 0, [{ dest: "usr/bin/a", attributes: { rpm_filetag: "%ghost" } }]],
   ]) {
     const own = await made(format, flags, lines);
-    for (const files of [[own, others.deb, others.rpm], [others[format], own]]) {
+    for (const files of [
+      [own, others.deb, others.rpm],
+      [others[format], own],
+    ]) {
       assert.equal((await release([{ files }])).warnings.length, count, JSON.stringify(flags));
     }
   }
@@ -59,7 +64,13 @@ test("two packages with one path get a warning, unless they are never installed 
 test("between components it is an error, which counts the paths", async () => {
   const lines = [{ dest: "usr/lib/liba.so" }, { dest: "usr/share/a" }];
   const [a, b] = await Promise.all(["a", "b"].map(async (name) => [await made("deb", { package: name }, lines)]));
-  await assert.rejects(release([{ files: a, isOwn: true }, { files: b, isOwn: true }]), /"\/usr\/lib\/liba.so" and 1 more. Ship that library/);
+  await assert.rejects(
+    release([
+      { files: a, isOwn: true },
+      { files: b, isOwn: true },
+    ]),
+    /"\/usr\/lib\/liba.so" and 1 more. Ship that library/,
+  );
   assert.equal((await release([{ files: a, isOwn: true }, { files: b }])).warnings.length, 1);
 });
 
@@ -69,21 +80,28 @@ test("a platform's name goes before the extension, and only where names clash", 
     { platform: `//p:${name}`, files: [...names.map((file) => saved(name, file)), saved(name, `own-${name}`)] },
     { platform: `//p:${name}`, target: "//:same", files: [saved("same", "same.txt")] },
   ]);
-  assert.deepEqual((await release(sources)).names.filter((name) => !name.includes("two")), [
-    "a-one.tar.gz",
-    "a-one.tar.gz.spdx.json",
-    "b-one.zip",
-    "c-one.cdx.json",
-    "d-1.2-one",
-    "e-one.exe",
-    "own-one",
-    "same.txt",
-  ]);
+  assert.deepEqual(
+    (await release(sources)).names.filter((name) => !name.includes("two")),
+    [
+      "a-one.tar.gz",
+      "a-one.tar.gz.spdx.json",
+      "b-one.zip",
+      "c-one.cdx.json",
+      "d-1.2-one",
+      "e-one.exe",
+      "own-one",
+      "same.txt",
+    ],
+  );
 });
 
 test("portable names have only what an upload keeps, and two that become one are an error", async () => {
   const sources = (...names) => [{ files: names.map((name) => saved(name, name)) }];
-  assert.deepEqual((await release(sources("a 1~rc+b_c.txt", ".hidden", "~"), { portable_names: true })).names, ["_", "a.1.rc.b_c.txt", "hidden"]);
+  assert.deepEqual((await release(sources("a 1~rc+b_c.txt", ".hidden", "~"), { portable_names: true })).names, [
+    "_",
+    "a.1.rc.b_c.txt",
+    "hidden",
+  ]);
   await assert.rejects(release(sources("a~1", "a+1"), { portable_names: true }), /two different files the name "a.1"/);
 });
 
@@ -94,6 +112,14 @@ test("only a component's empty debug package is left out, and only a whole stem 
     return path;
   };
   const files = [await debug("a", []), await debug("b"), saved("", "x-0.tar"), saved("", "x-01.tar")];
-  const sources = [{ files, isOwn: true, stems: [["x-0", "x-\0{upstream_version}"]] }, { files: [await debug("c", [])] }];
-  assert.deepEqual((await release(sources, { version: "1:2-3" })).names, ["b-dbgsym_1_all.deb", "c-dbgsym_1_all.deb", "x-01.tar", "x-2.tar"]);
+  const sources = [
+    { files, isOwn: true, stems: [["x-0", "x-\0{upstream_version}"]] },
+    { files: [await debug("c", [])] },
+  ];
+  assert.deepEqual((await release(sources, { version: "1:2-3" })).names, [
+    "b-dbgsym_1_all.deb",
+    "c-dbgsym_1_all.deb",
+    "x-01.tar",
+    "x-2.tar",
+  ]);
 });

@@ -35,15 +35,22 @@ const line = (dest, src, role, attributes) => ({
   attributes: { mode: "0644", ...attributes, pkg_role: role },
 });
 const library = (src, libdir = "%{_libdir}", attributes = {}) =>
-  line(`${libdir}/${basename(src)}`, src, { kind: "sharedLibrary", library: "l", libdir, hasMode: "mode" in attributes }, attributes);
+  line(
+    `${libdir}/${basename(src)}`,
+    src,
+    { kind: "sharedLibrary", library: "l", libdir, hasMode: "mode" in attributes },
+    attributes,
+  );
 const linkerName = (name, src) => line(`%{_libdir}/${name}.link`, src, { kind: "linkerName", library: "l" });
-const program = (name, attributes) => line(`usr/bin/${name}`, name, { kind: "program", libdir: "own" }, { mode: "0755", ...attributes });
+const program = (name, attributes) =>
+  line(`usr/bin/${name}`, name, { kind: "program", libdir: "own" }, { mode: "0755", ...attributes });
 const bundled = (name) => line(`usr/lib/own/${name}`, name, { kind: "library", libdir: "own" });
 const sibling = (name, hasSameVersion = true) =>
   line(`%{_libdir}/${name}.sibling`, name, { kind: "siblingLibrary", package: `of-${name}`, hasSameVersion });
 const link = (dest, target) => ({ type: "symlink", dest, target, origin: "//:it" });
 const AMD64 = { architecture: "amd64", version: "2:1.5-3" };
-const namesIn = ({ path }) => debListing(path).flatMap((one) => (one.startsWith("d") ? [] : one.replace(/^.*? \.\/(?:\S*\/)?/, "")));
+const namesIn = ({ path }) =>
+  debListing(path).flatMap((one) => (one.startsWith("d") ? [] : one.replace(/^.*? \.\/(?:\S*\/)?/, "")));
 const rpmQuery = ({ path }, ...flags) => linesIn(run("rpm", ["-qp", ...flags, path]));
 
 async function buildTar(lines, flags = {}) {
@@ -58,25 +65,48 @@ async function buildTar(lines, flags = {}) {
 
 test("a library has its file, its soname and the linker's name, each once", async () => {
   const namesOf = async (...lines) => namesIn(await buildDeb(AMD64, lines)).sort();
-  assert.deepEqual(await namesOf(library("libone.so"), linkerName("libone.so", "libone.so")), ["libone.so -> libone.so.1", "libone.so.1"]);
+  assert.deepEqual(await namesOf(library("libone.so"), linkerName("libone.so", "libone.so")), [
+    "libone.so -> libone.so.1",
+    "libone.so.1",
+  ]);
   assert.deepEqual(await namesOf(library("libone.so.1.2")), ["libone.so.1 -> libone.so.1.2", "libone.so.1.2"]);
-  assert.deepEqual(await namesOf(library("libone.so.1.2"), link("%{_libdir}/libone.so.1", "mine")), ["libone.so.1 -> mine", "libone.so.1.2"]);
-  assert.deepEqual(await namesOf(linkerName("libone.so", "libone.so.1.2"), link("%{_libdir}/libone.so", "mine")), ["libone.so -> mine"]);
-  assert.deepEqual(await namesOf(linkerName("libone.so", "libone.so"), sibling("libone.so")), ["libone.so -> libone.so.1"]);
-  assert.deepEqual(debListing((await buildDeb(AMD64, [linkerName("libtwo.so", "libtwo.so")])).path).filter((one) => one.includes("usr")), []);
+  assert.deepEqual(await namesOf(library("libone.so.1.2"), link("%{_libdir}/libone.so.1", "mine")), [
+    "libone.so.1 -> mine",
+    "libone.so.1.2",
+  ]);
+  assert.deepEqual(await namesOf(linkerName("libone.so", "libone.so.1.2"), link("%{_libdir}/libone.so", "mine")), [
+    "libone.so -> mine",
+  ]);
+  assert.deepEqual(await namesOf(linkerName("libone.so", "libone.so"), sibling("libone.so")), [
+    "libone.so -> libone.so.1",
+  ]);
+  assert.deepEqual(
+    debListing((await buildDeb(AMD64, [linkerName("libtwo.so", "libtwo.so")])).path).filter((one) =>
+      one.includes("usr"),
+    ),
+    [],
+  );
 });
 
 test("what is no library, and a soname that is taken, are errors", async () => {
-  for (const src of ["one.c", "uses_one"]) await assert.rejects(buildDeb(AMD64, [library(src)]), /is no ELF shared library/);
-  await assert.rejects(buildDeb(AMD64, [library("libone.so"), line("%{_libdir}/libone.so.1", "one.c")]), /its soname is libone\.so\.1/);
+  for (const src of ["one.c", "uses_one"])
+    await assert.rejects(buildDeb(AMD64, [library(src)]), /is no ELF shared library/);
+  await assert.rejects(
+    buildDeb(AMD64, [library("libone.so"), line("%{_libdir}/libone.so.1", "one.c")]),
+    /its soname is libone\.so\.1/,
+  );
 });
 
 test("an rpm's library is executable unless it has a mode, and is provided once", async () => {
-  const modes = async (attributes) => rpmQuery(await buildRpm({}, [library("libone.so", "%{_libdir}", attributes)]), "--qf", "[%{FILEMODES:perms}]");
+  const modes = async (attributes) =>
+    rpmQuery(await buildRpm({}, [library("libone.so", "%{_libdir}", attributes)]), "--qf", "[%{FILEMODES:perms}]");
   assert.deepEqual([await modes({}), await modes({ mode: "0444" })], [["-rwxr-xr-x"], ["-r--r--r--"]]);
   for (const flags of [{}, { auto_dependencies: true }]) {
     const provided = rpmQuery(await buildRpm(flags, [library("libone.so")]), "--provides");
-    assert.deepEqual(provided.filter((name) => name.startsWith("lib")), ["libone.so.1()(64bit)"]);
+    assert.deepEqual(
+      provided.filter((name) => name.startsWith("lib")),
+      ["libone.so.1()(64bit)"],
+    );
   }
 });
 
@@ -89,9 +119,18 @@ test("a sibling is depended on only if something that is packed needs its librar
   assert.equal(await depends([program("uses_two"), ...offered, sibling("libtwo.so")]), "of-libtwo.so (= 2:1.5-3)");
   assert.equal(await depends([line("usr/bin/a", "own_path"), sibling("libone.so")]), "of-libone.so (>= 2:1.5-3)");
   assert.equal(await depends([program("uses_one"), library("libone.so.1.2"), sibling("libone.so")]), "");
-  assert.equal(await depends([program("uses_one"), sibling("libone.so")], { depends: ["of-libone.so (>= 1)"] }), "of-libone.so (>= 1)");
-  assert.equal(await depends([program("uses_one"), sibling("libone.so")], { suggests: ["of-libone.so"] }), "of-libone.so (>= 2:1.5-3)");
-  const requires = async (one, flags) => rpmQuery(await buildRpm({ ...flags }, [program("uses_one"), one]), "--requires").filter((name) => name.startsWith("of"));
+  assert.equal(
+    await depends([program("uses_one"), sibling("libone.so")], { depends: ["of-libone.so (>= 1)"] }),
+    "of-libone.so (>= 1)",
+  );
+  assert.equal(
+    await depends([program("uses_one"), sibling("libone.so")], { suggests: ["of-libone.so"] }),
+    "of-libone.so (>= 2:1.5-3)",
+  );
+  const requires = async (one, flags) =>
+    rpmQuery(await buildRpm({ ...flags }, [program("uses_one"), one]), "--requires").filter((name) =>
+      name.startsWith("of"),
+    );
   assert.deepEqual(await requires(sibling("libone.so"), { epoch: "2" }), ["of-libone.so = 2:1-1"]);
   assert.deepEqual(await requires(sibling("libone.so", false)), ["of-libone.so"]);
   assert.deepEqual(await requires(sibling("libone.so"), { requires: ["of-libone.so > 0"] }), ["of-libone.so > 0"]);
@@ -105,21 +144,41 @@ test("a finished package stands in for a pkg_binary's copy, and leaves other pro
   for (const { path } of [deb, tool]) dpkgDeb("-x", path, folder);
   assert.deepEqual([namesIn(tool), debField(tool.path, "Depends")], [["uses_one"], "one (>= 2:1.5-3)"]);
   assert.equal(attempt(`${folder}/usr/bin/uses_one`, []).status, 7);
-  assert.equal(debField((await buildDeb({ ...flags, recommends: ["one"] }, [program("uses_one")])).path, "Depends"), "");
-  assert.equal(debField((await buildDeb(flags, [program("by_path"), line("usr/bin/a", "uses_one")])).path, "Depends"), "");
+  assert.equal(
+    debField((await buildDeb({ ...flags, recommends: ["one"] }, [program("uses_one")])).path, "Depends"),
+    "",
+  );
+  assert.equal(
+    debField((await buildDeb(flags, [program("by_path"), line("usr/bin/a", "uses_one")])).path, "Depends"),
+    "",
+  );
   const rpm = await buildRpm({ package_name: "one", epoch: "4" }, [library("libone.so")]);
-  assert.ok(rpmQuery(await buildRpm({ siblings: [rpm.path] }, [program("uses_one")]), "--requires").includes("one = 4:1-1"));
+  assert.ok(
+    rpmQuery(await buildRpm({ siblings: [rpm.path] }, [program("uses_one")]), "--requires").includes("one = 4:1-1"),
+  );
 });
 
 test("in an archive, programs find the libraries that it ships", async () => {
   const plain = (name) => line(`usr/bin/${name}`, name, undefined, { mode: "0755" });
-  const lines = [program("by_path"), library("out/libbare.so.3"), plain("uses_one"), plain("own_path"), library("libone.so")];
+  const lines = [
+    program("by_path"),
+    library("out/libbare.so.3"),
+    plain("uses_one"),
+    plain("own_path"),
+    library("libone.so"),
+  ];
   const top = `${extract(await buildTar(lines))}/top`;
-  assert.deepEqual(["by_path", "uses_one", "own_path"].map((name) => attempt(`${top}/bin/${name}`, []).status), [7, 7, 127]);
+  assert.deepEqual(
+    ["by_path", "uses_one", "own_path"].map((name) => attempt(`${top}/bin/${name}`, []).status),
+    [7, 7, 127],
+  );
 
   // In a project, that holds for a library in pkg_files too.
   const mapped = [program("uses_one"), bundled("libone.so.1.2"), line("usr/lib64/libone.so.1", "libone.so")];
-  const librariesIn = async (flags) => entriesOf(await buildTar(mapped, flags)).map(({ name }) => name).filter((name) => name.includes(".so"));
+  const librariesIn = async (flags) =>
+    entriesOf(await buildTar(mapped, flags))
+      .map(({ name }) => name)
+      .filter((name) => name.includes(".so"));
   assert.deepEqual(await librariesIn({ project: "p" }), ["top/lib/libone.so.1"]);
   assert.equal((await librariesIn({})).length, 3);
 });
@@ -137,21 +196,30 @@ test("relocating keeps links and search paths right", async () => {
     link("usr/share/kept", "./absolute"),
     link("usr/share/outside", "/dev/null"),
   ]);
-  assert.deepEqual(entriesOf(tar).flatMap(({ type, name, target }) => (type.startsWith("dir") ? [] : [name, target].filter(Boolean).join(" "))).sort(), [
-    "top/bin/a",
-    "top/bin/uses_one",
-    "top/etc/a.conf",
-    "top/lib/b",
-    "top/share/absolute ../etc/a.conf",
-    "top/share/kept ./absolute",
-    "top/share/outside /dev/null",
-    "top/share/relative ../etc/a.conf",
-  ]);
-  assert.match(run("readelf", ["-d", `${extract(tar)}/top/bin/uses_one`]), /\[\$ORIGIN\/\.\.\/lib:\$ORIGIN\/\.\.\/lib\/x:\/elsewhere:\$ORIGIN:relative\]/);
+  assert.deepEqual(
+    entriesOf(tar)
+      .flatMap(({ type, name, target }) => (type === "5" ? [] : [name, target].filter(Boolean).join(" ")))
+      .sort(),
+    [
+      "top/bin/a",
+      "top/bin/uses_one",
+      "top/etc/a.conf",
+      "top/lib/b",
+      "top/share/absolute ../etc/a.conf",
+      "top/share/kept ./absolute",
+      "top/share/outside /dev/null",
+      "top/share/relative ../etc/a.conf",
+    ],
+  );
+  assert.match(
+    run("readelf", ["-d", `${extract(tar)}/top/bin/uses_one`]),
+    /\[\$ORIGIN\/\.\.\/lib:\$ORIGIN\/\.\.\/lib\/x:\/elsewhere:\$ORIGIN:relative\]/,
+  );
 });
 
 test("a .pc file follows its directories", async () => {
-  const pc = (libdir) => line(`${libdir}/pkgconfig/one.pc`, "one.pc.in", { kind: "pkgconfig", library: "l", requires: [] }, { stamp: true });
+  const pc = (libdir) =>
+    line(`${libdir}/pkgconfig/one.pc`, "one.pc.in", { kind: "pkgconfig", library: "l", requires: [] }, { stamp: true });
   const header = (dest, depth, of = "l") => line(dest, "one.c", { kind: "header", library: of, depth });
   async function variables(libdir, ...headers) {
     const folder = newDirectory();
@@ -159,7 +227,10 @@ test("a .pc file follows its directories", async () => {
     const ask = (flag) => run("pkg-config", [flag, `${folder}/${libdir}/pkgconfig/one.pc`]).trim();
     return ["--modversion", "--variable=prefix", "--variable=libdir", "--variable=includedir"].map(ask).join(" ");
   }
-  assert.equal(await variables("opt/a/lib64", header("opt/a/h/x/y.h", 2), header("a/b.h", 1, "other")), "1.5 /opt/a /opt/a/lib64 /opt/a/h");
+  assert.equal(
+    await variables("opt/a/lib64", header("opt/a/h/x/y.h", 2), header("a/b.h", 1, "other")),
+    "1.5 /opt/a /opt/a/lib64 /opt/a/h",
+  );
   assert.equal(await variables("opt/a/so", header("opt/include/x/y.h", -1)), "1.5 /opt/a /opt/a/so /opt/a/../include");
   assert.equal(await variables("usr/lib/a"), "1.5 /usr /usr/lib/a /usr/include");
   const text = fs.readFileSync(`${extract(await buildTar([pc("%{_libdir}")]))}/top/lib/pkgconfig/one.pc`, "utf8");
@@ -167,7 +238,11 @@ test("a .pc file follows its directories", async () => {
 });
 
 test("a deb has one copyright file, and Debian's names for upstream changelogs", async () => {
-  const document = (type, name, text = name) => ({ dest: `usr/share/doc/x/${name}`, src: saved(text), attributes: { pkg_role: { kind: "document", type } } });
+  const document = (type, name, text = name) => ({
+    dest: `usr/share/doc/x/${name}`,
+    src: saved(text),
+    attributes: { pkg_role: { kind: "document", type } },
+  });
   async function documents(lines, flags = AMD64) {
     const folder = newDirectory();
     dpkgDeb("-x", (await buildDeb(flags, lines)).path, folder);
@@ -175,8 +250,13 @@ test("a deb has one copyright file, and Debian's names for upstream changelogs",
     return Object.fromEntries(fs.readdirSync(`${folder}/usr/share/doc/app`).map((name) => [name, read(name)]));
   }
   assert.deepEqual(await documents([document("license", "A")]), { copyright: "A" });
-  assert.deepEqual(await documents([document("license", "A"), document("license", "B")]), { copyright: "==== A ====\n\nA\n\n==== B ====\n\nB" });
-  assert.deepEqual(await documents([document("license", "A"), document("license", "copyright", "Format: x")]), { A: "A", copyright: "Format: x" });
+  assert.deepEqual(await documents([document("license", "A"), document("license", "B")]), {
+    copyright: "==== A ====\n\nA\n\n==== B ====\n\nB",
+  });
+  assert.deepEqual(await documents([document("license", "A"), document("license", "copyright", "Format: x")]), {
+    A: "A",
+    copyright: "Format: x",
+  });
   const logs = ["CHANGES.md", "ChangeLog.txt", "changelog.html", "NEWS"].map((name) => document("doc", name));
   assert.deepEqual(await documents(logs), {
     "ChangeLog.txt.gz": "ChangeLog.txt",
