@@ -25,6 +25,15 @@ test("a purge takes a marked directory with all that is in it, and follows no li
   ]);
 });
 
+test("a purge leaves a directory that another package has too", async () => {
+  const state = [purged("var/lib/app[1]")];
+  const heir = (await buildDeb({ package: "heir" }, state)).path;
+  expectStates("deb", { ...(await versionsOf("deb", state)), heir }, [
+    ["put 1; put heir; cd /var/lib/app*; touch data; purge; ls data", {}],
+    ["dpkg -P heir; ls -d /var/lib/app*", { ok: false }],
+  ]);
+});
+
 test("what cannot be purged or moved is refused", async () => {
   for (const [entries, message] of [
     [[purged("var/lib")], /"var\/lib" has purge = True, but is one of the system's directories/],
@@ -32,7 +41,8 @@ test("what cannot be purged or moved is refused", async () => {
     [[made("etc/a", "", { moved_from: "etc/b" })], /"etc\/a" has moved_from, but is no configuration file/],
     [[config("a", "", { moved_from: "/etc/app/" })], /"etc\/app\/a" is still in the package/],
     [["a", "b"].map((name) => config(name, "", { moved_from: "etc/c" })), /"etc\/c" already moves to "etc\/app\/a"/],
-    [[config("a", "", { moved_from: "etc/b\n" })], /cannot be a file's path/],
+    [[config("a", "", { moved_from: "etc/b\n" })], /is not a file's path/],
+    [[config("a", "", { moved_from: "%{_sysconfdir}/b" })], /is not a file's path as it was installed/],
     [[config("a", "", { moved_from: "../b" })], /leads outside the package/],
   ])
     await assert.rejects(buildDeb({}, entries), message);

@@ -11,6 +11,10 @@ has_helper() { command -v deb-systemd-helper >/dev/null; }
 # Its records tell a version that was built with other tools what an administrator has disabled.
 tell_helper() { verb=$1; shift; [ $# = 0 ] || ! has_helper || deb-systemd-helper "$verb" -- "$@" >/dev/null; }
 installed_paths() { dpkg-query --listfiles "$package" 2>/dev/null; }
+is_shared() {
+  dpkg-query --search -- "$(printf '%s' "$1" | sed 's/[][*?\\]/\\\\&/g')" 2>/dev/null | sed 's/: .*//' | tr -s ', ' '\\n' |
+    cut -d: -f1 | grep -Fvx -e "$package" >/dev/null
+}
 installed_member() { dpkg-query --control-show "$package" "$1" 2>/dev/null; }
 `;
 

@@ -40,10 +40,10 @@ function owningInOtherRoot(entries: readonly Entry[], names: ReadonlySet<string>
   return when('[ -n "${DPKG_ROOT:-}" ] && [ "$1" = configure ]', lines.length > 0 ? [lookUp, ...lines] : []);
 }
 
-/** Whoever can write to a parent could replace it with a link to anywhere. */
+/** Whoever can write to a parent could replace it with a link to anywhere. Another package may have taken it over. */
 function purging(directory: string): string {
   const guards = ownParentsOf(directory).map((parent) => `[ -L ${inRoot(parent)} ] || `);
-  return `${guards.join("")}rm -rf --one-file-system ${inRoot(directory)}`;
+  return `${guards.join("")}is_shared ${shellWord(directory)} || rm -rf --one-file-system ${inRoot(directory)}`;
 }
 
 function additionsFor(name: string, { units = [], accounts = [], entries }: Part): Record<ScriptName, Addition> {
