@@ -48,6 +48,8 @@ export interface Part {
   /** `MAIN`, `DEBUG` or a `layerRole`. */
   readonly role: string;
   readonly entries: readonly Entry[];
+  /** The name of the project that its package belongs to. */
+  readonly project?: string | undefined;
   /** What the steps have found that installing it must do. */
   readonly units?: readonly Unit[];
   readonly accounts?: readonly Account[];

@@ -26,7 +26,8 @@ export function movesOf(entries: readonly Entry[]): Move[] {
       .map(String)
       .map((given) => {
         const from = cleanPath(given.endsWith("/") ? given + posix.basename(path) : given, `${origin}: moved_from`);
-        if (from === "" || /[\0-\x1f]|%\{/.test(from + path)) throw refusal(`${quote(given)} is not a file's path as it was installed`);
+        if (from === "" || /[\0-\x1f]|%\{/.test(from + path))
+          throw refusal(`${quote(given)} is not a file's path as it was installed`);
         if (taken.has(from)) throw refusal(`${quote(from)} ${taken.get(from)}`);
         taken.set(from, `already moves to ${quote(path)}`);
         return { from: `/${from}`, to: `/${undotted(path)}` };

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { buildDeb } from "../../support/actions.mjs";
+import { buildDeb, buildRpm } from "../../support/actions.mjs";
 import { expectStates } from "../../support/system/index.mjs";
 import { buildApp, config, FORMATS, made, unit, versionsOf } from "../../support/system/packages.mjs";
 
@@ -87,6 +87,11 @@ for (const format of FORMATS) {
     assert.match((await warningsOf(unit("app.service"), plain[0])).join(), /edits to "etc\/d"; set config/);
   });
 }
+
+test("a project's package gets that warning without a service", async () => {
+  for (const build of [buildDeb, buildRpm])
+    assert.match((await build({ project: "app" }, [made("etc/a", "")])).warnings.join(), /edits to "etc\/a"/);
+});
 
 test("a deb's conffiles mark a file too", async () => {
   const entries = [unit("app.service"), made("etc/a/one", ""), made("etc/two", ""), made("etc/twofold", "")];

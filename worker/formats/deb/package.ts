@@ -117,7 +117,7 @@ async function mainContents(request: Request, part: Part, fields: DebFields, scr
   const listed = (fields.conffiles ?? []).map((path) =>
     withDebianDirectories(path, control.package, control.architecture ?? "all"),
   );
-  if (part.units?.length) warnOfUnmarked(request.report, part.entries, listed);
+  if (part.units?.length || part.project !== undefined) warnOfUnmarked(request.report, part.entries, listed);
   return {
     control,
     members,

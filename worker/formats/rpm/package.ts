@@ -119,7 +119,7 @@ async function mainContents(request: Request, part: Part, given: RpmMetadata): P
   );
   const mayMakeOwners = runsEarly || given.requires?.length || Object.keys(given.requiresContextual ?? {}).length > 0;
   if (!mayMakeOwners) warnOfUnmadeOwner(request, part.entries, provided);
-  if (part.units?.length) warnOfUnmarked(request.report, part.entries);
+  if (part.units?.length || part.project !== undefined) warnOfUnmarked(request.report, part.entries);
   const { entries, metadata } = await withChangelog(request, part, withScriptlets(request, given, part, shipped));
   return {
     entries: withDirectoriesOwned(entries.map(tagged), owns),
