@@ -1,0 +1,5 @@
+"""A Lambda function."""
+
+
+def main(event, _context):
+    return {"received": event}
