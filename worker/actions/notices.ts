@@ -6,14 +6,13 @@ import {
   type Components,
   expressionsOf,
   licenseOf,
-  ownerIn,
-  parseOwners,
   repositoryOf,
   sortComponents,
 } from "../release/components.ts";
 import { formatExpression } from "../model/license-expression.ts";
 import { Policy } from "../release/licenses/policy.ts";
 import { formatCopyright, formatNotices } from "../release/notices.ts";
+import { Owners } from "../release/owners.ts";
 import { findInstalled } from "../release/shipped/installed.ts";
 import { readLines } from "../runtime/lines.ts";
 import type { Request } from "../runtime/request.ts";
@@ -49,8 +48,8 @@ function problemsOf(component: Component, policy: Policy, flags: Flags<typeof no
 
 /** Each component, with the label of a file that holds it. */
 async function shippedBy(request: Request, graph: Components, flags: Flags<typeof noticeFlags>) {
-  const owners = parseOwners(readLines(request, flags.owners));
-  const ownerOf = (path: string): string => ownerIn(owners, path);
+  const owners = new Owners(readLines(request, flags.owners));
+  const ownerOf = (path: string): string => owners.of(path);
   // What the user declares for a package wins over what the package says.
   const isDeclared = (path: string): boolean => graph.of(ownerOf(path)).some((one) => !one.isOwnCode && licenseOf(one));
   const found = (await findInstalled(request, flags.metadata, flags.output)).filter(
@@ -58,7 +57,7 @@ async function shippedBy(request: Request, graph: Components, flags: Flags<typeo
   );
   const componentsOf = new Attribution(graph, [{ ownerOf, found }]).filesOf({ ownerOf, found });
   const shipped = new Map<Component, string>();
-  for (const path of [...owners.keys(), ...found.map(({ evidence }) => evidence)]) {
+  for (const path of [...owners.paths(), ...found.map(({ evidence }) => evidence)]) {
     const { from, contains, linked } = componentsOf(path);
     for (const component of [...from, ...contains, ...linked])
       if (!shipped.has(component)) shipped.set(component, ownerOf(path));

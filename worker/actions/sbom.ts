@@ -1,9 +1,10 @@
 import * as v from "valibot";
 import { normalizeVersion } from "../model/version.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
-import { type Components, ownerIn, parseOwners } from "../release/components.ts";
+import type { Components } from "../release/components.ts";
 import type { Module } from "../release/modules.ts";
 import { hashOf, labelOf, releasedName, stampedNames } from "../release/names.ts";
+import { Owners } from "../release/owners.ts";
 import { type Inventory, inventoryOf, Origins, type Provenance } from "../release/provenance.ts";
 import { formatCycloneDx } from "../release/sbom/cyclonedx.ts";
 import { describeSbom, type Subject } from "../release/sbom/describe.ts";
@@ -22,8 +23,8 @@ const FORMATS = {
 
 const sbomFlags = {
   output: v.string(),
-  /** Gets a copy that is named after the released package. */
-  stamped_directory: v.string(),
+  /** Gets the name that it is released under, which follows the package's. */
+  name_file: v.string(),
   format: v.picklist(["spdx", "cyclonedx"]),
   packages: v.array(v.string()),
   /** The `stamped` group of the packages. */
@@ -67,7 +68,7 @@ function readActions(request: Request, lines: string) {
 }
 
 async function subjectsOf(request: Request, graph: Components, flags: Flags<typeof sbomFlags>): Promise<Subject[]> {
-  const owners = parseOwners(readLines(request, flags.owners));
+  const owners = new Owners(readLines(request, flags.owners));
   const { provenances, planned, origins } = readActions(request, readLines(request, flags.actions));
   const stamped = await stampedNames(request, flags.stamped);
   const scratchBeside = flags.output;
@@ -86,7 +87,7 @@ async function subjectsOf(request: Request, graph: Components, flags: Flags<type
       sha256: path.endsWith(".rpm") ? undefined : digest,
       ownerOf(file) {
         const source = origins.sourceOf(path, file) ?? (provenances.has(path) ? "" : path);
-        return graph.makerOf(source, ownerIn(owners, source));
+        return graph.makerOf(source, owners.of(source));
       },
     });
   }
@@ -111,8 +112,7 @@ export default defineAction(sbomFlags, async (flags, request) => {
     modules: new Map(flags.modules ? (JSON.parse(request.disk.readText(flags.modules)) as [string, Module][]) : []),
     project: await projectOf(request, flags),
   });
-  const bytes = Buffer.from(`${JSON.stringify(write(sbom), undefined, 1)}\n`);
-  request.outputs.create(flags.output).write(bytes);
-  request.outputs.createDirectory(flags.stamped_directory);
-  request.outputs.create(`${flags.stamped_directory}/${sbom.packages[0]!.fileName}${suffix}`).write(bytes);
+  const output = request.outputs.create(flags.output);
+  for (const bytes of write(sbom)) output.write(bytes);
+  request.outputs.create(flags.name_file).write(Buffer.from(sbom.packages[0]!.fileName + suffix));
 });

@@ -181,15 +181,23 @@ export class Attribution {
       for (const path of [evidence, ...paths])
         claims.set(path, (claims.get(path) ?? new Set()).add(this.#foundAs(purl)));
     }
+    const places = new Map([["", ""]]);
+    function placeOf(directory: string): string {
+      if (!places.has(directory))
+        places.set(directory, claims.has(directory) ? directory : placeOf(parentOf(directory)));
+      return places.get(directory)!;
+    }
+    let last: { place: string; built: FileComponents; result: FileComponents } | undefined;
     return (path) => {
       const built = this.#ofOwner(ownerOf(path));
-      let place = path;
-      while (place !== "" && !claims.has(place)) place = parentOf(place);
-      const claimed = claims.get(place);
-      if (!claimed) return built;
-      // The default licence of the user's BUILD file also reaches the node_modules that it links.
-      const others = built.from.filter((one) => !this.#shipped.has(one) && !(one.isOwnCode && installed.has(place)));
-      return { ...built, from: sortComponents([...claimed, ...others]) };
+      const place = claims.has(path) ? path : placeOf(parentOf(path));
+      if (place === "") return built;
+      if (last?.place !== place || last.built !== built) {
+        // The default licence of the user's BUILD file also reaches the node_modules that it links.
+        const others = built.from.filter((one) => !this.#shipped.has(one) && !(one.isOwnCode && installed.has(place)));
+        last = { place, built, result: { ...built, from: sortComponents([...claims.get(place)!, ...others]) } };
+      }
+      return last.result;
     };
   }
 }

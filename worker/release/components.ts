@@ -1,6 +1,5 @@
 // Tells which component a file belongs to, from the graph that rules/private/release/components.bzl records.
 import { PackagingError, quote } from "../common/errors.ts";
-import { parentOf } from "../common/paths.ts";
 import { formatPurl, parsePurl, withPurlVersion } from "../model/purl.ts";
 import { type Declaration, NOTHING_DECLARED } from "./declarations.ts";
 import { combine, type Expression, readExpression } from "../model/license-expression.ts";
@@ -233,7 +232,7 @@ export class Components {
 
   /** A rule that links with a finished library owns the symlink by which its program finds that. */
   makerOf(path: string, owner: string): string {
-    const nameOf = (text: string): string => text.split(/[/:]/).at(-1)!;
+    const nameOf = (text: string): string | undefined => text.split(/[/:]/).at(-1);
     return this.#targets.get(owner)?.shared.find((label) => nameOf(label) === nameOf(path)) ?? owner;
   }
 
@@ -266,14 +265,4 @@ export function licenseOf(component: Pick<Component, "licenses">): Expression | 
 
 export function copyrightsOf({ licenses }: Component): string[] {
   return [...new Set(licenses.map(({ copyright }) => copyright.trim()).filter(Boolean))];
-}
-
-/** The owner of each file, from lines of `[path, label]`. */
-export function parseOwners(lines: string): Map<string, string> {
-  return new Map(JSON.parse(`[${lines.split("\n").filter(Boolean).join(",")}]`) as [string, string][]);
-}
-
-/** A file may lie in a tree. One that the packager made has no owner, and gives empty text. */
-export function ownerIn(owners: ReadonlyMap<string, string>, path: string): string {
-  return path === "" ? "" : (owners.get(path) ?? ownerIn(owners, parentOf(path)));
 }

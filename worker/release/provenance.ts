@@ -1,5 +1,5 @@
 // Which input each file of a package was made from, as its prepared parts tell it.
-import { cleanPath, isGenerated, parentOf } from "../common/paths.ts";
+import { cleanPath } from "../common/paths.ts";
 import { DEBUG } from "../formats/format.ts";
 import type { Description } from "../model/description.ts";
 import { contentFrom, type Entry, sizeOf } from "../model/entry.ts";
@@ -119,8 +119,9 @@ export class Origins {
 
   /** A specification keeps the files that its steps have changed in a directory. */
   #sourceInDirectory(input: string): string | undefined {
-    for (let at = isGenerated(input) ? parentOf(input) : ""; at !== ""; at = parentOf(at)) {
-      if (this.#sources.has(at)) return this.sourceOf(at, input.slice(at.length + 1));
+    for (const directory of this.#sources.keys()) {
+      if (input[directory.length] === "/" && input.startsWith(directory))
+        return this.sourceOf(directory, input.slice(directory.length + 1));
     }
     return undefined;
   }

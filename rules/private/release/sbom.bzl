@@ -47,6 +47,7 @@ def _pkg_sbom_impl(ctx):
     archives = [file for recipe in recipes for file in (recipe.flags.get("deps") or []) + [recipe.flags.get("data")] if file]
     flags, texts = component_flags(ctx, [src], depset(packages + archives, transitive = [recipe.inputs for recipe in recipes]))
     output = ctx.actions.declare_file(ctx.label.name + _SUFFIXES[ctx.attr.format])
+    name_file = ctx.actions.declare_file(ctx.label.name + ".name")
     stamped = ctx.actions.declare_directory(ctx.label.name + ".stamped")
     run_worker(
         ctx,
@@ -60,11 +61,12 @@ def _pkg_sbom_impl(ctx):
             "packages": packages,
             "actions": lazy_lines(items, _recipe_line),
             "stamped": output_group(src, "stamped") or None,
-            "stamped_directory": stamped,
+            "name_file": name_file,
         },
         inputs = depset([provenance for _, provenance, _ in items if provenance], transitive = [texts]),
-        outputs = [output, stamped],
+        outputs = [output, name_file],
     )
+    run_worker(ctx, mnemonic = "PkgSbomName", action = "rename", flags = {"input": output, "name_file": name_file, "output": stamped}, inputs = [], outputs = [stamped])
     return [DefaultInfo(files = depset([output])), OutputGroupInfo(stamped = [stamped])]
 
 pkg_sbom = rule(

@@ -50,7 +50,7 @@ const sbom = {
   created: "2000-01-01T00:00:00Z",
   textOf: ({ name }) => `The text of ${name}`,
 };
-const write = (format, changes) => JSON.parse(JSON.stringify(format({ ...sbom, ...changes })));
+const write = (format, changes) => JSON.parse(Buffer.concat(format({ ...sbom, ...changes })));
 const byName = (items, pick) => Object.fromEntries(items.map((one) => [one.name, pick(one)]));
 const [spdx, cyclonedx] = [write(formatSpdx), write(formatCycloneDx)];
 
@@ -207,4 +207,17 @@ test("a standard expression stays what it is, and one name with two texts is two
       { expression: "LicenseRef-House-rules OR MIT" },
     ],
   );
+});
+
+test("a document's identifier follows from its content", () => {
+  for (const [format, key] of [
+    [formatSpdx, "documentNamespace"],
+    [formatCycloneDx, "serialNumber"],
+  ]) {
+    const [first, again, other] = [{}, {}, { packages: [{ ...app, version: "3" }] }].map(
+      (changes) => write(format, changes)[key],
+    );
+    assert.match(first, /^urn:uuid:[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/);
+    assert.deepEqual([again === first, other === first], [true, false]);
+  }
 });

@@ -2,7 +2,7 @@
 import { type Expression, formatExpression, readExpression, referenceTo } from "../../model/license-expression.ts";
 import { parsePurl } from "../../model/purl.ts";
 import { type Component, copyrightsOf, licenseOf } from "../components.ts";
-import { componentsIn, homepageOf, parseSupplier, type Sbom, TOOL, uuidOf } from "./model.ts";
+import { componentsIn, formatDocument, homepageOf, parseSupplier, type Sbom, TOOL } from "./model.ts";
 
 function licensesOf(license: Expression | undefined): object[] | undefined {
   if (!license) return undefined;
@@ -29,7 +29,7 @@ function identify(one: Pick<Component, "name" | "version" | "purl" | "url">, sup
   };
 }
 
-export function formatCycloneDx(sbom: Sbom): object {
+export function formatCycloneDx(sbom: Sbom): Buffer[] {
   const { supplier } = sbom.packages[0]!;
   const refs = new Map(sbom.components.map((component, index) => [component, `component-${index + 1}`]));
   const refsOf = (components: readonly Component[]): string[] => [...new Set(components)].map((one) => refs.get(one)!);
@@ -102,5 +102,8 @@ export function formatCycloneDx(sbom: Sbom): object {
     components: [...others, ...libraries, ...required, ...files],
     dependencies,
   };
-  return { bomFormat: "CycloneDX", specVersion: "1.5", serialNumber: `urn:uuid:${uuidOf(body)}`, version: 1, ...body };
+  return formatDocument(
+    (serialNumber) => ({ bomFormat: "CycloneDX", specVersion: "1.5", serialNumber, version: 1 }),
+    body,
+  );
 }

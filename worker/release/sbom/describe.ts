@@ -41,7 +41,10 @@ export function describeSbom(request: Request, subjects: readonly Subject[], bui
   const attribution = new Attribution(graph, subjects, modules, { ...identities[0]!, declared: graph.of(target) });
   const packages = subjects.map((subject, index) => {
     const componentsOf = attribution.filesOf(subject);
-    const files = subject.files.map((file) => ({ ...file, ...componentsOf(file.path) }));
+    const files = subject.files.map(({ path, sha1, sha256 }) => {
+      const { from, contains, linked } = componentsOf(path);
+      return { path, sha1, sha256, from, contains, linked };
+    });
     return { ...identities[index]!, fileName: subject.fileName, sha256: subject.sha256, files };
   });
   const components = sortComponents(packages.map(componentsIn).flatMap(({ held, loaded }) => [...held, ...loaded]));

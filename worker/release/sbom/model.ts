@@ -47,7 +47,8 @@ export interface Sbom {
 export function componentsIn({ files }: DescribedPackage): { held: Set<Component>; loaded: Set<Component> } {
   const [held, loaded] = [new Set<Component>(), new Set<Component>()];
   for (const { from, contains, linked } of files) {
-    for (const one of [...from, ...contains]) held.add(one);
+    for (const one of from) held.add(one);
+    for (const one of contains) held.add(one);
     for (const one of linked) loaded.add(one);
   }
   for (const one of held) loaded.delete(one);
@@ -66,10 +67,16 @@ export function parseSupplier(text: string): { name: string; address: string | u
   return name ? { name, address } : undefined;
 }
 
-/** A UUID that follows from a document's content. */
-export function uuidOf(content: unknown): string {
-  const hex = hashHex("sha256", JSON.stringify(content));
-  return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-5${hex.slice(13, 16)}-8${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
+/** One JSON object. `headOf` gives its first keys, from a UUID that follows from the others. */
+export function formatDocument(headOf: (uuid: string) => object, body: object): Buffer[] {
+  const bytes = Buffer.from(JSON.stringify(body));
+  const hex = hashHex("sha256", bytes);
+  const uuid = `${hex.slice(0, 8)}-${hex.slice(8, 12)}-5${hex.slice(13, 16)}-8${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
+  return [
+    Buffer.from(`${JSON.stringify(headOf(`urn:uuid:${uuid}`)).slice(0, -1)},`),
+    bytes.subarray(1),
+    Buffer.from("\n"),
+  ];
 }
 
 /** Both formats refuse a home page that is no URL. */

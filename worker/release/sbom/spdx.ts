@@ -8,7 +8,15 @@ import {
 } from "../../model/license-expression.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import { type Component, copyrightsOf, licenseOf } from "../components.ts";
-import { componentsIn, type DescribedPackage, homepageOf, parseSupplier, type Sbom, TOOL, uuidOf } from "./model.ts";
+import {
+  componentsIn,
+  type DescribedPackage,
+  formatDocument,
+  homepageOf,
+  parseSupplier,
+  type Sbom,
+  TOOL,
+} from "./model.ts";
 
 const UNKNOWN = "NOASSERTION";
 const DOCUMENT = "SPDXRef-DOCUMENT";
@@ -61,7 +69,7 @@ class OwnLicenses {
   }
 }
 
-export function formatSpdx(sbom: Sbom): object {
+export function formatSpdx(sbom: Sbom): Buffer[] {
   const main = sbom.packages[0]!;
   const ids = new Map(sbom.components.map((component, index) => [component, `SPDXRef-Component-${index + 1}`]));
   const ownLicenses = new OwnLicenses();
@@ -83,6 +91,7 @@ export function formatSpdx(sbom: Sbom): object {
       ),
     );
   }
+  const declared = new Map(sbom.components.map((one) => [one, licenseOfAll([one])]));
 
   const relationships: object[] = [];
   const relate = (
@@ -106,7 +115,8 @@ export function formatSpdx(sbom: Sbom): object {
         SPDXID: id,
         fileName: `./${path}`,
         checksums,
-        licenseConcluded: licenseOfAll([...from, ...contains]),
+        licenseConcluded:
+          from.length === 1 && contains.length === 0 ? declared.get(from[0]!) : licenseOfAll([...from, ...contains]),
       });
       relate(SPDXID, "CONTAINS", id);
       // With GENERATED_FROM, scanners would take the component for a source package, and leave it out.
@@ -167,8 +177,8 @@ export function formatSpdx(sbom: Sbom): object {
     downloadLocation: UNKNOWN,
     homepage: homepageOf(component),
     ...analysisOf(sha1sOf.get(component)),
-    licenseConcluded: licenseOfAll([component]),
-    licenseDeclared: licenseOfAll([component]),
+    licenseConcluded: declared.get(component),
+    licenseDeclared: declared.get(component),
     copyrightText: copyrightsOf(component).join("\n") || UNKNOWN,
     externalRefs: referencesOf(component),
   }));
@@ -180,13 +190,7 @@ export function formatSpdx(sbom: Sbom): object {
     hasExtractedLicensingInfos,
   };
   const creators = [actorOf(main.supplier), `Tool: ${TOOL.name}-${TOOL.version}`].filter(Boolean);
-  return {
-    spdxVersion: "SPDX-2.3",
-    dataLicense: "CC0-1.0",
-    SPDXID: DOCUMENT,
-    name: main.fileName,
-    documentNamespace: `urn:uuid:${uuidOf(body)}`,
-    creationInfo: { created: sbom.created, creators },
-    ...body,
-  };
+  const head = { spdxVersion: "SPDX-2.3", dataLicense: "CC0-1.0", SPDXID: DOCUMENT, name: main.fileName };
+  const creationInfo = { created: sbom.created, creators };
+  return formatDocument((documentNamespace) => ({ ...head, documentNamespace, creationInfo }), body);
 }
