@@ -39,6 +39,7 @@ async function run(files, flags, graph = []) {
     declaration("//l:isc", [{ id: "ISC", conditions: [] }]),
     declaration("//l:kindless", []),
     declaration("//:info"),
+    { ...declaration("//l:c", [{ id: "Zlib", conditions: [] }]), name: "c" },
   ];
   const usual = { output, format: "text", home: "//:notices", roots: [], metadata: owners.map(([path]) => path) };
   await withRequest((request) =>
@@ -65,6 +66,11 @@ test("the gate judges such a licence, unless the user declares another", async (
     /a is under GNU .* restricted is forbidden\n +through @@pip\+\+pypi_a\/\/:METADATA$/,
   );
   assert.match(await run(A, { allowed: ["notice"] }, covering("@@pip++pypi_a//", "//l:isc")), /License: ISC/);
+});
+
+test("a declaration with an npm package's name corrects its licence, and the user's default does not", async () => {
+  assert.match(await run(C, { forbidden: ["MIT"] }, covering("//:c", "//l:c")), /^c 2\nLicense: Zlib\n/);
+  await assert.rejects(run(C, { forbidden: ["MIT"] }, covering("//:c", "//l:isc")), /c is under MIT/);
 });
 
 test("allowed asks for a kind of licence, and require_license for any, but neither of the user's own code", async () => {

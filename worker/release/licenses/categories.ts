@@ -11,9 +11,10 @@ const FAMILIES = {
     RPL SSPL SUL Watcom`,
   by_exception_only: `ASWF-Digital-Assets Beerware BSD-3-Clause-No BSD-3-Clause-OpenWebUI C-UDA Caldera CPOL FDK
     HPND-export HPND-UC-export JPL-image JSON OFL OpenVision SISSL SOFA UnRAR WTFPL`,
-  reciprocal: `APSL BitTorrent CATOSL CDDL CDL CECILL-C CERN-OHL-W CPL CUA-OPL EPL ESA-PL-weak-copyleft Eurosym
-    Frameworx FreeImage GL2PS gnuplot gSOAP Imlib2 IPA IPL LiLiQ-R MPL MS-RL NASA Nokia NOSL OCCT-PL OCLC OPL-1.0
-    OSET-PL RPSL RSCPL Ruby SPL TAPR-OHL TPL UCL Zimbra`,
+  reciprocal: `APSL BitTorrent CATOSL CDDL CDL CERN-OHL-W ClArtistic CPL CUA-OPL EPL ESA-PL-weak-copyleft Eurosym
+    Frameworx FreeImage GCR-docs GL2PS gnuplot gSOAP Imlib2 IPA IPL LiLiQ-P LiLiQ-R Linux-man-pages-1-para MPL MS-RL
+    NASA NBPL Nokia NOSL Noweb OCCT-PL OCLC OGTSL OLDAP-1.1 OLDAP-1.2 OLDAP-1.3 OLDAP-1.4 OpenPBS OPL-1.0 OSET-PL
+    Qhull RPSL RSCPL Ruby Sendmail-8.23 SMPPL SPL TAPR-OHL TORQUE TPL Ubuntu-font UCL URT-RLE Zimbra`,
   notice: `AFL Apache Artistic BlueOak BSD-1-Clause BSD-2-Clause BSD-3-Clause BSD-4-Clause BSL bzip2 CC-BY
     CDLA-Permissive CECILL-B CNRI-Python curl ECL FTL HDF5 HPND ICU IJG ImageMagick Info-ZIP ISC Libpng libpng libtiff
     Linux-OpenIB LPL MIT MS-PL MulanPSL NCSA NTP OLDAP-2.8 OpenSSL PHP PostgreSQL PSF Python SGI-B TCL Unicode UPL W3C
