@@ -27,6 +27,17 @@ export const LICENSE_IDS: readonly string[] = [...current, ...deprecated];
 /** SPDX ignores the case of an identifier, and the parser does not. */
 const SPELLINGS = new Map([...LICENSE_IDS, ...exceptions].map((id) => [id.toLowerCase(), id]));
 
+/** Older identifiers that hold an exception. spdx-tools knows them only in today's spelling. */
+const OLD_EXCEPTIONS: Readonly<Record<string, string>> = {
+  "GPL-2.0-with-autoconf-exception": "Autoconf-exception-2.0",
+  "GPL-2.0-with-bison-exception": "Bison-exception-2.2",
+  "GPL-2.0-with-classpath-exception": "Classpath-exception-2.0",
+  "GPL-2.0-with-font-exception": "Font-exception-2.0",
+  "GPL-2.0-with-GCC-exception": "GCC-exception-2.0",
+  "GPL-3.0-with-autoconf-exception": "Autoconf-exception-3.0",
+  "GPL-3.0-with-GCC-exception": "GCC-exception-3.1",
+};
+
 function parseStandard(text: string): parse.Info | undefined {
   const spelled = text.replace(/[\w.-]+/g, (word) => SPELLINGS.get(word.toLowerCase()) ?? word);
   return attempt(() => parse(spelled));
@@ -59,6 +70,8 @@ export function readExpression(written: string, conditions: readonly string[] = 
     if ("conjunction" in node) {
       return combine(node.conjunction === "and" ? "AND" : "OR", [convert(node.left), convert(node.right)]);
     }
+    const exception = OLD_EXCEPTIONS[node.license];
+    if (exception) return convert({ ...node, license: node.license.replace(/-with-.*/, node.plus ? "" : "-only"), exception });
     const isStandard = SPELLINGS.has(node.license.toLowerCase());
     return { ...node, license: ownNames.get(node.license) ?? node.license, isStandard, conditions };
   }

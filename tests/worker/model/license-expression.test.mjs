@@ -14,6 +14,7 @@ const options = { seed: 7, numRuns: 200 * (process.env.FUZZ_SCALE ?? 1) };
 
 test("a standard expression keeps its meaning, and another name becomes a reference", () => {
   const cases = {
+    "GPL-2.0-with-classpath-exception": "GPL-2.0-only WITH Classpath-exception-2.0",
     "GPL-2.0+": "GPL-2.0+",
     "apache-2.0 with llvm-exception": "Apache-2.0 WITH LLVM-exception",
     "((MIT))\tAND (ISC AND MIT)": "MIT AND ISC",
@@ -27,11 +28,11 @@ test("a standard expression keeps its meaning, and another name becomes a refere
   assert.deepEqual(Object.keys(cases).map(asSpdx), Object.values(cases));
 });
 
-test("every standard licence is read as itself", () => {
-  assert.deepEqual(
-    LICENSE_IDS.map((id) => asSpdx(id.toUpperCase())),
-    LICENSE_IDS,
-  );
+test("every standard licence is read as itself, or with its exception apart", () => {
+  for (const id of LICENSE_IDS) {
+    const { license, exception } = parse(asSpdx(id.toUpperCase()));
+    assert.equal(exception ? license.replace("-only", "") : license, id.replace(/-with-\w+-exception$/, ""));
+  }
 });
 
 test("any text gives a valid expression, which is read back the same", () => {

@@ -19,19 +19,7 @@ const keyOf = (name: string): string =>
     .replace(/^licenseref-/, "")
     .replace(/[^\p{L}\d.+]+/gu, "-");
 
-/** The exceptions that older identifiers hold, as in `GPL-2.0-with-classpath-exception`. */
-const OLD_EXCEPTIONS: Readonly<Record<string, string>> = {
-  "GPL-2.0-with-autoconf-exception": "Autoconf-exception-2.0",
-  "GPL-2.0-with-bison-exception": "Bison-exception-2.2",
-  "GPL-2.0-with-classpath-exception": "Classpath-exception-2.0",
-  "GPL-2.0-with-font-exception": "Font-exception-2.0",
-  "GPL-2.0-with-GCC-exception": "GCC-exception-2.0",
-  "GPL-3.0-with-autoconf-exception": "Autoconf-exception-3.0",
-  "GPL-3.0-with-GCC-exception": "GCC-exception-3.1",
-};
-
-const exceptionOf = (term: Term): string | undefined => term.exception ?? OLD_EXCEPTIONS[term.license];
-const bare = (id: string): string => id.replace(/-(?:only|or-later|with-\w+-exception)$/, "");
+const bare = (id: string): string => id.replace(/-(?:only|or-later)$/, "");
 const VERSION = /(?<=-)\d+\.\d+\w*/;
 
 /** The versions among which a term lets one choose. The one that it names is first. */
@@ -101,8 +89,8 @@ export class Policy {
   /** The most exact item decides: a licence with its exception, then a licence, then a category. */
   #objectionToVersion(version: string, term: Term): string | undefined {
     const find = (items: readonly Item[], name: string, exception?: string): Item | undefined =>
-      items.find((item) => item.keys.includes(keyOf(name)) && exceptionOf(item.term) === exception);
-    for (const exception of [exceptionOf(term), undefined]) {
+      items.find((item) => item.keys.includes(keyOf(name)) && item.term.exception === exception);
+    for (const exception of [term.exception, undefined]) {
       const forbidden = find(this.#forbidden, version, exception);
       if (forbidden) return `${forbidden.text} is forbidden`;
       if (find(this.#allowed, version, exception)) return undefined;
