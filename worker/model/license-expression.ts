@@ -71,7 +71,8 @@ export function readExpression(written: string, conditions: readonly string[] = 
       return combine(node.conjunction === "and" ? "AND" : "OR", [convert(node.left), convert(node.right)]);
     }
     const exception = OLD_EXCEPTIONS[node.license];
-    if (exception) return convert({ ...node, license: node.license.replace(/-with-.*/, node.plus ? "" : "-only"), exception });
+    if (exception)
+      return convert({ ...node, license: node.license.replace(/-with-.*/, node.plus ? "" : "-only"), exception });
     const isStandard = SPELLINGS.has(node.license.toLowerCase());
     return { ...node, license: ownNames.get(node.license) ?? node.license, isStandard, conditions };
   }

@@ -3,7 +3,7 @@
 load("//rules/private/copy:expand_make_vars.bzl", "expand_locations", "expand_variables")
 load("//rules/private/mappings:content.bzl", "content_groups", "program_of", "runfiles_link_targets")
 load("//rules/private/mappings:manifest.bzl", "write_manifest")
-load("//rules/private/packagers:package.bzl", "RecipesInfo", "recipe", "run_recipe")
+load("//rules/private/packagers:package.bzl", "PackagingInfo", "packaging_action", "run_packaging")
 load("//rules/private/stamping:stamp.bzl", "PACKAGE_STAMP_ATTRS", "status_flags")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
 load(":srcs.bzl", "escape")
@@ -118,9 +118,9 @@ def _mtree_spec_impl(ctx):
     contents = ctx.actions.declare_directory(ctx.label.name + ".contents")
     manifest = write_manifest(ctx, mapped)
     flags = _stamp_flags(ctx) | {"first_lines": plain, "manifest": manifest.lines, "marks_links": manifest.marks_links, "mtime": _TIME}
-    made = recipe("mtree_spec", flags, [contents], manifest.inputs, reads_disk = manifest.reads_disk)
-    run_recipe(ctx, "PkgMtree", made, {"contents": contents, "output": out})
-    return [_result(ctx, out, [contents]), RecipesInfo(recipes = [made])]
+    made = packaging_action("mtree_spec", flags, [contents], manifest.inputs, reads_disk = manifest.reads_disk)
+    run_packaging(ctx, "PkgMtree", made, {"contents": contents, "output": out})
+    return [_result(ctx, out, [contents]), PackagingInfo(actions = [made])]
 
 def mtree_spec_impl(ctx):
     """The `DefaultInfo` of `mtree_spec`, for a rule with `MTREE_SPEC_ATTRS`. Layouts also need `WORKER_TOOLCHAINS`."""

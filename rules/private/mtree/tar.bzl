@@ -1,7 +1,7 @@
 """`tar_rule`, and its parts as `tar_lib`."""
 
 load("@bazel_skylib//rules:common_settings.bzl", "BuildSettingInfo")
-load("//rules/private/packagers:package.bzl", "EXCLUDE_ATTRS", "RecipesInfo", "checksum_group", "recipe")
+load("//rules/private/packagers:package.bzl", "EXCLUDE_ATTRS", "PackagingInfo", "checksum_group", "packaging_action")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
 load(":bsdtar.bzl", "BUILT_IN_CODECS", "EXTENSIONS", "advice_on", "unsupported_argument")
 load(":spec.bzl", "MTREE_SPEC_ATTRS", "OmitsModesInfo", "mtree_spec_impl")
@@ -53,8 +53,8 @@ def _tar_impl(ctx):
         reads_disk = reads_disk,
     )
     groups = {"sha256": checksum_group(ctx, [out])} | ({"_unused_inputs_file": depset([unused])} if unused else {})
-    recipes = RecipesInfo(recipes = [recipe("mtree_tar", flags, [out], srcs.inputs, tools, reads_disk)])
-    return [DefaultInfo(files = depset([out]), runfiles = ctx.runfiles([out])), OutputGroupInfo(**groups), recipes]
+    packaging = PackagingInfo(actions = [packaging_action("mtree_tar", flags, [out], srcs.inputs, tools, reads_disk)])
+    return [DefaultInfo(files = depset([out]), runfiles = ctx.runfiles([out])), OutputGroupInfo(**groups), packaging]
 
 _TAR_ATTRS = WORKER_ATTRS | EXCLUDE_ATTRS | {
     "args": attr.string_list(

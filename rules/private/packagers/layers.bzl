@@ -6,7 +6,7 @@ load("//rules/private/app:split.bzl", "plan_layers")
 load("//rules/private/mappings:content.bzl", "CONTENT_ASPECTS")
 load("//rules/private/stamping:variables.bzl", "has_status_keys")
 load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS", "lazy_lines")
-load(":package.bzl", "package_providers", "recipe", "run_packager", "run_recipe", "with_archive_project")
+load(":package.bzl", "package_providers", "packaging_action", "run_packager", "run_packaging", "with_archive_project")
 load(":platform.bzl", "target_platform")
 load(":tar.bzl", "TAR_ATTRS", "tar_action", "tar_manifest")
 
@@ -31,11 +31,11 @@ def _selected_lines(item):
 def _selected_flag(selected):
     return lazy_lines(selected.items(), _selected_lines) if selected else None
 
-def _recipe_of_layer(ctx, whole, plan, name):
-    """The recipe of all layers, without the inputs that one of them does not need."""
+def _packaging_of_layer(ctx, whole, plan, name):
+    """The action of all layers, without the inputs that one of them does not need."""
     flags = whole.flags | {"only_layer": name, "stamped_file_name": None} | ({} if name == REST else {"warnings": None})
     if name not in plan.srcs:
-        return recipe(whole.action, flags, [], whole.inputs, whole.tools, whole.reads_disk)
+        return packaging_action(whole.action, flags, [], whole.inputs, whole.tools, whole.reads_disk)
     manifest = tar_manifest(ctx, plan.srcs[name], "{}.{}.manifest".format(ctx.label.name, name), has_files = name == REST)
     selected = plan.mixed if name == REST else {key: files for key, files in plan.selected.items() if key == name}
     flags |= {"manifest": manifest.lines, "selected": _selected_flag(selected)}
@@ -43,7 +43,7 @@ def _recipe_of_layer(ctx, whole, plan, name):
         flags["deps"] = None
     if not (manifest.has_keys or ctx.attr.mtime_from or has_status_keys(flags["package_dir"] or "")):
         flags |= {key: None for key in ("platform", "stable_status", "version", "volatile_status")}
-    return recipe(whole.action, flags, [], manifest.inputs, whole.tools, whole.reads_disk)
+    return packaging_action(whole.action, flags, [], manifest.inputs, whole.tools, whole.reads_disk)
 
 def _pkg_layers_impl(ctx):
     ctx = with_archive_project(ctx)
@@ -61,12 +61,12 @@ def _pkg_layers_impl(ctx):
 
     def run_each(ctx, mnemonic, whole, outputs):
         for name, layer, descriptor in zip(names, layers, descriptors):
-            run_recipe(ctx, mnemonic, _recipe_of_layer(ctx, whole, plan, name), {"descriptors": [descriptor], "output": layer})
+            run_packaging(ctx, mnemonic, _packaging_of_layer(ctx, whole, plan, name), {"descriptors": [descriptor], "output": layer})
 
         # One directory can have only one action, so that packs them all once more.
         if outputs["stamped_directory"]:
             copies = [ctx.actions.declare_file("{}.unstamped/{}".format(ctx.label.name, layer.basename)) for layer in layers]
-            run_recipe(ctx, mnemonic, whole, {"output": copies[-1], "outputs": copies[:-1], "stamped_directory": outputs["stamped_directory"]})
+            run_packaging(ctx, mnemonic, whole, {"output": copies[-1], "outputs": copies[:-1], "stamped_directory": outputs["stamped_directory"]})
 
     platform = target_platform(ctx)
     keeps_time = (plan.has_app or ctx.attr.content_mtime) and not ctx.attr.mtime_from
@@ -87,7 +87,7 @@ def _pkg_layers_impl(ctx):
         tools = tar.tools,
         warnings = tar.warnings + lost_runfiles_warnings(ctx),
         debug_name = "{}-debug.{}".format(ctx.label.name, extension),
-        run = run_each if plan.srcs else run_recipe,
+        run = run_each if plan.srcs else run_packaging,
     )
 
     # A layer may be called `debug`.

@@ -9,9 +9,9 @@ load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "lazy_lines", "run_wor
 load(":platform.bzl", "PLATFORM_ATTRS", "platform_variables")
 load(":version.bzl", "normalized_version")
 
-RecipesInfo = provider(
+PackagingInfo = provider(
     doc = "How a target's packages are made, so that `pkg_sbom` can ask what went into them.",
-    fields = {"recipes": "A list of the results of `recipe`."},
+    fields = {"actions": "A list of the results of `packaging_action`."},
 )
 
 _NeedsScriptsInfo = provider(
@@ -202,14 +202,14 @@ def checksum_group(ctx, packages):
     )
     return depset([sums])
 
-def recipe(action, flags, packages, inputs, tools = [], reads_disk = False):
-    """An item of `RecipesInfo`. `packages` are without the debug package, `flags` name no output, and the rest is as for `run_worker`."""
+def packaging_action(action, flags, packages, inputs, tools = [], reads_disk = False):
+    """An item of `PackagingInfo`. `packages` are without the debug package, `flags` name no output, and the rest is as for `run_worker`."""
     return struct(action = action, flags = flags, packages = packages, inputs = inputs, tools = tools, reads_disk = reads_disk)
 
 def package_providers(written, **groups):
     """The providers that go with the `DefaultInfo` of a packager, from a list of results of `run_packager` and further output groups."""
     merged = {name: depset(transitive = [one.groups[name] for one in written if name in one.groups]) for other in written for name in other.groups}
-    return [OutputGroupInfo(**(merged | groups)), RecipesInfo(recipes = [one.recipe for one in written])]
+    return [OutputGroupInfo(**(merged | groups)), PackagingInfo(actions = [one.packaging for one in written])]
 
 def tar_providers(manifest, deps):
     """What `check_payload` needs to know of a tar with this manifest, into which `deps` are merged."""
@@ -257,7 +257,7 @@ def run_packager(ctx, mnemonic, action, flags, outputs, manifest = None, inputs 
       stamps: The result of `stamping(ctx)`, if the caller needed it earlier.
       debug_name: The name of the file in the output group `debug`, which has an action of its own. Unused beside `debug_output`.
       warnings: Checks that wait until the action runs. Each is a tuple of a top-level function that gives a list of texts, and its arguments.
-      run: Declares the action, in place of `run_recipe`.
+      run: Declares the action, in place of `run_packaging`.
 
     Returns:
       A struct for `package_providers`. Its `groups` are `sha256`, and `debug`, `manifest` and `stamped` where they apply.
@@ -281,24 +281,24 @@ def run_packager(ctx, mnemonic, action, flags, outputs, manifest = None, inputs 
         # Without keys to fill, the action is the same for every platform.
         shared["platform"] = (manifest.has_keys and platform_variables(ctx).items()) or None
     flags = shared | flags
-    made = recipe(action, flags, packages, depset(transitive = inputs), tools + stamps.tools, bool(manifest) and _reads_disk(flags, manifest))
-    (run or run_recipe)(ctx, mnemonic, made, outputs | {"stamped_directory": stamps.outputs[0] if stamps.outputs else None})
+    made = packaging_action(action, flags, packages, depset(transitive = inputs), tools + stamps.tools, bool(manifest) and _reads_disk(flags, manifest))
+    (run or run_packaging)(ctx, mnemonic, made, outputs | {"stamped_directory": stamps.outputs[0] if stamps.outputs else None})
     if debug_name and not debug:
         debug = ctx.actions.declare_file("{}.debug-files/{}".format(ctx.label.name, debug_name))
-        run_recipe(ctx, "PkgDebug", made, {"output": debug}, {"writes_debug": True})
-    return struct(groups = groups | ({"debug": depset([debug])} if debug else {}), recipe = made)
+        run_packaging(ctx, "PkgDebug", made, {"output": debug}, {"writes_debug": True})
+    return struct(groups = groups | ({"debug": depset([debug])} if debug else {}), packaging = made)
 
-def run_recipe(ctx, mnemonic, recipe, outputs, flags = {}, action = None):
-    """Declares an action from an item of `RecipesInfo`, with the `outputs` of `run_packager`, further `flags`, and another `action` if given."""
+def run_packaging(ctx, mnemonic, packaging, outputs, flags = {}, action = None):
+    """Declares an action from an item of `PackagingInfo`, with the `outputs` of `run_packager`, further `flags`, and another `action` if given."""
     run_worker(
         ctx,
         mnemonic = mnemonic,
-        action = action or recipe.action,
-        flags = recipe.flags | flags | outputs,
-        inputs = recipe.inputs,
+        action = action or packaging.action,
+        flags = packaging.flags | flags | outputs,
+        inputs = packaging.inputs,
         outputs = [file for value in outputs.values() if value for file in (value if type(value) == "list" else [value])],
-        tools = recipe.tools,
-        reads_disk = recipe.reads_disk,
+        tools = packaging.tools,
+        reads_disk = packaging.reads_disk,
     )
 
 def with_content_mtime(kwargs):

@@ -1,7 +1,7 @@
 """Records the targets below a package, and the licences that they declare. worker/release/components.ts reads the lines."""
 
 load("//rules/private/mappings:content.bzl", "label_text")
-load("//rules/private/packagers:package.bzl", "RecipesInfo")
+load("//rules/private/packagers:package.bzl", "PackagingInfo")
 load("//rules/private/product:project.bzl", "PackageProjectInfo")
 load("//rules/private/worker:action.bzl", "lazy_lines")
 load(":declarations.bzl", "declaration_in", "declaration_line", "declaration_providers", "files_of", "targets_in")
@@ -18,7 +18,7 @@ GraphInfo = provider(
         "label": "The rule's label, also for one of its outputs.",
         "modules": "A depset of the repositories of the other Bazel modules among them.",
         "project": "The rule's `pkg_project`, or None.",
-        "recipes": "The items of `RecipesInfo`, by their first package.",
+        "actions": "The items of `PackagingInfo`, by their first package.",
         "targets": "A depset of records.",
     },
 )
@@ -54,7 +54,7 @@ def _graph_impl(target, ctx):
     for name in [] if ctx.rule.kind == "pkg_notices" else dir(attrs):
         if name.startswith("_") or name in _TOOL_ATTRS or name in _METADATA_ATTRS:
             continue
-        labels = edges["data" if name == "data" and RecipesInfo not in target else "parts"]
+        labels = edges["data" if name == "data" and PackagingInfo not in target else "parts"]
         for dep in targets_in(getattr(attrs, name)):
             if PackageProjectInfo in dep:
                 continue
@@ -68,8 +68,8 @@ def _graph_impl(target, ctx):
             if name != "data" and (links_dynamically(ctx, name, dep) or (GraphInfo in dep and dep[GraphInfo].is_shared and is_linker(ctx))):
                 edges["shared"].append(labels[-1])
     declaring = {one.label: one for name in _METADATA_ATTRS for one in targets_in(getattr(attrs, name, None))}
-    recipes = target[RecipesInfo].recipes if RecipesInfo in target else []
-    record = struct(label = ctx.label, declarations = tuple(declaring), packs = bool(recipes), **{name: tuple(labels) for name, labels in edges.items()})
+    actions = target[PackagingInfo].actions if PackagingInfo in target else []
+    record = struct(label = ctx.label, declarations = tuple(declaring), packs = bool(actions), **{name: tuple(labels) for name, labels in edges.items()})
     repositories = {label.repo_name: None for label in [ctx.label] + edges["data"] + edges["parts"]}
     return declaration_providers(ctx) + [GraphInfo(
         declaring = depset(declaring.values(), transitive = [info.declaring for info in below]),
@@ -78,7 +78,7 @@ def _graph_impl(target, ctx):
         label = ctx.label,
         modules = depset([name for name in repositories if is_module(name)], transitive = [info.modules for info in below]),
         project = ([one for one in targets_in(getattr(attrs, "project", None)) if PackageProjectInfo in one] or [None])[0],
-        recipes = {recipe.packages[0]: recipe for recipe in recipes + [one for info in below for one in info.recipes.values()]},
+        actions = {packaging.packages[0]: packaging for packaging in actions + [one for info in below for one in info.actions.values()]},
         targets = depset([record], transitive = [info.targets for info in below]),
     )]
 

@@ -30,7 +30,7 @@ def _pkg_notices_impl(ctx):
     output = ctx.actions.declare_file("{}.notices/{}".format(ctx.label.name, name))
 
     # A package also holds what toolchains add to its programs, which no attribute leads to.
-    packed = [recipe.inputs for target in ctx.attr.srcs if GraphInfo in target for recipe in target[GraphInfo].recipes.values()]
+    packed = [packaging.inputs for target in ctx.attr.srcs if GraphInfo in target for packaging in target[GraphInfo].actions.values()]
     files = depset(transitive = [_shipped_files(target, ctx.attr.include_runfiles) for target in ctx.attr.srcs] + packed)
     flags, inputs = component_flags(ctx, ctx.attr.srcs, files)
     run_worker(

@@ -1,7 +1,7 @@
 """The rule behind the `pkg_sbom` macro."""
 
 load("//rules/private/mappings:content.bzl", "label_text")
-load("//rules/private/packagers:package.bzl", "RecipesInfo", "run_recipe")
+load("//rules/private/packagers:package.bzl", "PackagingInfo", "run_packaging")
 load("//rules/private/product:context.bzl", "with_attributes")
 load("//rules/private/product:project.bzl", "PackageProjectInfo", "with_project")
 load("//rules/private/stamping:stamp.bzl", "STAMP_ATTRS", "status_flags")
@@ -13,13 +13,13 @@ load(":release.bzl", "output_group")
 
 _SUFFIXES = {"cyclonedx": ".cdx.json", "spdx": ".spdx.json"}
 
-def _declare_provenance(ctx, recipe, index):
+def _declare_provenance(ctx, packaging, index):
     """Prepares the package once more, without writing it, to tell where each file comes from."""
     provenance = ctx.actions.declare_file("{}.provenance/{}.json".format(ctx.label.name, index))
-    run_recipe(ctx, "PkgOrigins", recipe, {"output": provenance}, {"packager": recipe.action}, action = "origins")
+    run_packaging(ctx, "PkgOrigins", packaging, {"output": provenance}, {"packager": packaging.action}, action = "origins")
     return provenance
 
-def _recipe_line(item):
+def _packaging_line(item):
     packages, provenance, payload = item
     return json.encode({"packages": [file.path for file in packages], "payload": payload and payload.path, "provenance": provenance and provenance.path})
 
@@ -35,17 +35,17 @@ def _project_flags(ctx, target):
 
 def _pkg_sbom_impl(ctx):
     src = ctx.attr.src
-    packages = [file for recipe in src[RecipesInfo].recipes for file in recipe.packages] if RecipesInfo in src else ctx.files.src
+    packages = [file for packaging in src[PackagingInfo].actions for file in packaging.packages] if PackagingInfo in src else ctx.files.src
     if not packages:
         fail("src has no file. Name a package, such as a pkg_tar")
     graph = src[GraphInfo] if GraphInfo in src else None
-    recipes = graph.recipes.values() if graph else []
+    actions = graph.actions.values() if graph else []
     items = [
-        (recipe.packages, None, recipe.flags["data"]) if recipe.flags.get("data") else (recipe.packages, _declare_provenance(ctx, recipe, index), None)
-        for index, recipe in enumerate(recipes)
+        (packaging.packages, None, packaging.flags["data"]) if packaging.flags.get("data") else (packaging.packages, _declare_provenance(ctx, packaging, index), None)
+        for index, packaging in enumerate(actions)
     ]
-    archives = [file for recipe in recipes for file in (recipe.flags.get("deps") or []) + [recipe.flags.get("data")] if file]
-    flags, texts = component_flags(ctx, [src], depset(packages + archives, transitive = [recipe.inputs for recipe in recipes]))
+    archives = [file for packaging in actions for file in (packaging.flags.get("deps") or []) + [packaging.flags.get("data")] if file]
+    flags, texts = component_flags(ctx, [src], depset(packages + archives, transitive = [packaging.inputs for packaging in actions]))
     output = ctx.actions.declare_file(ctx.label.name + _SUFFIXES[ctx.attr.format])
     name_file = ctx.actions.declare_file(ctx.label.name + ".name")
     stamped = ctx.actions.declare_directory(ctx.label.name + ".stamped")
@@ -59,7 +59,7 @@ def _pkg_sbom_impl(ctx):
             "output": output,
             "src": label_text((graph or src).label),
             "packages": packages,
-            "actions": lazy_lines(items, _recipe_line),
+            "actions": lazy_lines(items, _packaging_line),
             "stamped": output_group(src, "stamped") or None,
             "name_file": name_file,
         },
