@@ -39,17 +39,20 @@ export function hasPolicy(tags: string): boolean {
   return tags.split(".").some((tag) => parseTag(tag)?.libc);
 }
 
-/** With only what they need of the system: not the libraries among `entries`, nor those that `external` names. */
-export function needingSystem(
-  files: readonly NativeFile[],
-  entries: readonly Entry[],
-  external: readonly string[],
-): NativeFile[] {
-  const own = new Set(files.some(({ needed }) => needed) ? entries.map(({ path }) => posix.basename(path)) : []);
+/** Tells whether a library is among `entries`, or is one that `external` names. */
+export function providedBy(entries: readonly Entry[], external: readonly string[]): (library: string) => boolean {
+  let own: Set<string> | undefined;
   const tests = external.map((glob) => compileGlob(glob));
-  const isOfSystem = ([name]: Library): boolean =>
-    (isOfProcess(name) || !own.has(posix.basename(name))) && !tests.some((test) => test(name));
-  return files.map((file) => (file.needed ? { ...file, needed: file.needed.filter(isOfSystem) } : file));
+  return (library) => {
+    const name = posix.basename(library);
+    own ??= new Set(entries.map(({ path }) => posix.basename(path)));
+    return (own.has(name) && !isOfProcess(name)) || tests.some((test) => test(name));
+  };
+}
+
+/** With only what they need of the system. */
+export function needingSystem(files: readonly NativeFile[], isProvided: (library: string) => boolean): NativeFile[] {
+  return files.map((file) => ({ ...file, needed: file.needed?.filter(([name]) => !isProvided(name)) ?? [] }));
 }
 
 const isExe = ({ entry }: NativeFile): boolean => /\.exe$/i.test(entry.path);

@@ -5,10 +5,11 @@ import { ZIP_METHOD_NAMES } from "../zip/methods.ts";
 import { EARLIEST_TIME } from "../zip/records.ts";
 import { writeZip } from "../zip/writer.ts";
 import { formatEntryPoints } from "./entry-points.ts";
+import { warnOfLostLibraries } from "./lost-libraries.ts";
 import { formatMetadata, formatWheelFile, recordLine, stemOf, tagsOf, type WheelFields } from "./metadata.ts";
 import { foreignFiles, linuxFile, readNativeFiles } from "./native.ts";
 import { checkPaths, isPythonSource, plainFiles } from "./paths.ts";
-import { faultOfPlatform, hasPolicy, needingSystem, widestPlatform } from "./platform.ts";
+import { faultOfPlatform, hasPolicy, needingSystem, providedBy, widestPlatform } from "./platform.ts";
 
 /** With the platform that `auto` stands for. */
 export async function withPlatform(request: Request, part: Part, fields: WheelFields): Promise<WheelFields> {
@@ -19,14 +20,14 @@ export async function withPlatform(request: Request, part: Part, fields: WheelFi
     request,
     files.filter((entry) => !isPythonSource(entry)),
   );
-  const platform = widestPlatform(needingSystem(native, files, fields.externalLibraries), (text) =>
+  const platform = widestPlatform(needingSystem(native, providedBy(files, fields.externalLibraries)), (text) =>
     request.report.warn(text),
   );
   return { ...fields, tags: [python, abi, platform] };
 }
 
 /** The writer has seen which files are ELF, and for which processor. Only a policy needs more of them. */
-async function warnOfPlatform(
+async function warnOfNativeCode(
   request: Request,
   fields: WheelFields,
   files: readonly Entry[],
@@ -34,12 +35,15 @@ async function warnOfPlatform(
 ): Promise<void> {
   const [, , platform] = tagsOf(fields);
   const seen = new Set(programs.flatMap(([entry, { kind }]) => (kind === "Mach-O" || kind === "PE" ? [] : entry)));
+  const isProvided = providedBy(files, fields.externalLibraries);
   const linux = hasPolicy(platform)
-    ? needingSystem(await readNativeFiles(request, [...seen]), files, fields.externalLibraries)
+    ? needingSystem(await readNativeFiles(request, [...seen]), isProvided)
     : programs.flatMap(([entry, { kind }]) => linuxFile(entry, kind));
   const others = files.filter((entry) => !seen.has(entry));
   const fault = faultOfPlatform([...linux, ...foreignFiles(request, others)], platform);
-  if (fault) request.report.warn(fault);
+  if (fault) return request.report.warn(fault);
+  const suspects = programs.flatMap(([entry, { mayNeedBuild }]) => (mayNeedBuild ? entry : []));
+  if (suspects.length > 0) await warnOfLostLibraries(request, suspects, isProvided);
 }
 
 export async function writeWheel(
@@ -69,6 +73,6 @@ export async function writeWheel(
   };
   const packing = { method: chosen(encoding, ZIP_METHOD_NAMES), level: encoding.level, index };
   const programs = await destination.write((output) => writeZip(request, output, entries, packing));
-  await warnOfPlatform(request, fields, files, programs);
+  await warnOfNativeCode(request, fields, files, programs);
   return { entries, programs };
 }

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { basename } from "node:path";
 import { test } from "node:test";
 import { buildWheel } from "../../../support/actions.mjs";
-import { fieldIn, filesIn, link, namesIn, textFile, textIn } from "../../../support/wheels.mjs";
+import { newDirectory } from "../../../support/archives.mjs";
+import { fieldIn, filesIn, link, namesIn, python, textFile, textIn } from "../../../support/wheels.mjs";
 
 test("a link becomes a copy of what it leads to, through other links too", async () => {
   const wheel = await buildWheel({}, [
@@ -54,6 +55,7 @@ test("the metadata comes last, with RECORD at the very end", async () => {
   const wheel = await buildWheel({}, [textFile(".dist-info/NOTICE"), textFile("z.py")]);
   const info = ["WHEEL", "METADATA", "NOTICE", "RECORD"].map((name) => `pk-1.dist-info/${name}`);
   assert.deepEqual(namesIn(wheel), ["z.py", ...info]);
+  assert.match(python(["-m", "wheel", "unpack", "--dest", newDirectory(), wheel.path]), /OK/);
 });
 
 test("only a wheel for any platform goes into purelib, and tags with dots are spelled out", async () => {

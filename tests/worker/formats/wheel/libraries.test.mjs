@@ -6,7 +6,7 @@ import { buildWheel, saved } from "../../../support/actions.mjs";
 import { newDirectory } from "../../../support/archives.mjs";
 import { dynamicOf, sectionsOf } from "../../../support/elf.mjs";
 import { attempt, run } from "../../../support/rpm.mjs";
-import { filesIn, installed, library, link, offered, valuesOf } from "../../../support/wheels.mjs";
+import { filesIn, installed, library, link, offered, textFile, valuesOf } from "../../../support/wheels.mjs";
 
 const versioned = ["-Wl,-soname,libv.so.1", `-Wl,--version-script,${saved("V1 { v; };")}`];
 const [v1, v2] = [1, 2].map((number) =>
@@ -52,9 +52,9 @@ function binary(dest, src, libdir, ...libraries) {
 }
 
 test("an extension gets the libraries that it needs, under new names, and no others", async () => {
-  const wheel = await build([{ dest: ".deps/pk/ext.so", src: ext1 }, ...offered(unused, v1)]);
-  assert.deepEqual(shapeOf(wheel), ["pk/ext.so", "pk.libs/libv-#.so.1"]);
-  const [root, path] = [unpacked(wheel), filesIn(wheel)[1]];
+  const wheel = await build([{ dest: ".deps/pk/ext.so", src: ext1 }, textFile("pk/run", "#!/bin/sh\n"), ...offered(unused, v1, saved("INPUT(a)", "liba.so"))]);
+  assert.deepEqual(shapeOf(wheel), ["pk/ext.so", "pk/run", "pk.libs/libv-#.so.1"]);
+  const [root, path] = [unpacked(wheel), filesIn(wheel)[2]];
   assert.deepEqual(dynamicOf(join(root, "pk/ext.so")), [
     `(NEEDED) [${basename(path)}]`,
     "(RUNPATH) [$ORIGIN/../pk.libs]",
@@ -168,6 +168,23 @@ test("a library of the build among plain targets is bundled too, unless a search
   assert.deepEqual(shapeOf(moved), ["pk/ext.so", "pk/libunused.so", "pk.libs/libv-#.so.1"]);
   const found = await build([{ dest: ".deps/pk/ext.so", src: extensionOf(v1, ["-Wl,-rpath,$ORIGIN"]) }, ...listed]);
   assert.deepEqual(shapeOf(found), ["pk/ext.so", "pk/libunused.so", "pk/libv.so.1"]);
+});
+
+test("among plain targets, a prebuilt library keeps its name, and so does one that only an unused library needs", async () => {
+  const listed = { dest: ".deps/pk/libv.so.1", src: v1 };
+  const prebuilt = await build([{ dest: ".deps/pk/ext.so", src: ext1 }, listed, ...offered(unused)]);
+  assert.deepEqual(shapeOf(prebuilt), ["pk/ext.so", "pk/libv.so.1"]);
+  assert.deepEqual(shapeOf(await build([listed, ...offered(ext1, v1)])), ["pk/libv.so.1"]);
+});
+
+test("a library of the build that nothing offers gives a warning, unless it is external", async () => {
+  const src = library("ext.so", "", { needs: [unused], flags: ["-Wl,--no-as-needed"] });
+  for (const others of [[], offered(v1)]) {
+    const entries = [{ dest: "ext.so", src }, ...others];
+    const { warnings } = await buildWheel({ tags: ["py3", "none", "linux_x86_64"] }, entries);
+    assert.match(warnings.join(), /^\/\/:files: "ext.so" needs the library libunused.so of this build, [^,]*$/);
+    await build(entries, { external_libraries: ["libunused.so"] });
+  }
 });
 
 test("a link that became a copy finds its libraries, and the user's own search paths stay right", async () => {

@@ -36,6 +36,23 @@ test("a license expression and license files need metadata 2.4, and nothing else
   );
 });
 
+test("only the licence may have several lines, and a description's type follows from its name", async () => {
+  assert.match(textIn(await buildWheel({ license: "a\nName: b" }), "*/METADATA"), /^License: a\n +Name: b$/m);
+  await assert.rejects(buildWheel({ summary: "a\nName: b" }), /the field Summary must be one line/);
+  await assert.rejects(buildWheel({ python_requires: "3.9" }), /is no list of versions/);
+  for (const [name, given, type] of [["a.md", "", "markdown"], ["a", "", "plain"], ["a.md", "text/x-rst", "x-rst"]]) {
+    const wheel = await buildWheel({ description_file: saved("text", name), description_content_type: given });
+    assert.deepEqual(fieldIn(wheel, "Description-Content-Type"), [`text/${type}`]);
+  }
+});
+
+test("a project's maintainer is the author, unless the wheel has one", async () => {
+  const authorsOf = async (flags) => textIn(await buildWheel(flags), "*/METADATA").match(/^Author.*/gm);
+  assert.deepEqual(await authorsOf({ maintainer: "Team <t@example.org>" }), ["Author-email: Team <t@example.org>"]);
+  assert.deepEqual(await authorsOf({ maintainer: "Team" }), ["Author: Team"]);
+  assert.deepEqual(await authorsOf({ maintainer: "Team", author_email: "a@example.org" }), ["Author-email: a@example.org"]);
+});
+
 test("a project's licence is an expression only if it can be", async () => {
   assert.deepEqual(fieldIn(await buildWheel({ project_license: "mit" }), "License-Expression"), ["MIT"]);
   assert.deepEqual(fieldIn(await buildWheel({ project_license: "Ours alone" }), "License"), ["Ours alone"]);

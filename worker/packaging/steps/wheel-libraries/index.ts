@@ -9,6 +9,7 @@ import { joinPaths, parentOf } from "../../../common/paths.ts";
 import { sortByBytes } from "../../../common/text.ts";
 import { type Edit, editAll } from "../../../elf/edit.ts";
 import type { Bundling } from "../../../formats/format.ts";
+import { lostLibrary } from "../../../formats/wheel/lost-libraries.ts";
 import { installedPlace, type Place } from "../../../formats/wheel/paths.ts";
 import { isOfProcess } from "../../../formats/wheel/policies.ts";
 import { isBuildPath } from "../../../linux/libraries.ts";
@@ -99,9 +100,11 @@ function searchPathFor({ file, path, isBundled, libraries }: Stored, { directori
   return [...new Set(ways.filter((way) => !known.includes(way))), ...own].join(":");
 }
 
-function editOf(stored: Stored, bundling: Bundling): Edit {
+function editOf(stored: Stored, bundling: Bundling, isLeftOut: (name: string) => boolean): Edit {
   const { file, path, isBundled, libraries } = stored;
-  const text = searchPathFor(stored, bundling);
+  // The way into the build stays as the sign from which the writer warns.
+  const isLost = lostLibrary(file.linking, (name) => libraries.has(name) || isLeftOut(name));
+  const text = [searchPathFor(stored, bundling), isLost && file.linking.runpath].filter(Boolean).join(":");
   return {
     content: file.entry.content!,
     soname: isBundled ? posix.basename(path) : undefined,
@@ -127,7 +130,7 @@ export default mainStep(async (given, { request, bundling }) => {
   const all = [...placed.values(), ...sortByBytes([...bundled.values()], ({ path }) => path)];
   const edited = await editAll(
     request,
-    all.map((stored) => editOf(stored, bundling!)),
+    all.map((stored) => editOf(stored, bundling!, isLeftOut)),
   );
   const finished = all.map(({ file: { entry }, path, strip, isBundled, libraries }, index): Entry => {
     const { content = entry.content, leftBecause } = edited[index]!;
