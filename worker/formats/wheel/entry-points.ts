@@ -13,7 +13,7 @@ const FUNCTION = new RegExp(String.raw`^[\p{ID_Continue}.]+:${DOTTED} *(?:\[ *[\
 /** Why a file in an environment's `bin` cannot have this name. */
 export function faultOfCommand(name: string): string | undefined {
   if (/[/\\]|^\.\.?$/.test(name)) return "a command cannot lie in a directory";
-  return /^(?:pythonw?|pypy|graalpy)(?:\d(?:\.\d+t?)?)?(?:\.exe)?$/i.test(name)
+  return /^(?:python(?:w|3|3\.\d+t?)?|pypy3?|graalpy)$/i.test(name)
     ? "it would replace the environment's Python"
     : undefined;
 }

@@ -6,7 +6,10 @@ import { isBuildPath } from "../../linux/libraries.ts";
 import type { Request } from "../../runtime/request.ts";
 
 /** A system's libraries have a version in their names, and Bazel's have none. */
-export function lostLibrary({ runpath = "", needed }: Linking, isProvided: (name: string) => boolean): string | undefined {
+export function lostLibrary(
+  { runpath = "", needed }: Linking,
+  isProvided: (name: string) => boolean,
+): string | undefined {
   return isBuildPath(runpath) ? needed.find(([name]) => name.endsWith(".so") && !isProvided(name))?.[0] : undefined;
 }
 

@@ -52,7 +52,11 @@ function binary(dest, src, libdir, ...libraries) {
 }
 
 test("an extension gets the libraries that it needs, under new names, and no others", async () => {
-  const wheel = await build([{ dest: ".deps/pk/ext.so", src: ext1 }, textFile("pk/run", "#!/bin/sh\n"), ...offered(unused, v1, saved("INPUT(a)", "liba.so"))]);
+  const wheel = await build([
+    { dest: ".deps/pk/ext.so", src: ext1 },
+    textFile("pk/run", "#!/bin/sh\n"),
+    ...offered(unused, v1, saved("INPUT(a)", "liba.so")),
+  ]);
   assert.deepEqual(shapeOf(wheel), ["pk/ext.so", "pk/run", "pk.libs/libv-#.so.1"]);
   const [root, path] = [unpacked(wheel), filesIn(wheel)[2]];
   assert.deepEqual(dynamicOf(join(root, "pk/ext.so")), [

@@ -40,7 +40,11 @@ test("only the licence may have several lines, and a description's type follows 
   assert.match(textIn(await buildWheel({ license: "a\nName: b" }), "*/METADATA"), /^License: a\n +Name: b$/m);
   await assert.rejects(buildWheel({ summary: "a\nName: b" }), /the field Summary must be one line/);
   await assert.rejects(buildWheel({ python_requires: "3.9" }), /is no list of versions/);
-  for (const [name, given, type] of [["a.md", "", "markdown"], ["a", "", "plain"], ["a.md", "text/x-rst", "x-rst"]]) {
+  for (const [name, given, type] of [
+    ["a.md", "", "markdown"],
+    ["a", "", "plain"],
+    ["a.md", "text/x-rst", "x-rst"],
+  ]) {
     const wheel = await buildWheel({ description_file: saved("text", name), description_content_type: given });
     assert.deepEqual(fieldIn(wheel, "Description-Content-Type"), [`text/${type}`]);
   }
@@ -50,7 +54,9 @@ test("a project's maintainer is the author, unless the wheel has one", async () 
   const authorsOf = async (flags) => textIn(await buildWheel(flags), "*/METADATA").match(/^Author.*/gm);
   assert.deepEqual(await authorsOf({ maintainer: "Team <t@example.org>" }), ["Author-email: Team <t@example.org>"]);
   assert.deepEqual(await authorsOf({ maintainer: "Team" }), ["Author: Team"]);
-  assert.deepEqual(await authorsOf({ maintainer: "Team", author_email: "a@example.org" }), ["Author-email: a@example.org"]);
+  assert.deepEqual(await authorsOf({ maintainer: "Team", author_email: "a@example.org" }), [
+    "Author-email: a@example.org",
+  ]);
 });
 
 test("a project's licence is an expression only if it can be", async () => {
@@ -121,7 +127,7 @@ test("a path that pip or uv would refuse is an error", async () => {
     "pk/x.dist-info/a",
     "pk/a.data",
     ".data/data/a/python",
-    ".data/scripts/pythonic",
+    ".data/scripts/python2",
   ];
   await buildWheel(
     {},
