@@ -32,7 +32,7 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
     Returns:
       A struct: `file`; `lines`, the same as a flag of `run_worker`; `inputs`, a depset of the Files that it names;
       `has_keys`, true if the worker has keys to fill; `marks_links`, a flag; `needs_scripts`, the label of a
-      `pkg_service` or `pkg_user` in it, or None; `asks_for_source_modes`; and `reads_disk`, which is also true if it leaves a file's mode open.
+      layout in it that needs maintainer scripts, or None; `asks_for_source_modes`; and `reads_disk`, which is also true if it leaves a file's mode open.
     """
     placement = plain_placement(ctx.label.package, strip_prefix, remap_paths)
     records = [(_ready_lines, [_HEADER])]
@@ -57,7 +57,10 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
             for mapping, origin in [pair for group in groups for pair in group.pkg_files]:
                 attributes = attributes_of(mapping)
                 modes += _modes_of(attributes)
-                if role_of(attributes).get("kind") in ("account", "unit"):
+                if role_of(attributes).get("kind") in ("account", "unit") or attributes.get("moved_from"):
+                    needs_scripts = origin
+            for mapping, origin in [pair for group in groups for pair in group.pkg_dirs]:
+                if attributes_of(mapping).get("purge"):
                     needs_scripts = origin
             continue
         leaves_modes_open = True

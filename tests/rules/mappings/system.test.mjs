@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { build, buildFails, writeFile } from "../../support/bazel.mjs";
 import { expectStates } from "../../support/system/index.mjs";
 
-const LOAD = `load("@rules_pkg_worker//rules:defs.bzl", "pkg_attributes", "pkg_deb", "pkg_filegroup", "pkg_files", "pkg_layers", "pkg_mkdirs", "pkg_rpm", "pkg_service", "pkg_user")`;
+const LOAD = `load("@rules_pkg_worker//rules:defs.bzl", "pkg_attributes", "pkg_deb", "pkg_filegroup", "pkg_files", "pkg_layers", "pkg_mkdirs", "pkg_rpm", "pkg_service", "pkg_tar", "pkg_user")`;
 
 for (const name of ["app", "app-off", "app-idle", "app-kept"])
   writeFile(`system/${name}.service`, "[Service]\nExecStart=/bin/true\n[Install]\nWantedBy=multi-user.target\n");
@@ -56,7 +56,7 @@ test("every attribute of pkg_service and pkg_user, and moved_from and purge, tak
   }
 });
 
-test("a file that is no unit, and a name that is no account's, are refused", () => {
+test("a file that is no unit, a name that is no account's, and a finished tar that needs scripts are refused", () => {
   writeFile("system/bad/app.conf", "");
   writeFile(
     "system/bad/BUILD.bazel",
@@ -64,9 +64,14 @@ test("a file that is no unit, and a name that is no account's, are refused", () 
 pkg_service(name = "unit", units = ["app.conf"])
 pkg_user(name = "user", user = "a b")
 pkg_user(name = "home", home = "/a b")
+pkg_files(name = "moved", srcs = ["app.conf"], attributes = pkg_attributes(moved_from = "etc/a"))
+pkg_mkdirs(name = "purged", dirs = ["var/lib/app"], attributes = pkg_attributes(purge = True))
+[pkg_tar(name = n + "_tar", srcs = [n]) for n in ["moved", "purged"]]
+[pkg_deb(name = n + "_deb", data = n + "_tar", package = n, version = "1", maintainer = "T", description = "d") for n in ["moved", "purged"]]
 `,
   );
   const { stderr } = buildFails("//system/bad:all");
   for (const message of [/app.conf is no unit/, /user = "a b" cannot name an account/, /home = "\/a b" may hold only/])
     assert.match(stderr, message);
+  for (const name of ["moved", "purged"]) assert.match(stderr, new RegExp(`:${name}, but a finished tar cannot`));
 });
