@@ -3,6 +3,7 @@
 load("@bazel_skylib//lib:paths.bzl", "paths")
 load(":origins.bzl", "DEPENDENCIES", "REST", "RUNTIME", "STORE", "is_stored")
 load(":program.bzl", "import_roots")
+load(":runfiles.bzl", "link")
 
 _MODULES = "/node_modules/"
 
@@ -63,6 +64,16 @@ def flat_layout(ctx, app):
             layout.files[layer][place] = file
         else:
             layout.rivals.append((placed[place], place, file))
+    libraries = [place for place in placed if place.startswith("_solib_")]
+    for place in libraries:
+        # For a module that has moved away from the build's libraries. Lambda's loader looks there.
+        if "lib/" + paths.basename(place) not in placed:
+            link(layout, "lib/" + paths.basename(place), place)
     if app.executable and not app.language:
-        layout.programs[app.executable.basename] = app.executable
+        # A program finds those libraries by its own path in the repository.
+        name = app.executable.basename
+        place = app.executable.short_path if libraries and not app.executable.short_path.startswith("../") else name
+        layout.programs[place] = app.executable
+        if place != name:
+            link(layout, name, place)
     return layout

@@ -20,7 +20,8 @@ def _way_between(directory, path):
         shared += 1
     return "/".join([".."] * (len(up) - shared) + down[shared:]) or "."
 
-def _link(layout, path, target):
+def link(layout, path, target):
+    """Adds a relative symlink. Both paths start at the application's directory."""
     layout.links[path] = _way_between(paths.dirname(path), target)
 
 def _script(ctx, name, **settings):
@@ -36,7 +37,7 @@ def _add_aliases(layout, app, homes):
             homes[file] = own if own != file.short_path and own not in app.files and own not in app.aliases else path
             layout.files[app.layer_of(file)][ROOT + "/" + homes[file]] = file
         if homes[file] != path:
-            _link(layout, ROOT + "/" + path, ROOT + "/" + homes[file])
+            link(layout, ROOT + "/" + path, ROOT + "/" + homes[file])
 
 def _add_empty_files(layout, app, kept):
     """Python's `__init__.py` files. One that outlived its package would hide the system's copy of it."""
@@ -79,7 +80,7 @@ def runfiles_layout(ctx, app):
     if not hasattr(program, "is_symlink"):
         for repository in {path.partition("/")[0]: None for path in homes.values() if "/" in path}:
             if repository != ctx.workspace_name:
-                _link(layout, "{}/{}/external/{}".format(ROOT, ctx.workspace_name, repository), ROOT + "/" + repository)
+                link(layout, "{}/{}/external/{}".format(ROOT, ctx.workspace_name, repository), ROOT + "/" + repository)
 
     python = None
     for path, file in app.interpreters.items():
@@ -94,25 +95,25 @@ def runfiles_layout(ctx, app):
 
     # rules_python's launcher asks the system for python3, also when it brings its own.
     if python:
-        _link(layout, _BEHIND + "/python3", python)
+        link(layout, _BEHIND + "/python3", python)
     name = program.basename
     place = name
     if env or python:
         place = _BEHIND + "/" + name
         layout.scripts[name] = _script(ctx, "launcher", way = ".", directory = app.directory, program = place, env = env, tools = python and _BEHIND)
     for path in (name, place):
-        if path + ".runfiles" != ROOT:
-            _link(layout, path + ".runfiles", ROOT)
+        if path + ".runfiles" != ROOT and (homes or app.repo_mapping):
+            link(layout, path + ".runfiles", ROOT)
 
     # A program finds the build's libraries by its own path among the runfiles.
     inside = homes.get(program) and ROOT + "/" + homes[program]
     if inside and any(["/_solib_" in path for path in app.files]):
         layout.programs[inside] = program
-        _link(layout, place, inside)
+        link(layout, place, inside)
     else:
         layout.programs[place] = program
         if inside:
-            _link(layout, inside, place)
+            link(layout, inside, place)
 
     if app.command:
         way = _way_between(paths.dirname(app.command), app.directory)

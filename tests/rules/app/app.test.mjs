@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { asUser, filesIn, LOADS, opened, runAsUser, sharedNode, USER } from "../../support/apps.mjs";
 import { entriesOf, extract, newDirectory } from "../../support/archives.mjs";
+import { bazelRun } from "../../support/bazel.mjs";
 import { defineCases } from "../../support/cases.mjs";
 
 const { builds, fails } = defineCases("app");
@@ -241,6 +242,16 @@ builds(
     assert.deepEqual(filesIn(join(output(), "../layers.runtime.tar")), ["app/app.runfiles/_main/apps/lib/words.py"]);
   },
 );
+
+builds("pkg_install installs it", `${app('src = "//apps:server"')}
+  pkg_app(name = "web", src = "//apps:web", directory = "web")
+  pkg_install(name = "install", srcs = [":app", ":web"])`, ({ output }) => {
+  const root = opened(newDirectory());
+  const { status, stderr } = bazelRun(`//app/${basename(dirname(output()))}:install`, ["--destdir", root]);
+  assert.equal(status, 0, stderr);
+  assert.equal(runAsUser(join(root, "app/server"), ["0"]), served("packed"));
+  assert.equal(runAsUser(join(root, "web/web"), [], { env: { SYSTEM_NODE: sharedNode() } }), "a b own from the data\n");
+});
 
 const RIVALS = 'py_library(name = "both", deps = ["@pypi//beta", "@pypi//rival"])';
 builds(

@@ -24,6 +24,18 @@ const WAYS = {
   tar: `tar(name = "t", srcs = [PROGRAM], mutate = mutate(strip_prefix = "layout/programs", package_dir = "opt"))`,
 };
 
+builds(
+  "a native program finds its libraries in a flat layout",
+  `load("@rules_pkg_worker//rules:defs.bzl", "pkg_app")
+  pkg_app(name = "app", src = "//layout/programs:cc_reader", layout = "flat")
+  pkg_zip(name = "t", srcs = [":app"])`,
+  ({ output }) => {
+    const root = opened(extract(output()));
+    assert.equal(runAsUser(join(root, "cc_reader"), [], { env: { RUNFILES_DIR: root } }), "");
+    assert.ok(fs.readdirSync(join(root, "lib")).some((name) => fs.existsSync(join(root, "lib", name))));
+  },
+);
+
 for (const program of ["cc_reader", "py_reader"]) {
   for (const [way, starlark] of Object.entries(WAYS)) {
     builds(
