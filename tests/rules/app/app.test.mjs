@@ -243,15 +243,22 @@ builds(
   },
 );
 
-builds("pkg_install installs it", `${app('src = "//apps:server"')}
+builds(
+  "pkg_install installs it",
+  `${app('src = "//apps:server"')}
   pkg_app(name = "web", src = "//apps:web", directory = "web")
-  pkg_install(name = "install", srcs = [":app", ":web"])`, ({ output }) => {
-  const root = opened(newDirectory());
-  const { status, stderr } = bazelRun(`//app/${basename(dirname(output()))}:install`, ["--destdir", root]);
-  assert.equal(status, 0, stderr);
-  assert.equal(runAsUser(join(root, "app/server"), ["0"]), served("packed"));
-  assert.equal(runAsUser(join(root, "web/web"), [], { env: { SYSTEM_NODE: sharedNode() } }), "a b own from the data\n");
-});
+  pkg_install(name = "install", srcs = [":app", ":web"])`,
+  ({ output }) => {
+    const root = opened(newDirectory());
+    const { status, stderr } = bazelRun(`//app/${basename(dirname(output()))}:install`, ["--destdir", root]);
+    assert.equal(status, 0, stderr);
+    assert.equal(runAsUser(join(root, "app/server"), ["0"]), served("packed"));
+    assert.equal(
+      runAsUser(join(root, "web/web"), [], { env: { SYSTEM_NODE: sharedNode() } }),
+      "a b own from the data\n",
+    );
+  },
+);
 
 const RIVALS = 'py_library(name = "both", deps = ["@pypi//beta", "@pypi//rival"])';
 builds(
