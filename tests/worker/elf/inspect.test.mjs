@@ -64,3 +64,9 @@ test("an object file has no linking, and a note that is cut short gives no build
   assert.equal(inspect(bytes).linking.buildId, undefined);
   assert.deepEqual(inspect(bytes.subarray(0, 1000)), { format: "ELF", isDamaged: true });
 });
+
+test("a file without sections hides how it links, unless it is static", () => {
+  shell(root, "gcc -static main.c -o static");
+  const hides = (name) => inspect(read(name).fill(0, 40, 48).fill(0, 60, 64)).hidesLinking;
+  assert.deepEqual([hides("app"), hides("static"), inspect(read("app")).hidesLinking], [true, false, false]);
+});

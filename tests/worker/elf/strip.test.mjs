@@ -86,12 +86,21 @@ test("a file that stripping could break says why it stays", () => {
   const bytes = fs.readFileSync(at("app"));
   fs.writeFileSync(at("cut"), bytes.subarray(0, -100));
   fs.writeFileSync(at("padded"), Buffer.concat([bytes, Buffer.alloc(1 << 17)]));
+  const [, index] = /\[ *(\d+)\] \.comment/.exec(shell(root, "readelf -SW app"));
+  const row = Number(bytes.readBigUInt64LE(40)) + 64 * Number(index);
+  for (const [name, type] of [
+    ["grouped", 17],
+    ["indexed", 18],
+  ])
+    fs.writeFileSync(at(name), Buffer.from(bytes).fill(type, row + 4, row + 5));
   fs.writeFileSync(at("sectionless"), bytes.fill(0, 40, 48).fill(0, 60, 64));
   const reasons = {
     object: "it is no program or library",
     appended: "data has been appended to it",
     padded: "data has been appended to it",
     "only-debug": "it is a debug file",
+    grouped: "its sections are of an unusual kind",
+    indexed: "its sections are of an unusual kind",
     cut: "it is a damaged ELF file",
     sectionless: "it has no table of sections",
   };
