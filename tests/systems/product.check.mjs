@@ -21,16 +21,16 @@ const find = (pattern) => fs.globSync(join(folder, pattern));
 test("the distributions' linters pass it", () => {
   // That tag is for uploads to Debian itself.
   const flags = ["--fail-on", "error,warning", "--suppress-tags", "initial-upload-closes-no-bugs"];
-  const lintian = attempt("lintian", [...flags, ...find("*1.0.0*.changes")]);
+  const lintian = attempt("lintian", [...flags, ...find("*1.0.0*amd64.changes")]);
   assert.deepEqual([lintian.status, lintian.stdout], [0, ""]);
   const errors = attempt("rpmlint", find("*1.0.0*.rpm")).stdout.match(/(?<= E: )\S+/g);
-  // The linker has left out the old kind of hash table, as it does for Debian's own libraries.
-  assert.deepEqual([...new Set(errors)].sort(), ["missing-hash-section", "no-signature"]);
+  // rpmlint says the same of rpmbuild's packages: of what the linker leaves out, and of a %license beside a library.
+  assert.deepEqual([...new Set(errors)].sort(), ["missing-hash-section", "no-signature", "outside-libdir-files"]);
 });
 
 const MANAGERS = {
   deb: "put() { dpkg -i /packages/*_$1-1_amd64.deb; }; drop() { dpkg --purge libtally1 libtally-dev tally tallyd; }",
-  rpm: `put() { rpm -U --nodeps /packages/*-$1-1.x86_64.rpm; }; drop() { rpm -e tally-libs tally-devel tally tallyd; }
+  rpm: `put() { rpm -U --nodeps /packages/*-$1-1.x86_64.rpm; }; drop() { rpm -e libtally1 libtally-devel tally tallyd; }
     echo /usr/lib64 > /etc/ld.so.conf.d/lib64.conf; export PKG_CONFIG_PATH=/usr/lib64/pkgconfig`,
 };
 
