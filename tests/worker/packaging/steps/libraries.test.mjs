@@ -217,6 +217,26 @@ test("relocating keeps links and search paths right", async () => {
   );
 });
 
+test("two files that relocating puts at one path get a warning, and the top directory keeps its mode", async () => {
+  await assert.rejects(
+    buildTar([line("usr/bin/a", "one.c"), line("usr/sbin/a", "two.c")]),
+    /"top\/bin\/a" comes from both/,
+  );
+  const top = { type: "dir", dest: "", origin: "//:it", attributes: { mode: "0700" } };
+  assert.match(run("tar", ["-tvf", await buildTar([top, line("usr/bin/a", "one.c")])]), /^drwx------ .* top\/\n/);
+});
+
+test("in a project, plain files find each other, and a library that nothing needs is still left out", async () => {
+  const lines = [line("usr/bin/a", "uses_one", undefined, { mode: "0755" }), line("usr/lib/libone.so.1", "libone.so")];
+  assert.equal(attempt(`${extract(await buildTar(lines, { project: "p" }))}/top/bin/a`, []).status, 7);
+  const offered = [program("uses_one"), bundled("libone.so.1.2"), bundled("libtwo.so")];
+  assert.deepEqual(namesIn(await buildDeb({ ...AMD64, project: "p" }, offered)).sort(), [
+    "libone.so.1 -> libone.so.1.2",
+    "libone.so.1.2",
+    "uses_one",
+  ]);
+});
+
 test("a .pc file follows its directories", async () => {
   const pc = (libdir) =>
     line(`${libdir}/pkgconfig/one.pc`, "one.pc.in", { kind: "pkgconfig", library: "l", requires: [] }, { stamp: true });
