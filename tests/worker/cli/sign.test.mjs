@@ -155,6 +155,8 @@ test("a changes file is signed as text, or there is a warning", (context) => {
     gpg("--verify", "signed/app.changes");
     gpg("--verify", "signed/SHA256SUMS.asc", "signed/SHA256SUMS");
   }
+  const asText = pkgWorker(cwd, ["sign", "--sign-command", `${start} -t -b`, "--output=text.rpm", unsigned]);
+  assert.match(asText.stderr, /signed the bytes as text; leave out --textmode/);
 });
 
 test("a command can ask for a passphrase at the terminal", async (context) => {
