@@ -26,7 +26,7 @@ const FORMATS = {
   "zstd rpm": ["rpm", { ...PACKAGERS.rpm[1], binary_payload_compression: "w3.zstdio" }],
 };
 const DEFLATED = ["tar.gz", "zip", "deb", "rpm", "layer", "wheel"];
-const [LARGE, MEDIUM] = [prose(2.5 * MIB + 3, 1), prose(40_001, 2)];
+const [LARGE, MEDIUM] = [prose(2.5 * MIB + 3, 1), prose(70_001, 2)];
 
 const cold = new Runtime({ inlineBytes: Infinity });
 const warm = new Runtime({ threads: 2, cache: new Cache(64 * MIB), inlineBytes: 0 });
@@ -130,13 +130,14 @@ test("a program that keeps changing is hashed once, and whole only when it stays
 
 test("a zstd deb and rpm share their slices, and dpkg and rpm read them", async (context) => {
   const [root, workSince] = [newRoot(), watch(context)];
+  fs.appendFileSync(join(root, "large"), LARGE);
   const inputs = lay(root, "v", ["large", "small"]);
   const compressed = [];
   for (const format of ["tar.zst", "zstd deb", "zstd rpm"]) {
     await assertAsCold(root, format, await pack(warm, root, format, { inputs }));
     compressed.push(workSince().compressed);
   }
-  assert.deepEqual(compressed, [2, 2, 0]);
+  assert.deepEqual(compressed, [3, 2, 0]);
   dpkgDeb("--extract", join(root, "warm/zstd deb"), join(root, "unpacked"));
   run(
     "bash",
@@ -188,7 +189,7 @@ for (const ending of ["fails", "is cancelled"]) {
 
 test("edits, moves, stamps and cancellations never give several formats at once another byte", async () => {
   warm.cache.clear();
-  const project = new Project([1.3 * MIB, 70_000, 40_000, 32_768, 32_767, ...Array(12).fill(9000)].map(Math.floor));
+  const project = new Project([1.3 * MIB, 90_000, 70_000, 65_536, 65_535, ...Array(12).fill(9000)].map(Math.floor));
   const some = fc.shuffledSubarray(Object.keys(FORMATS), { minLength: 4, maxLength: 4 });
   const rounds = fc.sample(fc.tuple(step, some), { seed: 1, numRuns: 12 * Number(process.env.FUZZ_SCALE ?? 1) });
   let hits = 0;

@@ -9,6 +9,8 @@ import { createFrameJoiner, encodeBlocks } from "./frame.ts";
 
 const MAGIC = Buffer.from("28b52ffd", "hex");
 const RUN_BLOCK = 1;
+/** Shorter chunks would make a payload over 1% larger than libzstd's own threads do, whose jobs overlap. */
+const LEAST_JOINED_BYTES = 4 * MIB;
 
 function requireZstd(): void {
   if (typeof zlib.zstdCompressSync === "function") return;
@@ -23,7 +25,7 @@ export function createEncoder(level: number, { singleFrame }: Compression): Enco
   if (singleFrame) {
     const windowLog = Math.log2(chunkBytes);
     return {
-      chunkBytes,
+      chunkBytes: Math.max(chunkBytes, LEAST_JOINED_BYTES),
       worthCaching: true,
       encodeChunk: async (raw) => ({ bytes: await encodeBlocks(raw, level, windowLog), rawSize: raw.length, check: 0 }),
       createJoiner: (sink) => createFrameJoiner(sink, windowLog),

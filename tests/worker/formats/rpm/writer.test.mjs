@@ -62,7 +62,7 @@ test("a warm worker redoes few chunks after a file is added, and writes what a c
     const [, hits, misses] = /cache chunks: (\d+) hits, (\d+) misses/.exec(
       await packOn(warm, ["added", ...names], "warm.rpm"),
     );
-    assert.ok(hits >= 6 && misses <= 3, `${hits} hits, ${misses} misses`);
+    assert.ok(hits >= 6 && misses <= 2, `${hits} hits, ${misses} misses`);
     await packOn(cold, ["added", ...names], "cold.rpm");
   } finally {
     await Promise.all([warm.close(), cold.close()]);
