@@ -2,8 +2,8 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { filesBelow, writeFile } from "./corpus.mjs";
-import { secondsOf, settleDisk, sideBySide } from "./measure.mjs";
-import { LEVEL_6, faster, leaner, within } from "./report.mjs";
+import { run, secondsOf, settleDisk, sideBySide } from "./measure.mjs";
+import { LEVEL_6, faster, leaner, takes, within } from "./report.mjs";
 import { AT_LEVEL_6 } from "./stage.mjs";
 
 const LOADS = {
@@ -15,6 +15,9 @@ const LEVEL_6_FLAGS = Object.entries(AT_LEVEL_6).map(([name, value]) => `--actio
 const SMALL_TARGETS = 500;
 const FILES_PER_TARGET = 10;
 const SHARING_TARGETS = 200;
+const PLAIN_TARGETS = 1500;
+/** The release before tars had debug files and the names of platforms. */
+const EARLIER_RELEASE = "d4d65d1";
 const RUNFILES = 20_000;
 /** Bazel's JIT and the workers need a few builds to warm up. */
 const WARM_UP_BUILDS = 3;
@@ -88,6 +91,53 @@ export async function whole({ bazel, samples }) {
   const { ours } = await sideBySide(samples, { ours: afterEdit("our") });
   const { peer } = await sideBySide(Math.min(samples, 3), { peer: afterEdit("peer") });
   return [faster("`bazel build` of the tree's `.tar.gz`, one file changed", ours, LEVEL_6, peer, 10)];
+}
+
+/** A program of real libraries, whose code and data all move with each link. The link is part of both sides' time. */
+export async function release({ bazel, samples }) {
+  const path = `--action_env=PATH=${process.env.BENCHMARK_PEERS}/bin:${process.env.PATH}`;
+  let links = 0;
+  const relinked = (target) => () => {
+    const filler = `.fill ${5000 * ++links}, 1, 0`;
+    const source = `asm(".text; ${filler}; .section .rodata; ${filler}");\nint main() {}\n`;
+    writeFile(join(bazel.workspace, "relink/main.cc"), source);
+    settleDisk();
+    return secondsOf(() => bazel.run("build", path, `//relink:${target}`));
+  };
+  await relinked("peers")();
+  for (const _ of range(WARM_UP_BUILDS)) await relinked("ours")();
+  const times = await sideBySide(samples, { ours: relinked("ours"), peers: relinked("peers"), link: relinked("link") });
+  const { size } = fs.statSync(join(bazel.workspace, "bazel-bin/relink/root/usr/bin/app"));
+  const work = `\`bazel build\` of a relinked program of ${Math.round(size / 1e6)} MB, to four formats`;
+  return [faster(work, times.ours, "nfpm, objcopy, tar and pigz", times.peers, 1), takes("The link alone", times.link)];
+}
+
+/** Loading and analysis of plain targets, beside an earlier release of these rules under another module name. */
+export async function targets({ bazel, scratch, samples }) {
+  const earlier = join(scratch, "earlier");
+  const unpack = 'mkdir "$1" && git archive "$0" | tar -x -C "$1"';
+  run(["sh", "-c", unpack, EARLIER_RELEASE, earlier], { cwd: join(import.meta.dirname, "../..") });
+  const [itsModule, ourModule] = [earlier, bazel.workspace].map((folder) => join(folder, "MODULE.bazel"));
+  const renamed = fs.readFileSync(itsModule, "utf8").replace(/name = "rules_pkg_worker"/, 'name = "earlier", repo_$&');
+  fs.writeFileSync(itsModule, renamed);
+  const usual = fs.readFileSync(ourModule, "utf8");
+  const dependency = `bazel_dep(name = "earlier")\nlocal_path_override(module_name = "earlier", path = "${earlier}")\n`;
+  fs.writeFileSync(ourModule, usual + dependency);
+
+  let rounds = 0;
+  const analyse = (module) => () => {
+    const prefix = `t${rounds++}_`;
+    const target = (index) => `pkg_tar(name = "${prefix}${index}", srcs = ["a${index}", "b${index}"], extension = "tar.gz")`;
+    const lines = [`load("@${module}//rules:defs.bzl", "pkg_tar")`, ...range(PLAIN_TARGETS).map(target)];
+    writeFile(join(bazel.workspace, "plain/BUILD.bazel"), lines.join("\n"));
+    return secondsOf(() => bazel.run("build", "--nobuild", "//plain:all"));
+  };
+  const contenders = { ours: analyse("rules_pkg_worker"), earlier: analyse("earlier") };
+  await sideBySide(WARM_UP_BUILDS, contenders);
+  const times = await sideBySide(samples, contenders);
+  fs.writeFileSync(ourModule, usual);
+  const work = `Analysis of ${PLAIN_TARGETS.toLocaleString("en")} \`pkg_tar\` targets`;
+  return [within(work, times.ours, `our release ${EARLIER_RELEASE}`, times.earlier, 1)];
 }
 
 export async function sbom({ bazel, samples }) {

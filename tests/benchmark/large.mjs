@@ -162,7 +162,7 @@ export async function wheel(context) {
   });
   run(["rm", "-rf", "large", "out"], { cwd: scratch });
   return [
-    faster("Wheel of 520 MB of libraries, one file changed", times.edited, "Python's zipfile", times.peer, 50),
+    faster("Wheel of 520 MB of libraries, one file changed", times.edited, "the same, cold", times.cold, 15),
     faster("Wheel of 520 MB of libraries, cold", times.cold, "Python's zipfile", times.peer, 5),
   ];
 }

@@ -6,25 +6,33 @@ import { parseArgs } from "node:util";
 import * as actions from "./actions.mjs";
 import { app } from "./app.mjs";
 import { Bazel } from "./bazel.mjs";
-import { analysis, nested, sbom, small, whole } from "./builds.mjs";
+import { analysis, nested, release, sbom, small, targets, whole } from "./builds.mjs";
 import { chartOf } from "./chart.mjs";
-import { fetchCorpus, filesBelow, writeFile } from "./corpus.mjs";
+import { fetchCorpus, filesBelow } from "./corpus.mjs";
+import { encoders } from "./encoders.mjs";
 import { extract, fresh, merge, strip } from "./fresh.mjs";
 import { large, lasting, wheel } from "./large.mjs";
 import { run } from "./measure.mjs";
 import { tableOf } from "./report.mjs";
 import { nativeWheel } from "./native-wheel.mjs";
+import { levels, released, relinked, threads } from "./reuse.mjs";
 import { growth, memory, oneshot } from "./scale.mjs";
 
 const { gzip, second, zip, tar, zstd, binary, installers, mtree, copy, layers } = actions;
 const GROUPS = {
   whole,
+  release,
+  relinked,
+  released,
+  threads,
+  levels,
   gzip,
   second,
   zip,
   tar,
   zstd,
   binary,
+  encoders,
   installers,
   mtree,
   copy,
@@ -42,13 +50,16 @@ const GROUPS = {
   nested,
   small,
   analysis,
+  targets,
   oneshot,
   growth,
   memory,
 };
-/** The rows that open the page. */
-const HEADLINE =
-  /^(?:`bazel build` of the|Tree to `\.(?:deb|rpm)`|Tree to `\.tar\.gz`|Wheel|1\.2 GB to `\.tar\.gz`, one)/;
+/** The rows that open the page. Both sides of each do the same job from the same start. */
+const HEADLINE = /^(?:`bazel build` of (?:the|a relinked)|(?:Tree to `\.(?:deb|rpm|tar\.gz)`|Wheel of 520 MB of libraries), cold)/;
+/** The published rows, by group. */
+const PUBLISHED = join(import.meta.dirname, "figures.json");
+const COSTS_HEADING = "## What an edit costs\n\nThese are the worker's processor times, summed over its threads.";
 const DOCS = join(import.meta.dirname, "../../docs");
 const FIGURES = /(?<=<!-- Written by tools\/bench --publish\. -->\n)[^]*(?=<!-- End of the figures\. -->)/;
 
@@ -87,15 +98,25 @@ const scratch = join(options.folder, "scratch");
 const emptyScratch = () => run(["sh", "-c", 'chmod -fR u+w "$0"; rm -rf "$0" && mkdir -p "$0"', scratch]);
 emptyScratch();
 const corpus = fetchCorpus(join(options.folder, "corpus"));
-const context = { samples, scratch, corpus, bazel: new Bazel(options.folder, corpus) };
-const savedRows = (name) => join(options.folder, "rows", `${name}.json`);
+let bazel;
+const context = {
+  samples,
+  scratch,
+  corpus,
+  get bazel() {
+    return (bazel ??= new Bazel(options.folder, corpus));
+  },
+};
 
-/** Every group's latest rows, so that one group can be measured again without the others. */
-function publish() {
-  const missing = Object.keys(GROUPS).filter((name) => !fs.existsSync(savedRows(name)));
-  if (missing.length > 0) throw new Error(`measure these groups before publishing: ${missing.join(" ")}`);
-  const rows = Object.keys(GROUPS).flatMap((name) => JSON.parse(fs.readFileSync(savedRows(name))));
-  const [headline, others] = [true, false].map((wanted) => rows.filter(({ work }) => HEADLINE.test(work) === wanted));
+/** Replaces the rows of one group, and leaves the others as they were published. */
+function publish(group, measured) {
+  const groups = { ...JSON.parse(fs.readFileSync(PUBLISHED)), [group]: measured };
+  const names = Object.keys(GROUPS).filter((name) => name in groups);
+  const listOf = (name) => groups[name].map((row) => `    ${JSON.stringify(row)}`).join(",\n");
+  fs.writeFileSync(PUBLISHED, `{\n${names.map((name) => `  "${name}": [\n${listOf(name)}\n  ]`).join(",\n")}\n}\n`);
+  const rows = names.flatMap((name) => groups[name]);
+  const sectionOf = ({ work, isProcessorTime }) => (isProcessorTime ? "costs" : HEADLINE.test(work) ? "headline" : "others");
+  const { headline, costs, others } = Object.groupBy(rows, sectionOf);
   const figures = `
 ${tableOf(headline, { withTargets: false })}
 
@@ -103,7 +124,7 @@ ${tableOf(headline, { withTargets: false })}
 
 ${describeRun(corpus)}
 
-## More figures
+${costs ? `${COSTS_HEADING}\n\n${tableOf(costs, { withTargets: false })}\n\n` : ""}## More figures
 
 ${tableOf(others, { withTargets: false })}
 
@@ -121,12 +142,11 @@ try {
     const measured = await measure(context);
     for (const { work, peer, cells } of measured)
       console.error(`  ${work}: ${cells[0]}; ${peer} ${cells[1]}; ${cells[2]}`);
-    writeFile(savedRows(name), JSON.stringify(measured));
+    if (options.publish) publish(name, measured);
     rows.push(...measured);
   }
   console.log(`${describeRun(corpus)}\n\n${tableOf(rows, { withTargets: true })}`);
-  if (options.publish) publish();
 } finally {
-  context.bazel.run("shutdown");
+  bazel?.run("shutdown");
   emptyScratch();
 }
