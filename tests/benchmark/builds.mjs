@@ -127,7 +127,8 @@ export async function targets({ bazel, scratch, samples }) {
   let rounds = 0;
   const analyse = (module) => () => {
     const prefix = `t${rounds++}_`;
-    const target = (index) => `pkg_tar(name = "${prefix}${index}", srcs = ["a${index}", "b${index}"], extension = "tar.gz")`;
+    const target = (index) =>
+      `pkg_tar(name = "${prefix}${index}", srcs = ["a${index}", "b${index}"], extension = "tar.gz")`;
     const lines = [`load("@${module}//rules:defs.bzl", "pkg_tar")`, ...range(PLAIN_TARGETS).map(target)];
     writeFile(join(bazel.workspace, "plain/BUILD.bazel"), lines.join("\n"));
     return secondsOf(() => bazel.run("build", "--nobuild", "//plain:all"));

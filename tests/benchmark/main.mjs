@@ -56,7 +56,8 @@ const GROUPS = {
   memory,
 };
 /** The rows that open the page. Both sides of each do the same job from the same start. */
-const HEADLINE = /^(?:`bazel build` of (?:the|a relinked)|(?:Tree to `\.(?:deb|rpm|tar\.gz)`|Wheel of 520 MB of libraries), cold)/;
+const HEADLINE =
+  /^(?:`bazel build` of (?:the|a relinked)|(?:Tree to `\.(?:deb|rpm|tar\.gz)`|Wheel of 520 MB of libraries), cold)/;
 /** The published rows, by group. */
 const PUBLISHED = join(import.meta.dirname, "figures.json");
 const COSTS_HEADING = "## What an edit costs\n\nThese are the worker's processor times, summed over its threads.";
@@ -115,7 +116,8 @@ function publish(group, measured) {
   const listOf = (name) => groups[name].map((row) => `    ${JSON.stringify(row)}`).join(",\n");
   fs.writeFileSync(PUBLISHED, `{\n${names.map((name) => `  "${name}": [\n${listOf(name)}\n  ]`).join(",\n")}\n}\n`);
   const rows = names.flatMap((name) => groups[name]);
-  const sectionOf = ({ work, isProcessorTime }) => (isProcessorTime ? "costs" : HEADLINE.test(work) ? "headline" : "others");
+  const sectionOf = ({ work, isProcessorTime }) =>
+    isProcessorTime ? "costs" : HEADLINE.test(work) ? "headline" : "others";
   const { headline, costs, others } = Object.groupBy(rows, sectionOf);
   const figures = `
 ${tableOf(headline, { withTargets: false })}

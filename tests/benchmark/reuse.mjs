@@ -54,7 +54,13 @@ class Project {
     this.write("manifest", lines.map((line) => `${JSON.stringify(line)}\n`).join(""));
     const requests = formats.map((format, index) => {
       const [action, own] = FORMATS[format];
-      const flags = { ...own, ...more, ...(action === "tar" && { mtime: 1_700_000_000 + version }), manifest: "manifest", output: `out${index}` };
+      const flags = {
+        ...own,
+        ...more,
+        ...(action === "tar" && { mtime: 1_700_000_000 + version }),
+        manifest: "manifest",
+        output: `out${index}`,
+      };
       for (const path of [flags.output, "out.changes", "out.json"]) fs.rmSync(join(this.root, path), { force: true });
       const args = actionArgs(action, flags, format);
       return encodeRequest({ id: index + 1, args, inputs: [...this.#inputs.values()], sandboxDir: this.root });
@@ -155,10 +161,12 @@ export async function levels(context) {
   return [
     [1, 0.5, 15],
     [9, 2.5, -2],
-  ].flatMap(([level, time, size]) => [
-    within(`Program at gzip level ${level}`, figures[level], "level 6", figures[6], time),
-    larger("Size of that `.tar.gz`", figures[`size ${level}`], "level 6", figures["size 6"], size),
-  ]).map(inProcessorTime);
+  ]
+    .flatMap(([level, time, size]) => [
+      within(`Program at gzip level ${level}`, figures[level], "level 6", figures[6], time),
+      larger("Size of that `.tar.gz`", figures[`size ${level}`], "level 6", figures["size 6"], size),
+    ])
+    .map(inProcessorTime);
 }
 
 export async function released(context) {
@@ -190,12 +198,20 @@ export async function released(context) {
   });
   run(["rm", "-rf", project.root, twin.root]);
   return [
-      within("Tree to `.tar.gz`, new version and time", times.moved, "the same, cold", times[`cold ${TAR_GZ}`], 0.65),
-      within("Tree to `.zip` after its `.tar.gz`", times.second, "the same, cold", times[`cold ${ZIP}`], 0.65),
-      ...INSTALLED.map((format) =>
-        within(`One line beside the tree, to ${format}`, times[`edit ${format}`], `to ${TAR_GZ}`, times[`edit ${TAR_GZ}`], 2),
+    within("Tree to `.tar.gz`, new version and time", times.moved, "the same, cold", times[`cold ${TAR_GZ}`], 0.65),
+    within("Tree to `.zip` after its `.tar.gz`", times.second, "the same, cold", times[`cold ${ZIP}`], 0.65),
+    ...INSTALLED.map((format) =>
+      within(
+        `One line beside the tree, to ${format}`,
+        times[`edit ${format}`],
+        `to ${TAR_GZ}`,
+        times[`edit ${TAR_GZ}`],
+        2,
       ),
-    ...INSTALLED.slice(0, 2).map((format) => share(`Main thread's share of a cold ${format}`, times[`share ${format}`], 10)),
+    ),
+    ...INSTALLED.slice(0, 2).map((format) =>
+      share(`Main thread's share of a cold ${format}`, times[`share ${format}`], 10),
+    ),
   ].map(inProcessorTime);
 }
 
