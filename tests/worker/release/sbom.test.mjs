@@ -221,3 +221,10 @@ test("a document's identifier follows from its content", () => {
     assert.deepEqual([again === first, other === first], [true, false]);
   }
 });
+
+test("a copyright notice is in both formats", () => {
+  const noted = component("noted", [], { licenses: [{ kinds: [], text: null, copyright: "2020 Ann " }] });
+  const changes = { packages: [{ ...common, dependencies: [] }], components: [noted] };
+  assert.equal(write(formatSpdx, changes).packages[1].copyrightText, "2020 Ann");
+  assert.equal(write(formatCycloneDx, changes).components[0].copyright, "2020 Ann");
+});

@@ -139,3 +139,11 @@ test("a module's name and version are those of its own call", () => {
     Object.values(files),
   );
 });
+
+test("a field that runs over blank lines, or has the wrong type, loses no package", async () => {
+  const found = await foundIn({
+    "a.dist-info/METADATA": "Name: a\nVersion: 1\nSummary: <!--- one\n<!--- two -->\nLicense: \tLGPL\n\t\t Version 2.1\n\n\ttext\n",
+    "b/package.json": '{"name": "b", "version": "2", "licenses": "MIT", "author": [{"name": "Ann"}]}',
+  });
+  assert.deepEqual(found.map(({ purl, license }) => [purl, license]), [["pkg:pypi/a@1", ""], ["pkg:npm/b@2", "MIT"]]);
+});
