@@ -37,7 +37,7 @@ test("a Python distribution is read from each form of its metadata", async () =>
       "Name: c.d\nVersion: 2\nHome-page: https://c\nAuthor: UNKNOWN\nMaintainer: Max\nMaintainer-email: M <m@b.org>\n" +
       "License: A whole text\n  of lines\n=======\nClassifier: License :: OSI Approved :: MIT License\n",
     "lib/e.egg-info": "name: e\nversion: 3\nAuthor: Eve\nLicense: Apache License, Version 2.0\n",
-    "lib/f.egg-info": "Name: f\nVersion: 4\nAuthor-email: f@b.org\nLicense: BSD\n\nLicense-Expression: MIT\n",
+    "lib/f.egg-info": "Name: f\nVersion: 4\nAuthor-email: =?utf-8?q?F=C3=A9?= <f@b.org>\nLicense: BSD\n\nLicense-Expression: MIT\n",
     "lib/h.egg-info":
       "Name: h\nVersion: 5\nLicense: Dual\nClassifier: License :: OSI Approved :: BSD License\n" +
       "Classifier: License :: OSI Approved :: Mozilla Public License 2.0 (MPL 2.0)\n",
@@ -49,7 +49,7 @@ test("a Python distribution is read from each form of its metadata", async () =>
       ["A_b", "pkg:pypi/a-b@1%2Bx", "MIT OR ISC", "https://home", "Ann <a@b.org>"],
       ["c.d", "pkg:pypi/c-d@2", "MIT", "https://c", "M <m@b.org>"],
       ["e", "pkg:pypi/e@3", "Apache-2.0", "", "Eve"],
-      ["f", "pkg:pypi/f@4", "BSD", "", "f@b.org"],
+      ["f", "pkg:pypi/f@4", "BSD", "", "<f@b.org>"],
       ["h", "pkg:pypi/h@5", "BSD License AND MPL-2.0", "", ""],
     ],
   );

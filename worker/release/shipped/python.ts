@@ -8,6 +8,9 @@ import { formatPerson, type ShippedPackage, textOf } from "./package.ts";
 
 export const PYTHON_METADATA = /(?:\.dist-info\/METADATA|[./]egg-info\/PKG-INFO|\.egg-info)$/i;
 
+/** How some tools write a name that is not ASCII. The address then stands for it. */
+const ENCODED_WORD = /=\?\S+\?= */g;
+
 /** The values of the fields with a name. */
 export type FieldsNamed = (name: string) => string[];
 
@@ -30,7 +33,7 @@ export function describeDistribution(all: FieldsNamed): { license: string; url: 
   const first = (name: string): string => all(name)[0] ?? "";
   const home = all("Project-URL").map((one) => /^home[ -]?(?:page)?, *(.*)/i.exec(one)?.[1]);
   const [author, maintainer] = ["Author", "Maintainer"].map((role) =>
-    formatPerson(first(role), first(`${role}-email`)),
+    formatPerson(first(role), first(`${role}-email`).replace(ENCODED_WORD, "")),
   );
   return {
     license: licenseIn(all),
