@@ -148,8 +148,7 @@ export async function sbom({ bazel, samples }) {
   };
   for (const _ of range(WARM_UP_BUILDS)) await afterEdit("our_sbom")();
   const times = await sideBySide(samples, { plain: afterEdit("our_whole"), sbom: afterEdit("our_sbom") });
-  const target = Number((1 + 1 / times.plain).toFixed(1));
-  return [within("`bazel build` of that `.tar.gz` with its SBOM", times.sbom, "without it", times.plain, target)];
+  return [within("`bazel build` of that `.tar.gz` with its SBOM", times.sbom, "without it", times.plain, 1.5)];
 }
 
 export async function analysis({ bazel, samples }) {

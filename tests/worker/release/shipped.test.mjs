@@ -37,7 +37,8 @@ test("a Python distribution is read from each form of its metadata", async () =>
       "Name: c.d\nVersion: 2\nHome-page: https://c\nAuthor: UNKNOWN\nMaintainer: Max\nMaintainer-email: M <m@b.org>\n" +
       "License: A whole text\n  of lines\n=======\nClassifier: License :: OSI Approved :: MIT License\n",
     "lib/e.egg-info": "name: e\nversion: 3\nAuthor: Eve\nLicense: Apache License, Version 2.0\n",
-    "lib/f.egg-info": "Name: f\nVersion: 4\nAuthor-email: =?utf-8?q?F=C3=A9?= <f@b.org>\nLicense: BSD\n\nLicense-Expression: MIT\n",
+    "lib/f.egg-info":
+      "Name: f\nVersion: 4\nAuthor-email: =?utf-8?q?F=C3=A9?= <f@b.org>\nLicense: BSD\n\nLicense-Expression: MIT\n",
     "lib/h.egg-info":
       "Name: h\nVersion: 5\nLicense: Dual\nClassifier: License :: OSI Approved :: BSD License\n" +
       "Classifier: License :: OSI Approved :: Mozilla Public License 2.0 (MPL 2.0)\n",
@@ -142,8 +143,15 @@ test("a module's name and version are those of its own call", () => {
 
 test("a field that runs over blank lines, or has the wrong type, loses no package", async () => {
   const found = await foundIn({
-    "a.dist-info/METADATA": "Name: a\nVersion: 1\nSummary: <!--- one\n<!--- two -->\nLicense: \tLGPL\n\t\t Version 2.1\n\n\ttext\n",
+    "a.dist-info/METADATA":
+      "Name: a\nVersion: 1\nSummary: <!--- one\n<!--- two -->\nLicense: \tLGPL\n\t\t Version 2.1\n\n\ttext\n",
     "b/package.json": '{"name": "b", "version": "2", "licenses": "MIT", "author": [{"name": "Ann"}]}',
   });
-  assert.deepEqual(found.map(({ purl, license }) => [purl, license]), [["pkg:pypi/a@1", ""], ["pkg:npm/b@2", "MIT"]]);
+  assert.deepEqual(
+    found.map(({ purl, license }) => [purl, license]),
+    [
+      ["pkg:pypi/a@1", ""],
+      ["pkg:npm/b@2", "MIT"],
+    ],
+  );
 });
