@@ -70,3 +70,10 @@ test("a file without sections hides how it links, unless it is static", () => {
   const hides = (name) => inspect(read(name).fill(0, 40, 48).fill(0, 60, 64)).hidesLinking;
   assert.deepEqual([hides("app"), hides("static"), inspect(read("app")).hidesLinking], [true, false, false]);
 });
+
+test("a list of versions ends at its last record, whatever count its section gives", () => {
+  const bytes = read("library");
+  const [, index] = /\[ *(\d+)\] \.gnu\.version_d/.exec(shell(root, "readelf -SW library"));
+  bytes.writeUInt32LE(9, Number(bytes.readBigUInt64LE(40)) + 64 * Number(index) + 44);
+  assert.deepEqual(inspect(bytes).linking.defined, inspect(read("library")).linking.defined);
+});

@@ -84,6 +84,17 @@ test("the table of segments moves if what follows it cannot, to where old kernel
   assert.ok(start > 1 << 24 && address === start);
 });
 
+test("the table of segments also moves if its segment ends with it", () => {
+  const layout = "PHDRS { table PT_PHDR PHDRS; head PT_LOAD FILEHDR PHDRS; rest PT_LOAD; dynamic PT_DYNAMIC; }";
+  const sections =
+    ". = SIZEOF_HEADERS; . = ALIGN(4096); .dynsym : { *(.dynsym) } :rest .dynamic : { *(.dynamic) } :rest :dynamic .data : { *(.data) } :rest";
+  fs.writeFileSync(at("alone.ld"), `${layout} SECTIONS { ${sections} }`);
+  shell(root, "ld.lld -shared -z norelro -T alone.ld v.o -o alone.so");
+  edit("alone.so", "grown.so", { soname: NEW_NAME });
+  assert.equal(shell(root, "readelf -lW grown.so 2>&1 > /dev/null"), "");
+  assert.deepEqual(dynamicOf(at("grown.so")), [`(SONAME) [${NEW_NAME}]`]);
+});
+
 test("a file that has grown can grow again, and be stripped, with no copy between", () => {
   link("");
   growBoth();
