@@ -78,7 +78,7 @@ def _check(ctx):
             fail("{}: {} needs rpmbuild, which this pkg_rpm does not run. {}.".format(ctx.label, name, advice))
     for name in ("license", "summary"):
         if not getattr(ctx.attr, name):
-            fail("{}: set {}".format(ctx.label, name))
+            fail("{}: set {}{}".format(ctx.label, name, ", here or in the project" if ctx.attr.project and name == "license" else ""))
     _check_forms(ctx, ["description", "release", "version"], required = True)
     _check_forms(ctx, ["source_date_epoch"] + SCRIPTLET_ATTRS.keys())
 

@@ -141,7 +141,7 @@ def _component_rpm_impl(ctx):
     described = _describe(ctx, "rpm")
     own, relations = described.own, dict(described.relations)
     values = _merged(ctx, described, "rpm", {
-        "architecture": "noarch" if described.is_for_all else "",
+        "architecture": "noarch" if described.is_for_all else "auto",
         "auto_dependencies": own.attr["auto_dependencies"],
         "description": described.text,
         "group": _categories(own)[1],

@@ -15,11 +15,15 @@ _LibraryInfo = provider(doc = "What the files for developers need to know of the
 # rpm would leave `include/<project>` behind.
 _DEVELOPERS = {"mode": "0644", "owned": True}
 
-def _shared_object(ctx):
-    runfiles = ctx.attr.src[DefaultInfo].default_runfiles
+_ImportedInfo = provider(doc = "The shared library of a `cc_import`, which has no files of its own.", fields = ["files"])
 
-    # A `cc_import` has its library only among its runfiles.
-    offered = ctx.files.src or (runfiles.files.to_list() if runfiles else [])
+def _imported_impl(_, ctx):
+    return [_ImportedInfo(files = getattr(ctx.rule.files, "shared_library", []))]
+
+_imported = aspect(implementation = _imported_impl)
+
+def _shared_object(ctx):
+    offered = ctx.files.src or (ctx.attr.src[_ImportedInfo].files if _ImportedInfo in ctx.attr.src else [])
     files = sorted([file for file in offered if is_library_name(file.basename)], key = lambda file: len(file.basename))
 
     # A prebuilt one often comes with its links.
@@ -46,7 +50,7 @@ pkg_library = rule(
     attrs = PACKAGE_VARIABLES_ATTRS | {
         "attributes": attr.string(doc = "From `pkg_attributes`. The mode defaults to 0755 in an rpm, and to 0644 elsewhere.", default = "{}"),
         "libdir": attr.string(doc = "The library's directory. The default is where each format's system keeps libraries.", default = "%{_libdir}"),
-        "src": attr.label(doc = "A `cc_shared_library`, or a linked or prebuilt shared object.", mandatory = True, allow_files = True),
+        "src": attr.label(doc = "A `cc_shared_library`, a `cc_import`, or a linked or prebuilt shared object.", mandatory = True, allow_files = True, aspects = [_imported]),
     },
     provides = [PackageFilegroupInfo],
 )
