@@ -72,7 +72,7 @@ function contentOf(request: Request, { source, path, knownAs }: Asset, assets: r
   const renames = renamesFor(source, assets);
   const rename = (_: string, key: string, name: string): string =>
     key + JSON.stringify(renames.get(JSON.parse(name) as string) ?? JSON.parse(name));
-  return contentFrom(request.disk.readText(path).replace(/("packageFileName": )(".*")/g, rename));
+  return contentFrom(request.disk.readText(path).replace(/("packageFileName":\s*)("(?:[^"\\]|\\.)*")/g, rename));
 }
 
 function changesItems(request: Request, sources: readonly Source[], assets: readonly Asset[]): Item[] {
