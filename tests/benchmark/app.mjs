@@ -62,7 +62,8 @@ function edits({ bazel, corpus, samples }) {
   let bytes = 0;
   function fill(runtime, packages) {
     fs.copyFileSync(corpus.binary, join(runtime, "bin/python3"));
-    run(["cp", "-r", corpus.tree, packages]);
+    run(["cp", "-r", join(corpus.tree, "typescript"), join(runtime, "lib")]);
+    run(["cp", "-r", corpus.second, packages]);
     const files = [runtime, packages].flatMap((root) => filesBelow(root, "").map((path) => join(root, path)));
     bytes = files.reduce((sum, path) => sum + fs.statSync(path).size, 0);
   }

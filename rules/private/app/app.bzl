@@ -56,7 +56,7 @@ def _gather(ctx, directory, excluded):
     aliases = {path: file for path, file in aliases.items() if path not in files}
 
     named = {file.short_path: None for file in ctx.files.runtime}
-    interpreters = {path: file for path, file in files.items() if interpreter_name(file) and file != executable}
+    interpreters = {path: file for path, file in files.items() if ("/bin/" in path or path.count("/") == 1) and interpreter_name(file) and file != executable}
     if ctx.attr.runtime:
         interpreters = {path: file for path, file in interpreters.items() if file.short_path in named}
     prefixes = () if ctx.attr.runtime else runtime_prefixes(interpreters.values(), ctx.attr.src.label)

@@ -57,7 +57,7 @@ def language_of(target, files):
 
 def holds_js_binary(files):
     """Whether some runfiles, by path, have the wrapper of `node` that rules_js gives each program."""
-    return any([path.endswith("_node_bin/node") for path in files])
+    return "_node_bin/node\n" in "\n".join(files) + "\n"
 
 def environment_of(target, files, workspace_name):
     """A target's `env`, for `launcher_script`.

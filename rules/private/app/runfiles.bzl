@@ -107,7 +107,7 @@ def runfiles_layout(ctx, app):
 
     # A program finds the build's libraries by its own path among the runfiles.
     inside = homes.get(program) and ROOT + "/" + homes[program]
-    if inside and any(["/_solib_" in path for path in app.files]):
+    if inside and "/_solib_" in "\n".join(app.files):
         layout.programs[inside] = program
         link(layout, place, inside)
     else:
