@@ -7,18 +7,25 @@ _ImportsInfo = provider(doc = "Python's import roots, as paths among the runfile
 
 _PATH_FUNCTIONS = ["$(location", "$(rootpath"]
 
+def _expanded(ctx, env):
+    """Bazel 7's own rules, such as sh_binary, return no `RunEnvironmentInfo`."""
+    attr = ctx.rule.attr
+    known = {dep.label: dep for name in ("data", "deps", "srcs") for dep in getattr(attr, name, None) or []}
+    variables = {}
+    for toolchain in getattr(attr, "toolchains", None) or []:
+        variables |= toolchain[platform_common.TemplateVariableInfo].variables if platform_common.TemplateVariableInfo in toolchain else {}
+    return {
+        name: ctx.expand_make_variables("env", ctx.expand_location(value.replace("$(location", "$(rootpath"), known.values()), variables)
+        for name, value in env.items()
+    }
+
 def _rule_impl(target, ctx):
     env = getattr(ctx.rule.attr, "env", None)
     env = env if type(env) == "dict" else {}
     if RunEnvironmentInfo in target:
         expanded = target[RunEnvironmentInfo].environment
     else:
-        # Bazel 7's own rules, such as sh_binary, keep theirs to themselves.
-        known = {dep.label: dep for name in ("data", "deps", "srcs") for dep in getattr(ctx.rule.attr, name, None) or [] if type(dep) == "Target"}
-        expanded = {
-            name: ctx.expand_make_variables("env", ctx.expand_location(value.replace("$(location", "$(rootpath"), known.values()), {})
-            for name, value in (env if ctx.rule.kind.endswith(("_binary", "_test")) and not getattr(ctx.rule.attr, "toolchains", None) else {}).items()
-        }
+        expanded = _expanded(ctx, env) if env and ctx.rule.kind.startswith(("cc_", "java_", "py_", "sh_")) else {}
     return [_RuleInfo(env = env, expanded_env = expanded, kind = ctx.rule.kind)]
 
 rule_aspect = aspect(implementation = _rule_impl)

@@ -260,6 +260,26 @@ builds(
   },
 );
 
+builds(
+  "env takes Make variables and the paths of runfiles, and the caller's wins but for search paths",
+  `${LOADS}
+  load("@rules_shell//shell:sh_binary.bzl", "sh_binary")
+  load(":variables.bzl", "make_variables")
+  make_variables(name = "v")
+  sh_binary(name = "run", srcs = ["run.sh"], data = ["a.txt"], toolchains = [":v"],
+    env = {"MADE": "$(MADE)", "FILE": "--file=$(rootpath a.txt)", "GIVEN": "own", "OWNPATH": "own"})
+  pkg_app(name = "app", src = ":run", env = {"odd.name": "a b"})
+  pkg_tar(name = "t", srcs = [":app"])`,
+  ({ output }) => {
+    const printed = runAsUser(join(unpacked(output()), "app/run"), [], { env: { GIVEN: "given", OWNPATH: "given" } });
+    assert.equal(printed, "made\ngiven\nown\na b\na.txt");
+  },
+  {
+    "run.sh": '#!/bin/bash\nprintenv MADE GIVEN OWNPATH odd.name; cat "${FILE#--file=}"',
+    "variables.bzl": 'make_variables = rule(lambda ctx: [platform_common.TemplateVariableInfo({"MADE": "made"})])',
+  },
+);
+
 const RIVALS = 'py_library(name = "both", deps = ["@pypi//beta", "@pypi//rival"])';
 builds(
   "exclude settles a clash",

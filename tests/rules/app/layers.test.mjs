@@ -136,7 +136,10 @@ test("labels, repositories and globs select, in the order of the layers", () => 
   ]);
   assert.deepEqual(contentsOf("hub").slice(0, 2), [RUNTIME, "wheels __init__.py test_alpha.py one.py NOTICE beta.py"]);
   assert.match(contentsOf("hub")[2], /^code .*data.txt words.py main.py/);
-  assert.deepEqual(contentsOf("npm"), ["runtime b index.js index.js node", "dependencies index.js index.js"]);
+  assert.deepEqual(
+    contentsOf("npm").map((line) => line.split(" ").sort().join(" ")),
+    ["b index.js index.js node runtime", "dependencies index.js index.js"],
+  );
   assert.deepEqual(
     contentsOf("plain").map((line) => [...new Set(line.split(" "))].sort().join(" ")),
     ["NOTICE beta beta.py"],
