@@ -22,10 +22,15 @@ export const dynamicOf = (path) =>
 
 export const sectionsOf = (path) => shell(".", `readelf -SW ${path}`).match(/(?<=\] )\.\S+/g);
 
-/** The bytes of each loaded segment, but for the file's own header, which says where the sections are. */
+/** What a loader sees: each segment's row and the loaded bytes, but for the places in the file that the headers give. */
 export function loadedBytes(path) {
+  const listing = shell(".", `readelf -lW ${path}`);
+  const [, count, tableAt] = /(\d+) program headers?, starting at offset (\d+)/.exec(listing).map(Number);
   const bytes = fs.readFileSync(path);
-  const segments = shell(".", `readelf -lW ${path}`).matchAll(/^ +LOAD +(\S+) \S+ \S+ (\S+)/gm);
+  const [rowBytes, fieldAt] = bytes[4] === 2 ? [56, 8] : [32, 4];
+  for (let row = tableAt; row < tableAt + count * rowBytes; row += rowBytes)
+    bytes.fill(0, row + fieldAt, row + 2 * fieldAt);
+  const segments = listing.matchAll(/^ +LOAD +(\S+) \S+ \S+ (\S+)/gm);
   return Buffer.concat(Array.from(segments, ([, start, size]) => bytes.subarray(Math.max(64, +start), +start + +size)));
 }
 
