@@ -13,10 +13,10 @@ const original = fs.readFileSync(workspacePath("service/BUILD.bazel"), "utf8");
 const folder = createFiles();
 for (const version of ["1.0", "2.0"]) {
   writeFile("service/BUILD.bazel", original.replaceAll('"1.0"', `"${version}"`));
-  const result = build(["//service:deb", "//service:rpm"]);
+  const result = build(["//service:release.beacon.deb", "//service:release.beacon.rpm"]);
   assert.doesNotMatch(result.stderr, /warning/);
   for (const format of ["deb", "rpm"])
-    fs.copyFileSync(result.output(`//service:${format}`), join(folder, `${version}.${format}`));
+    fs.copyFileSync(result.output(`//service:release.beacon.${format}`), join(folder, `${version}.${format}`));
 }
 
 const MANAGERS = {
@@ -25,7 +25,9 @@ const MANAGERS = {
 };
 
 test("the distributions' linters pass it", () => {
-  const lintian = attempt("lintian", ["--fail-on", "error,warning", join(folder, "1.0.deb")]);
+  // That tag is about uploads to Debian's own archive.
+  const flags = ["--fail-on", "error,warning", "--suppress-tags", "initial-upload-closes-no-bugs"];
+  const lintian = attempt("lintian", [...flags, join(folder, "1.0.deb")]);
   assert.deepEqual([lintian.status, lintian.stdout], [0, ""]);
   assert.deepEqual(attempt("rpmlint", [join(folder, "1.0.rpm")]).stdout.match(/(?<= E: ).*/g), ["no-signature"]);
 });
