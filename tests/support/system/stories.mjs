@@ -73,7 +73,11 @@ export const STORIES = Object.fromEntries([
   })),
   ...Object.entries({
     "an upgrade that fails changes nothing": () => ({
-      versions: [[unit(A), OLD], { entries: [unit(B), NEW], scripts: { preinst: "exit 1" } }, [unit(B), NEW]],
+      versions: [
+        [unit(A), OLD],
+        { entries: [unit(B), NEW], scripts: { preinst: "#DEBHELPER#\nexit 1" } },
+        [unit(B), NEW],
+      ],
       rows: [
         [`put 1; ${EDIT}`, {}],
         ["put 2", { ok: false, ...up(A), files: { "old.conf": "edited" } }],

@@ -126,3 +126,9 @@ test("a script that is not for the shell is refused only if the package cannot d
   );
   await assert.rejects(lua("post", "1"), /the post scriptlet must be a shell script/);
 });
+
+test("Also reaches a unit through an alias that the package ships as a symlink", async () => {
+  const alias = { type: "symlink", dest: "usr/lib/systemd/system/app-alias.service", target: B };
+  const entries = [unit(A, "[Install]\nAlso=app-alias.service\n"), unit(B, WANTED, { enable: false }), alias];
+  expectStates("rpm", await versionsOf("rpm", entries), [["put 1", { links: [link(B)] }]]);
+});

@@ -57,16 +57,15 @@ function additionsFor(name: string, { units = [], accounts = [], entries }: Part
   const emptied = moves.flatMap(({ from }) => ownParentsOf(from)).filter((directory) => !shipped.has(directory));
   return {
     preinst: {
-      early: [
-        // A root that is still being filled has no accounts to add to.
-        ...on("install || upgrade", when('[ -f "${DPKG_ROOT:-}/etc/passwd" ]', making)),
-        ...block(
-          when('[ "$1" != abort-upgrade ] && [ -n "$2" ]', [
-            ...forUnits('prepare_units "$@"'),
-            ...onMoves("set_aside", moves),
-          ]),
-        ),
-      ],
+      // A root that is still being filled has no accounts to add to.
+      early: on("install || upgrade", when('[ -f "${DPKG_ROOT:-}/etc/passwd" ]', making)),
+      // If the user's script refuses the upgrade, no unit has been stopped for it.
+      late: block(
+        when('[ "$1" != abort-upgrade ] && [ -n "$2" ]', [
+          ...forUnits('prepare_units "$@"'),
+          ...onMoves("set_aside", moves),
+        ]),
+      ),
     },
     postinst: {
       early: [
@@ -84,7 +83,10 @@ function additionsFor(name: string, { units = [], accounts = [], entries }: Part
     prerm: { early: block(on("remove", forUnits("suspend_units $pkg_units"))) },
     postrm: {
       early: block(
-        on("abort-install || abort-upgrade", [...onMoves("put_back", moves), ...forUnits("resume_units")]),
+        on("abort-install || abort-upgrade", [
+          ...onMoves("put_back", moves),
+          ...forUnits('read_notes && [ "$incoming" = "$3" ] && resume_units'),
+        ]),
         on("remove || disappear", forUnits('rm -f "$notes"', "reload_units")),
         on("purge", forUnits("forget_units $(gone_of $pkg_units)")),
       ),
