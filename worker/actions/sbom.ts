@@ -1,8 +1,9 @@
+import { basename } from "node:path";
 import * as v from "valibot";
 import { normalizeVersion } from "../model/version.ts";
 import { readUnpacked } from "../packaging/reading/unpacked.ts";
 import type { Components } from "../release/components.ts";
-import type { Module } from "../release/modules.ts";
+import { parseModule } from "../release/modules.ts";
 import { hashOf, labelOf, releasedName, stampedNames } from "../release/names.ts";
 import { Owners } from "../release/owners.ts";
 import { type Inventory, inventoryOf, Origins, type Provenance } from "../release/provenance.ts";
@@ -34,7 +35,7 @@ const sbomFlags = {
   /** The label of the packages' target. */
   src: v.string(),
   /** What the action `modules` wrote. */
-  modules: v.optional(v.string()),
+  modules: v.optional(v.array(v.string()), []),
   /** The texts of a `pkg_project`, which may hold status keys. */
   project: v.optional(textPairs),
   stamp_defaults: v.optional(textPairs),
@@ -109,7 +110,7 @@ export default defineAction(sbomFlags, async (flags, request) => {
   const sbom = describeSbom(request, await subjectsOf(request, graph, flags), {
     graph,
     target: flags.src,
-    modules: new Map(flags.modules ? (JSON.parse(request.disk.readText(flags.modules)) as [string, Module][]) : []),
+    modules: new Map(flags.modules.map((path) => [`@@${basename(path)}`, parseModule(request.disk.readFile(path).toString())])),
     project: await projectOf(request, flags),
   });
   const output = request.outputs.create(flags.output);

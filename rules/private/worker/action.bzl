@@ -19,6 +19,9 @@ _EXECUTION_REQUIREMENTS = {
 # For an action that reads what Bazel's keys leave out. Its result is right only here, and only for these very files.
 _LOCAL_REQUIREMENTS = _EXECUTION_REQUIREMENTS | {"no-cache": "1", "no-remote-exec": "1"}
 
+# For one that does without such files where it cannot reach them.
+_UNCACHED_REQUIREMENTS = _EXECUTION_REQUIREMENTS | {"no-cache": "1"}
+
 _SCALARS = ("bool", "int", "string")
 
 def lazy_lines(items, map_each):
@@ -109,7 +112,7 @@ def _as_depset(files):
 def _tool_path(tool):
     return (tool if type(tool) == "File" else tool.executable).short_path
 
-def run_worker(ctx, mnemonic, action, flags, inputs, outputs, tools = [], progress_message = None, unused_inputs_list = None, reads_disk = False):
+def run_worker(ctx, mnemonic, action, flags, inputs, outputs, tools = [], progress_message = None, unused_inputs_list = None, reads_disk = False, cache = True):
     """Declares an action that the worker carries out.
 
     Args:
@@ -124,6 +127,7 @@ def run_worker(ctx, mnemonic, action, flags, inputs, outputs, tools = [], progre
       progress_message: What Bazel shows while the action runs.
       unused_inputs_list: An output in which the action lists the inputs that it did not need.
       reads_disk: Whether the result depends on the links, modes or times of inputs. It then stays on this machine.
+      cache: Whether other machines may reuse the result.
     """
     toolchain = worker_toolchain(ctx, local = reads_disk)
     flag_file, named_files = _flag_file(ctx, action, flags)
@@ -137,7 +141,7 @@ def run_worker(ctx, mnemonic, action, flags, inputs, outputs, tools = [], progre
         tools = [toolchain.files] + tools,
         unused_inputs_list = unused_inputs_list,
         toolchain = NODE_TOOLCHAIN_TYPE,
-        execution_requirements = _LOCAL_REQUIREMENTS if reads_disk else _EXECUTION_REQUIREMENTS,
+        execution_requirements = _LOCAL_REQUIREMENTS if reads_disk else (_EXECUTION_REQUIREMENTS if cache else _UNCACHED_REQUIREMENTS),
         # Bazel restarts a worker whose tools differ from the last request's. The environment is part of a worker's
         # key, so naming the tools there gives each set a process of its own. Only users' tools need a PATH.
         env = {"PKG_WORKER_TOOLS": ":".join([_tool_path(tool) for tool in tools])} if tools else {},

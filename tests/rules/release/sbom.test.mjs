@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { build, writeFile } from "../../support/bazel.mjs";
+import { build, workspacePath, writeFile } from "../../support/bazel.mjs";
+import { startRemoteExecutor } from "../../support/remote-executor.mjs";
 
 const result = build("//sbom:all");
 const read = (name, from = result) => JSON.parse(fs.readFileSync(from.output(`//sbom:${name}`), "utf8"));
@@ -58,4 +59,23 @@ test("a module's new version reaches the SBOM, though no packed file changed", (
   );
   const again = read("tar_cyclonedx", build("//sbom:tar_cyclonedx"));
   assert.equal(librariesOf(again).find(({ name }) => name === "other_module").version, "4.6");
+});
+
+test("so does that of a module which only a flag names", () => {
+  const copy = workspacePath("../overriding_module");
+  fs.cpSync(workspacePath("other_module"), copy, { recursive: true });
+  for (const version of ["5", "6"]) {
+    const text = `module(name = "other_module", version = "${version}")\nbazel_dep(name = "rules_pkg_worker")\n`;
+    fs.writeFileSync(`${copy}/MODULE.bazel`, text);
+    const again = read("tar_cyclonedx", build("//sbom:tar_cyclonedx", [`--override_module=other_module=${copy}`]));
+    assert.equal(librariesOf(again).find(({ name }) => name === "other_module").version, version);
+  }
+});
+
+test("an SBOM needs no local strategy, and tells what it then lacks", async (t) => {
+  const executor = await startRemoteExecutor();
+  t.after(() => executor.stop());
+  const remote = build("//sbom:tar_cyclonedx", [...executor.flags, "--spawn_strategy=remote"]);
+  assert.match(remote.stderr, /warning: other_module has no version, since a remote executor/);
+  assert.ok(librariesOf(read("tar_cyclonedx", remote)).some(({ name }) => name === "other_module"));
 });

@@ -131,6 +131,9 @@ test("a module has its version, unless it declares one or the component is only 
     "generic/e",
     "github/o/f@1.2",
   ]);
+  const far = { name: "", version: "", isOutOfReach: true };
+  const { warnings } = describe(graph, owners, { modules: { ...modules, "@@a+": far, "@@c+": far } });
+  assert.match(warnings.join("\n"), /^a has no version, since a remote executor [^\n]*$/);
 });
 
 test("the project's own component has the package's version, and no other has", () => {

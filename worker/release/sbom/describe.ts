@@ -3,7 +3,7 @@ import type { Label } from "../../formats/format.ts";
 import { parsePurl } from "../../model/purl.ts";
 import type { Request } from "../../runtime/request.ts";
 import { Attribution, type Contents } from "../attribution.ts";
-import { type Components, sortComponents } from "../components.ts";
+import { type Components, repositoryOf, sortComponents } from "../components.ts";
 import type { ShippedFile } from "../provenance.ts";
 import type { Module } from "../modules.ts";
 import { textsOf } from "../notices.ts";
@@ -51,6 +51,13 @@ export function describeSbom(request: Request, subjects: readonly Subject[], bui
   for (const { purl, place } of components.filter((one) => parsePurl(one.purl)?.lacksNamespace)) {
     request.report.warn(
       `${place} declares ${purl} without the namespace that its type requires, so scanners may miss it`,
+    );
+  }
+  for (const { name, version, place } of components) {
+    if (version || !modules.get(repositoryOf(`${place}//`))?.isOutOfReach) continue;
+    request.report.warn(
+      `${name} has no version, since a remote executor cannot read its MODULE.bazel; ` +
+        "give it one in declarations, or give this target the tag no-remote-exec",
     );
   }
   const latest = Math.max(...subjects.map(({ mtime }) => mtime));
