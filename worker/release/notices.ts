@@ -1,5 +1,6 @@
 // The licence texts of some components, as one document.
-import { isUtf8 } from "node:buffer";
+import { attempt } from "../common/errors.ts";
+import { decodeText } from "../common/text.ts";
 import { formatFields } from "../model/deb822.ts";
 import type { Request } from "../runtime/request.ts";
 import { type Component, copyrightsOf, licenseOf } from "./components.ts";
@@ -12,13 +13,12 @@ export function textsOf(request: Request, { licenses }: Pick<Component, "license
   const paths = new Set(licenses.flatMap(({ text }) => text ?? []));
   return [...paths].map((path) => {
     const bytes = request.disk.readFile(path);
-    if (!isUtf8(bytes) || bytes.includes(0)) {
-      request.report.warn(
-        `the licence text ${path} is not UTF-8, so some of its characters are lost; save it as UTF-8`,
-      );
+    const text = attempt(() => decodeText(bytes, path));
+    if (text === undefined) {
+      request.report.warn(`the licence text ${path} is not UTF-8, so it is read as Latin-1; save it as UTF-8`);
     }
-    return new TextDecoder()
-      .decode(bytes)
+    // The label means Windows' superset, in which every byte is a character.
+    return (text ?? new TextDecoder("latin1").decode(bytes))
       .replaceAll("\0", "")
       .replace(/\r\n?/g, "\n")
       .replace(/^\s*\n/, "")
@@ -73,7 +73,9 @@ export function formatCopyright(request: Request, components: readonly Component
     const directory = component.place
       .replace(/^@+([^/]+)\/*/, (_, name: string) => `external/${name}/`)
       .replace(/^[@/]+|\/$/g, "");
-    const files = directory === "" || isOwn(component) ? "*" : `${directory.replace(/\s/g, "?")}/*`;
+    // A Python or npm package has no place, and `*` would put all the other files under its licence.
+    const pattern = component.place === "" ? `*/${component.name}` : directory;
+    const files = pattern === "" || isOwn(component) ? "*" : `${pattern.replace(/\s/g, "?")}/*`;
     const license = licenseOf(component);
     const kinds = license ? debianChoices(license).join(" or ") : "other";
     const texts = textsOf(request, component).join("\n\n") || "The component declares no text for this licence.";

@@ -23,16 +23,12 @@ function noticesOf(bytes) {
 }
 
 test("a licence text comes out clean, or gets a warning that names it", async () => {
-  for (const text of ["© Jörg\nline\n", "\uFEFF\r\n© Jörg\r\nline\r\n\r\n", "© Jörg\rline"]) {
+  for (const text of ["© Jörg\nline\n", "\uFEFF\r\n© Jörg\r\nline\r\n\r\n", "© Jörg\rline", Buffer.from("\uFEFF© Jörg\r\nline", "utf16le")]) {
     assert.deepEqual(await noticesOf(text), { body: "© Jörg\nline\n", messages: "" });
   }
-  for (const bytes of [
-    Buffer.from("© line", "latin1"),
-    Buffer.from("\uFEFFline", "utf16le"),
-    Buffer.from("line", "utf16le"),
-  ]) {
-    const { body, messages } = await noticesOf(bytes);
-    assert.match(body, /^[\uFFFD ]*line\n$/);
+  for (const encoding of ["latin1", "utf16le"]) {
+    const { body, messages } = await noticesOf(Buffer.from("© Jörg\r\nline", encoding));
+    assert.equal(body, "© Jörg\nline\n");
     assert.match(messages, /warning: the licence text PATH is not UTF-8/);
   }
 });
