@@ -50,11 +50,15 @@ function problemsOf(component: Component, policy: Policy, flags: Flags<typeof no
 async function shippedBy(request: Request, graph: Components, flags: Flags<typeof noticeFlags>) {
   const owners = new Owners(readLines(request, flags.owners));
   const ownerOf = (path: string): string => owners.of(path);
-  const found = (await findInstalled(request, flags.metadata, flags.output)).filter(({ name, license, evidence }) => {
-    // What the user declares for a package wins over what the package says. Under the same name, the two are joined.
-    const declared = graph.of(ownerOf(evidence)).filter(licenseOf);
-    return declared.some((one) => one.name === name) || (license && declared.every(({ isOwnCode }) => isOwnCode));
-  });
+  const found = (await findInstalled(request, flags.metadata, flags.output)).filter(
+    ({ name, purl, license, evidence }) => {
+      // What the user declares for a package wins over what the package says. Under the same name, the two are joined.
+      const declared = graph.of(ownerOf(evidence)).filter(licenseOf);
+      // A package.json with no licence is often the user's own, but a Python package was installed from elsewhere.
+      const isJudged = license || (flags.allowed.length > 0 && purl.startsWith("pkg:pypi/"));
+      return declared.some((one) => one.name === name) || (isJudged && declared.every(({ isOwnCode }) => isOwnCode));
+    },
+  );
   const componentsOf = new Attribution(graph, [{ ownerOf, found }]).filesOf({ ownerOf, found });
   const shipped = new Map<Component, string>();
   for (const path of [...owners.paths(), ...found.map(({ evidence }) => evidence)]) {

@@ -110,7 +110,9 @@ export default defineAction(sbomFlags, async (flags, request) => {
   const sbom = describeSbom(request, await subjectsOf(request, graph, flags), {
     graph,
     target: flags.src,
-    modules: new Map(flags.modules.map((path) => [`@@${basename(path)}`, parseModule(request.disk.readFile(path).toString())])),
+    modules: new Map(
+      flags.modules.map((path) => [`@@${basename(path)}`, parseModule(request.disk.readFile(path).toString())]),
+    ),
     project: await projectOf(request, flags),
   });
   const output = request.outputs.create(flags.output);

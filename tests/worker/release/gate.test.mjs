@@ -76,11 +76,21 @@ test("a declaration with an npm package's name corrects its licence, and the use
 test("allowed asks for a kind of licence, and require_license for any, but neither of the user's own code", async () => {
   await run(B, { forbidden: ["restricted"] });
   for (const flags of [{ allowed: ["notice"] }, { require_license: true }]) {
-    await assert.rejects(run(B, flags), /pypi_b\/\/:METADATA has no licence/);
-    await assert.rejects(run(B, flags, covering("@@pip++pypi_b//", "//:info")), /main has no licence/);
+    await assert.rejects(run(B, flags), / has no licence.*\n +through @@pip\+\+pypi_b\/\/:METADATA$/);
+    await assert.rejects(run(B, flags, covering("@@pip++pypi_b//", "//:info")), /(?:main|b) has no licence/);
     await run({ own: "//app:own" }, flags, covering("//app", "//:info"));
   }
   const kindless = covering("@@pip++pypi_b//", "//l:kindless");
   await run(B, { require_license: true }, kindless);
-  await assert.rejects(run(B, { allowed: ["notice"] }, kindless), /l has no licence/);
+  await assert.rejects(run(B, { allowed: ["notice"] }, kindless), /[bl] has no licence/);
+});
+
+test("allowed refuses a Python package with no licence, wherever it lies", async () => {
+  const copied = { "b/site-packages/b-1.dist-info/METADATA": "//py:METADATA" };
+  await assert.rejects(run(copied, { allowed: ["notice"] }), /b has no licence/);
+  await run(copied, { forbidden: ["restricted"] });
+});
+
+test("a Python package's paragraph in a copyright file covers no other files", async () => {
+  assert.deepEqual((await run(A, { format: "debian" })).match(/^Files: .*/gm), ["Files: */a/*"]);
 });

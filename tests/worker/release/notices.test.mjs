@@ -23,7 +23,12 @@ function noticesOf(bytes) {
 }
 
 test("a licence text comes out clean, or gets a warning that names it", async () => {
-  for (const text of ["© Jörg\nline\n", "\uFEFF\r\n© Jörg\r\nline\r\n\r\n", "© Jörg\rline", Buffer.from("\uFEFF© Jörg\r\nline", "utf16le")]) {
+  for (const text of [
+    "© Jörg\nline\n",
+    "\uFEFF\r\n© Jörg\r\nline\r\n\r\n",
+    "© Jörg\rline",
+    Buffer.from("\uFEFF© Jörg\r\nline", "utf16le"),
+  ]) {
     assert.deepEqual(await noticesOf(text), { body: "© Jörg\nline\n", messages: "" });
   }
   for (const encoding of ["latin1", "utf16le"]) {

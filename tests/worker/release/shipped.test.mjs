@@ -64,6 +64,27 @@ test("a Python distribution is read from each form of its metadata", async () =>
   );
 });
 
+test("a Python licence is read in its usual spellings, and a classifier adds a copyleft that the field leaves out", async () => {
+  const classifier = "Classifier: License :: OSI Approved ::";
+  const expected = {
+    "License: Apache License (2.0)": "Apache-2.0",
+    "License: Apache License v2.0": "Apache-2.0",
+    [`${classifier} Python Software Foundation License`]: "PSF-2.0",
+    [`License: MIT OR ISC\n${classifier} GNU General Public License v3 (GPLv3)`]: "(MIT OR ISC) AND GPLv3",
+    [`License: GPL-3.0-only\n${classifier} GNU General Public License v3 (GPLv3)`]: "GPL-3.0-only",
+    [`License: Apache-2.0\n${classifier} Apache Software License`]: "Apache-2.0",
+  };
+  const found = await foundIn(
+    Object.fromEntries(
+      Object.keys(expected).map((text, n) => [`p${n}.egg-info`, `Name: p${n}\nVersion: 1\n${text}\n`]),
+    ),
+  );
+  assert.deepEqual(
+    found.map(({ license }) => license),
+    Object.values(expected),
+  );
+});
+
 test("an npm package is read in its old forms too, and a package.json that names none is passed over", async () => {
   const manifest = (name, more) => JSON.stringify({ name, version: "1.0.0", ...more });
   const found = await foundIn(

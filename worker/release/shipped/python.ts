@@ -16,7 +16,11 @@ export type FieldsNamed = (name: string) => string[];
 
 /** A name is often SPDX's with a few more words. */
 function standardName(name: string): string | undefined {
-  const shortened = name.replace(/,? (?:License|Version)\b/gi, "").replaceAll(" ", "-");
+  const shortened = name
+    .replace(/^Python Software Foundation License$/i, "PSF-2.0")
+    .replace(/,? (?:License|Version)\b/gi, "")
+    .replace(/ (?:\(([\d.]+)\)|(?:- )?v\.? ?([\d.]+))$/, " $1$2")
+    .replaceAll(" ", "-");
   return [name, shortened].find((one) => termsOf(readExpression(one)).every((term) => term.isStandard));
 }
 
@@ -26,7 +30,14 @@ function licenseIn(all: FieldsNamed): string {
   const classified = all("Classifier")
     .flatMap((one) => /^License ::.* :: (?:.*\((.+)\)|(.+))$/.exec(one)?.slice(1).find(Boolean) ?? [])
     .map((name) => standardName(name) ?? name);
-  return all("License-Expression")[0] ?? standardName(named) ?? (classified.join(" AND ") || named);
+  const standard = standardName(named);
+  // Classifiers are vaguer than the field, but one may name a copyleft that it leaves out.
+  const copyleft = /GPL/i.test(named) ? [] : classified.filter((name) => name.includes("GPL"));
+  const stated =
+    standard && copyleft.length > 0
+      ? [standard.includes(" ") ? `(${standard})` : standard, ...copyleft].join(" AND ")
+      : standard;
+  return all("License-Expression")[0] ?? stated ?? (classified.join(" AND ") || named);
 }
 
 export function describeDistribution(all: FieldsNamed): { license: string; url: string; supplier: string } {
