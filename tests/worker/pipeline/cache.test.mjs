@@ -26,7 +26,7 @@ for (const [seed, format] of Object.keys(PACKAGERS).entries()) {
 
   test(`${format}: an edit redoes only the chunks near it`, () =>
     withWorker([], async (worker) => {
-      const project = new Project(Array.from({ length: 250 }, () => 32_000));
+      const project = new Project(Array.from({ length: 300 }, () => 60_000));
       const [action, own] = PACKAGERS[format];
       const pack = async (output) => {
         const options = { inputs: project.inputs(), sandboxDir: project.root, verbosity: 1 };

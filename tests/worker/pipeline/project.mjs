@@ -51,7 +51,8 @@ export class Project {
   }
 
   edit({ kind, pick, number }) {
-    const bySize = this.paths.toSorted((a, b) => this.read(b).length - this.read(a).length);
+    const sizes = new Map(this.paths.map((path) => [path, fs.statSync(join(this.root, path)).size]));
+    const bySize = this.paths.toSorted((a, b) => sizes.get(b) - sizes.get(a));
     const [path, other] = [bySize[pick % bySize.length], bySize[(pick + 1) % bySize.length]];
     const bytes = this.read(path);
     const edits = {

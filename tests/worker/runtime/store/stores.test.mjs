@@ -156,5 +156,9 @@ test("the budget is at most a quarter of the free disk space", () => {
   const { bavail, bsize } = fs.statfsSync(directory);
   const share = new DiskBudget(directory, Infinity).before(0, 0) / (bavail * bsize);
   assert.ok(share > 0.1 && share < 0.26, `${share}`);
+  assert.ok(
+    new DiskBudget(directory, Infinity).before(0, bavail * bsize) > 0.3 * bavail * bsize,
+    "its own space counts",
+  );
   assert.equal(new DiskBudget(directory, 1000).before(0, 0), 1000);
 });
