@@ -213,7 +213,7 @@ test("a link of any kind never meets a stale plan", async () => {
 test("a tree that was empty is listed again", async () => {
   const project = new Project("tar.gz");
   const write = (command) =>
-    createFiles({ transformer: `#!/bin/sh\nmkdir -p made; ${command}; cat "$1"` }, project.root);
+    createFiles({ transformer: `#!/bin/sh\nmkdir -p made; touch made; ${command}; cat "$1"` }, project.root);
   project.lines.push(tree("made", "made", OWN_MODE));
   project.flags.manifest_transformer = "transformer";
   const digests = new Set();
