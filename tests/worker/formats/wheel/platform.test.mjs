@@ -62,7 +62,10 @@ test("auto gives the most widely usable tag, which is then no cause for a warnin
   const cases = [
     ["any", ["a.py", ""], ["managed.dll", pe(0x14c, true)], forMachine(plain, 190)],
     ["manylinux1_x86_64.manylinux_2_5_x86_64", plain, ["launcher.exe", pe(0xaa64)]],
-    ["manylinux2010_x86_64.manylinux_2_12_x86_64", needing("libexpat.so.1@LIBEXPAT_2.6", "ld-linux-x86-64.so.2@GLIBC_2.3")],
+    [
+      "manylinux2010_x86_64.manylinux_2_12_x86_64",
+      needing("libexpat.so.1@LIBEXPAT_2.6", "ld-linux-x86-64.so.2@GLIBC_2.3"),
+    ],
     ["manylinux2014_x86_64.manylinux_2_17_x86_64", needing("libc.so.6@GLIBC_2.17", "libstdc++.so.6@CXXABI_TM_1")],
     ["manylinux_2_24_x86_64", needing("libatomic.so.1@LIBATOMIC_1.0")],
     ["manylinux_2_27_x86_64", needing("libgcc_s.so.1@GCC_7.0.0")],
