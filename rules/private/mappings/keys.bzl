@@ -1,6 +1,7 @@
 """Carries status keys through the public providers, whose paths other people's rules read and rewrite.
 
-There a key stands as it was written, and one reserved attribute lists which names in braces are keys.
+There a key stands as it was written, and one reserved attribute lists which names in braces are keys. Where a name is
+both a key and text, a second one has every path, cut at its marks.
 """
 
 load("//rules:providers.bzl", "PackageDirsInfo", "PackageFilesInfo", "PackageSymlinkInfo")
@@ -8,7 +9,9 @@ load("//rules/private/stamping:variables.bzl", "as_written", "has_status_keys", 
 load(":roles.bzl", "role_of", "with_role")
 
 _KEY = "pkg_status_keys"
+_PIECES = "pkg_status_paths"
 _STABLE = "{STABLE_"
+_MARK = "\0"
 
 def _paths_of(info):
     if hasattr(info, "dest_src_map"):
@@ -38,20 +41,32 @@ def published(info):
     Returns:
       One that a rule may return.
     """
-    paths = _paths_of(info)
-    text = "".join(paths) + "".join([
+    paths = _paths_of(info) + [
         item
         for value in role_of(info.attributes).values()
         for item in (value if type(value) == "list" else [value])
         if type(item) == "string"
-    ])
+    ]
+    text = "".join(paths)
     if not has_status_keys(text) and _STABLE not in text:
         return info
     keys = marked_keys(text)
-    for path in paths:
-        if mark_keys(as_written(path), keys).count("\0") != path.count("\0"):
-            fail("{} has a name in braces as text, which is a status key in the same target. Give the key another name".format(repr(as_written(path))))
-    return _converted(info, as_written, info.attributes | {_KEY: keys})
+    reserved = {_KEY: keys}
+    if any([mark_keys(as_written(path), keys) != path for path in paths]):
+        reserved[_PIECES] = {}
+        for path in paths:
+            pieces = path.split(_MARK)
+            if reserved[_PIECES].setdefault(as_written(path), pieces) != pieces:
+                fail("Two paths are written {}, with a status key in one where the other has text. Put them in two targets".format(repr(as_written(path))))
+    return _converted(info, as_written, info.attributes | reserved)
+
+def _marked_path(path, keys, pieces):
+    if pieces:
+        # Another rule may have moved the path into a directory.
+        for start in range(len(path)):
+            if (start == 0 or path[start - 1] == "/") and path[start:] in pieces:
+                return mark_keys(path[:start], keys) + _MARK.join(pieces[path[start:]])
+    return mark_keys(path, keys)
 
 def marked(info):
     """The reverse of `published`, also for what another rule has made of its result.
@@ -69,7 +84,8 @@ def marked(info):
         keys = {_STABLE[1:] + piece.partition("}")[0] + "?": None for piece in "".join(_paths_of(info)).split(_STABLE)[1:]}
         if not keys:
             return info
-    return _converted(info, lambda path: mark_keys(path, keys), {name: value for name, value in attributes.items() if name != _KEY})
+    own = {name: value for name, value in attributes.items() if name not in (_KEY, _PIECES)}
+    return _converted(info, lambda path: _marked_path(path, keys, attributes.get(_PIECES)), own)
 
 def marked_group(group):
     """`marked` for one result of `content_groups`."""

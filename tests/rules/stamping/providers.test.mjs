@@ -59,8 +59,27 @@ fails(
   /'\{\$\}\(' for '\$\('/,
 );
 
+builds(
+  "one name is a key and text in one target, also after it has been moved",
+  `load(":defs.bzl", "rewritten")
+   load("@rules_pkg_worker//rules:defs.bzl", "pkg_binary")
+   pkg_files(name = "files", srcs = ["a.txt"], prefix = "{v}/{{v}}")
+   pkg_files(name = "renamed", srcs = ["a.txt"], prefix = "{{ID}}", renames = {"a.txt": "{ID}.txt"})
+   pkg_mklink(name = "link", link_name = "l-{v}", target = "{v}")
+   pkg_binary(name = "binary", src = "run.sh", bindir = "{{v}}/{v}", libdir = "{{v}}/{v}/lib")
+   pkg_filegroup(name = "group", srcs = ["files", "link"], prefix = "g{v}")
+   rewritten(name = "moved", src = "group", keeps = True)
+   pkg_tar(name = "t", srcs = ["files", "renamed", "binary", "moved"], create_parents = False, stamp_defaults = {"v": "1", "ID": "i"})`,
+  ({ list, output, said }) => {
+    assert.deepEqual(list(), ["1/{v}/a.txt", "g1/l-{v} -> {v}", "moved/g1/1/{v}/a.txt", "{ID}/i.txt", "{v}/1/run.sh"]);
+    assert.equal(said, "");
+    assert.doesNotMatch(fs.readFileSync(output("moved"), "utf8"), /\\x00|\\0/);
+  },
+  REWRITER,
+);
+
 fails(
-  "one name as a key and as text",
-  'pkg_files(name = "t", srcs = ["a.txt"], prefix = "{v}/{{v}}")',
-  /"\{v\}\/\{v\}\/a.txt" has a name in braces as text, which is a status key/,
+  "two paths that a provider cannot tell apart",
+  'pkg_files(name = "t", srcs = ["a.txt", "run.sh"], prefix = "/{v}", renames = {"a.txt": "a", "run.sh": "/{v}/a"})',
+  /Two paths are written/,
 );
