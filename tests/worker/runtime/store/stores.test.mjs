@@ -162,3 +162,12 @@ test("the budget is at most a quarter of the free disk space", () => {
   );
   assert.equal(new DiskBudget(directory, 1000).before(0, 0), 1000);
 });
+
+test("a small item stays in memory, whatever large ones come and go", () => {
+  const file = new TemporaryFileStore(AMPLE);
+  const store = new Store(() => THREE, file);
+  store.put(keyOf("small"), itemOf(0, 100), 0);
+  put(store, 0, 1, 2, 3, 4);
+  store.moveToDisk();
+  assert.deepEqual([store.atHand(keyOf("small")), file.has(keyOf("small"))], [itemOf(0, 100), false]);
+});
