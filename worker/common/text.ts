@@ -14,6 +14,8 @@ function decodeUtf16(bytes: Buffer, bigEndian: boolean, name: string): string {
 }
 
 function decodeUtf8(bytes: Buffer, name: string): string {
+  // The changelogs and manual pages of an installed package are.
+  if (startsWith(bytes, 0x1f, 0x8b)) throw new PackagingError(`${name} is compressed with gzip; unpack it first`);
   if (bytes.includes(0)) {
     throw new PackagingError(`${name} holds NUL bytes, as UTF-16 with no byte-order mark does; save it as UTF-8`);
   }

@@ -1,6 +1,7 @@
 // Signs a finished rpm or changes file, or a whole release.
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { failure, PackagingError } from "../common/errors.ts";
+import { attempt, failure, PackagingError } from "../common/errors.ts";
 import { RPM_MAGIC } from "../formats/rpm/sections.ts";
 import { signRpm } from "../formats/rpm/sign.ts";
 import { armorSignature, type Signer } from "../signing/signer.ts";
@@ -51,6 +52,20 @@ async function checkedDigests(request: Request, directory: string): Promise<Map<
   return digests;
 }
 
+/** Whoever uploads the whole directory would publish them with the new release. */
+function warnOfEarlierRelease(request: Request, destination: string, digests: ReadonlyMap<string, string>): void {
+  const sums = `${destination}/${SUMS_NAME}`;
+  const listed = attempt(() => [...parseChecksums(request.disk.readText(sums), sums).keys()]) ?? [];
+  const left = listed.filter(
+    (name) => !digests.has(name) && existsSync(request.disk.resolve(`${destination}/${name}`)),
+  );
+  if (left.length === 0) return;
+  const files = left.length > 1 ? `${left[0]} and ${left.length - 1} more` : left[0];
+  request.report.warn(
+    `${destination} still holds ${files} of an earlier release, which the new ${SUMS_NAME} does not list`,
+  );
+}
+
 export async function signRelease(
   request: Request,
   directory: string,
@@ -58,6 +73,7 @@ export async function signRelease(
   signer: Signer,
 ): Promise<void> {
   const digests = await checkedDigests(request, directory);
+  warnOfEarlierRelease(request, destination, digests);
   for (const name of digests.keys()) {
     const [from, to] = [`${directory}/${name}`, `${destination}/${name}`];
     if (/\.(?:rpm|changes)$/.test(name)) {

@@ -134,6 +134,18 @@ test("a release is signed through a command, and its checksums are renewed", asy
   assert.match(run("rpm", [...database, "-K", at("dist/app.rpm")]), /digests signatures OK/);
 });
 
+test("what an earlier release has left in the output gives a warning", () => {
+  for (const version of [1, 2]) {
+    fs.mkdirSync(at(`release-${version}`));
+    for (const name of [`app-${version}.txt`, "notes.txt"]) fs.writeFileSync(at(`release-${version}/${name}`), name);
+  }
+  const sign = (version) => pkgWorker(cwd, ["sign", "--key", "rsa.key", "--output", "reused", `release-${version}`]);
+  assert.deepEqual([sign(1).stderr, sign(1).stderr], ["", ""]);
+  const { status, stderr } = sign(2);
+  assert.equal(status, 0);
+  assert.match(stderr, /warning: reused still holds app-1.txt of an earlier release/);
+});
+
 test("a changes file is signed as text, or there is a warning", (context) => {
   context.after(() => run("gpgconf", [...GPG_FLAGS.slice(0, 2), "--kill", "gpg-agent"]));
   const start = `gpg ${GPG_FLAGS.join(" ")} --local-user rsa@`;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { test } from "node:test";
-import { gunzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { buildDeb, buildRpm, rpmbuild, saved } from "../../support/actions.mjs";
 import { filesOf } from "../../support/packages.mjs";
 import { query } from "../../support/rpm.mjs";
@@ -174,9 +174,15 @@ test("other text is packed beside one entry, with a warning if it was meant as a
 
 test("a message names the file", async () => {
   await assert.rejects(inDeb(Buffer.from(DEBIAN.replace("Ann", "Zoë"), "latin1"), "1"), /\/CHANGES is not valid UTF-8/);
+  await assert.rejects(inDeb(gzipSync(DEBIAN), "1"), /\/CHANGES is compressed with gzip; unpack it first/);
   const undated = DEBIAN.replace(" +0100", "");
   const [deb, rpm] = [await inDeb(undated, "1.0-2"), await inRpm(undated, "1.0")];
   for (const { warnings } of [deb, rpm])
     assert.match(warnings.join(), /\/CHANGES: the entry for 1.0-2 does not end like/);
   assert.match(rpm.entries, /Fix\.[^]*Oldest[^]*Older/);
+});
+
+test("Debian's syntax in an rpm's own attribute is pointed to pkg_docs", async () => {
+  const { warnings } = await buildRpm({ changelog: saved(DEBIAN), description: "App" });
+  assert.match(warnings.join(), /:1: expected a heading .* \(Debian's syntax, which pkg_docs converts\)/);
 });

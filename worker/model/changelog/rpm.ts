@@ -1,5 +1,6 @@
 import { quote } from "../../common/errors.ts";
 import { linesOfNotes, type Release } from "../description.ts";
+import { DEBIAN_HEADING } from "./debian.ts";
 
 export interface ChangelogEntry {
   /** Seconds since 1970. */
@@ -51,7 +52,8 @@ export function parseChangelog(body: string, source: string, warn: (text: string
       entries.push({ ...heading, lines: [], line: index + 1 });
       continue;
     }
-    const expected = `expected a heading like "* Tue Jan 02 2024 Author - 1.0-1", found ${quote(line)}`;
+    const hint = DEBIAN_HEADING.test(line) ? " (Debian's syntax, which pkg_docs converts)" : "";
+    const expected = `expected a heading like "* Tue Jan 02 2024 Author - 1.0-1", found ${quote(line)}${hint}`;
     complain(index + 1, heading ? "the newest entry must come first" : expected);
     break;
   }
