@@ -115,7 +115,11 @@ export class Growth {
       ...file.segmentTable,
       size: (file.segments.length - this.#dropped.length + 1) * file.header.segmentBytes,
     };
-    const inTheWay = sectionsInTheWay(file, room);
+    // patchelf adds a row, and one for each note that it sets apart. It takes the sections to be in the order of their
+    // places, as ours no longer are, and so would write over the next one.
+    const spareRows = 1 + file.sections.filter((one) => isLoaded(one) && one.name.startsWith(".note")).length;
+    const roomy = { ...room, size: room.size + spareRows * file.header.segmentBytes };
+    const inTheWay = sectionsInTheWay(file, roomy) ?? sectionsInTheWay(file, room);
     // If the table itself must move, its address must follow from its place as the first segment's does.
     const firstBias = loads[0]!.address - loads[0]!.start;
     this.#table = inTheWay ? room : { ...room, start: alignedUp(Math.max(this.#kept, free - firstBias), this.#page) };

@@ -117,6 +117,12 @@ test("a segment that held only the old names goes, since GNU strip would break t
   assert.equal(shell(root, `strip out/lib/${NEW_NAME} 2>&1 && out/app`), "7\n");
 });
 
+test("patchelf can change a library that has grown", () => {
+  link("");
+  growBoth();
+  assert.equal(shell(root, `patchelf --set-rpath /a/longer/one out/lib/${NEW_NAME} && out/app`), "7\n");
+});
+
 test("a search path that fits is written over the old one, and a name that shares its tail survives", () => {
   for (const [text, grows] of [
     ["/fifteen/letter", false],
