@@ -50,12 +50,12 @@ export function compareNumbers(a: string, b: string): number {
   return at < 0 ? 0 : (left[at] ?? 0) - (right[at] ?? 0);
 }
 
-/** Whether it lies where the loader or ldconfig looks. */
 /** Whether a file is named as a shared library is. */
 export function isLibraryName(path: string): boolean {
   return /\.so(?:\.\d[^/]*)?$/.test(path);
 }
 
+/** Whether it lies where the loader or ldconfig looks. */
 export function mayBePublicLibrary({ type, path }: Entry): boolean {
   const directory = path.includes(".so") ? parentOf(undotted(path)).replace(/^usr\/local\//, "") : undefined;
   return type === "file" && directory !== undefined && LIBRARY_DIRECTORIES.either.test(directory);

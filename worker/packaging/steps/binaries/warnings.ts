@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import type { Entry, Programs } from "../../../model/entry.ts";
 import { quote } from "../../../common/errors.ts";
-import { undotted } from "../../../common/paths.ts";
+import { parentOf, undotted } from "../../../common/paths.ts";
 import type { Identity, Part } from "../../../formats/format.ts";
 import { ARCHITECTURES, FOR_OTHERS, findArchitecture } from "../../../model/architectures.ts";
 import { isBuildPath, runtimeOf } from "../../../linux/libraries.ts";
@@ -27,6 +27,13 @@ function missingLibrary(needed: readonly string[], names: ReadonlySet<string>): 
   return absent.find((name) => name.endsWith(".so")) ?? (absent.length === needed.length ? absent[0] : undefined);
 }
 
+/** Among runfiles a search path into the build is right. `ofBuild` has the package's paths of that kind. */
+function leadsSomewhere(path: string, runpath: string, ofBuild: readonly string[]): boolean {
+  const searched = runpath.split(":").map((way) => posix.join(way.replace(/^\$\{?ORIGIN\}?/, () => `/${parentOf(path)}`), "/"));
+  const places = [`/${path}.runfiles/`, ...searched.filter(isBuildPath)];
+  return isBuildPath(path) || ofBuild.some((other) => places.some((place) => `/${other}/`.startsWith(place)));
+}
+
 async function warnOfBuildPath(
   request: Request,
   suspects: readonly Entry[],
@@ -48,13 +55,18 @@ async function warnOfBuildPath(
         "use pkg_binary, or include_runfiles",
     );
   }
-  // Among runfiles such a path leads somewhere.
-  if (!identity || found.length === 0 || paths.some(isBuildPath)) return;
-  const [{ origin, path }] = found[0]!;
-  request.report.warn(
-    `${origin}: ${quote(undotted(path))} looks for libraries in Bazel's _solib directories, which are not in the package; ` +
-      "use pkg_binary, or pkg_attributes(runpath = [])",
-  );
+  // Any other archive may be meant for a place where the loader finds the libraries anyway.
+  if (!identity && parts[0]?.project === undefined) return;
+  const ofBuild = paths.filter(isBuildPath).map(undotted);
+  const told = new Set<string>();
+  for (const [{ origin, path }, { linking }] of found) {
+    if (told.has(origin) || leadsSomewhere(undotted(path), linking!.runpath!, ofBuild)) continue;
+    told.add(origin);
+    request.report.warn(
+      `${origin}: ${quote(undotted(path))} looks for libraries in Bazel's _solib directories, which are not in the package; ` +
+        "use pkg_binary, or pkg_attributes(runpath = [])",
+    );
+  }
 }
 
 export async function warnOfPrograms(
