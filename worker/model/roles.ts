@@ -25,7 +25,13 @@ export const roleSchema = v.variant("kind", [
   v.strictObject({ kind: v.literal("header"), library: v.string(), depth: v.number() }),
   v.strictObject({ kind: v.literal("pkgconfig"), library: v.string(), requires: v.array(v.string()) }),
   /** Where another package has a library. It has `.sibling` after its name, and is never packed. */
-  v.strictObject({ kind: v.literal("siblingLibrary"), package: v.string(), hasSameVersion: v.boolean() }),
+  v.strictObject({
+    kind: v.literal("siblingLibrary"),
+    package: v.string(),
+    hasSameVersion: v.boolean(),
+    /** The sibling has it only if one of its other libraries needs it. */
+    isBundled: v.optional(v.boolean()),
+  }),
   v.strictObject({ kind: v.literal("unit"), enable: v.boolean(), start: v.boolean(), restart: v.boolean() }),
   /** A sysusers.d file whose accounts the package makes. `lookup` is false if an image need not know their names. */
   v.strictObject({

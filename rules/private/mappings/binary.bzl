@@ -73,7 +73,7 @@ Programs with the same `libdir` share one copy of each library. A program with o
             doc = "With `--fission`, the program's `.dwp`, such as `:server.dwp`. It goes to the debug package if the program is stripped.",
             allow_single_file = True,
         ),
-        "libdir": attr.string(doc = "The libraries' directory. In a deb or an rpm, `%{_libdir}` needs no search path.", default = "lib"),
+        "libdir": attr.string(doc = "The libraries' directory. In a deb or an rpm, `%{_libdir}` needs no search path, and with a project the default becomes `usr/lib/<package>`.", default = "lib"),
         "omit_runfiles": attr.bool(doc = "Whether the program is meant to lack its other runfiles, which otherwise gives a warning."),
         "src": attr.label(doc = "The program, or a library that is loaded as a plug-in, such as a `cc_shared_library`.", mandatory = True, allow_files = True),
     },

@@ -226,6 +226,7 @@ def _write_sub_package(ctx, target, parent_flags, stamps, family, earlier):
 
 def _project_defaults(ctx, project):
     defaults = {name: getattr(project, name) for name in ("bug_url", "license", "vendor")} | {
+        "architecture": "auto",
         "build_host": "reproducible",
         "debuginfo": project.debug_packages,
         "package_name": project.package,

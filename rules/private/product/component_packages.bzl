@@ -9,7 +9,7 @@ load("//rules/private/worker:action.bzl", "WORKER_TOOLCHAINS")
 load(":component.bzl", "ComponentInfo", "RELATION_ATTRS")
 load(":context.bzl", "with_attributes")
 load(":project.bzl", "project_of")
-load(":siblings.bzl", "mappings_in", "sibling_layout")
+load(":siblings.bzl", "mappings_in", "shared_bundles", "sibling_layout")
 
 _WIDTH = 78
 _NAME_CHARACTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+._-"
@@ -94,6 +94,7 @@ def _describe(ctx, format):
     names = {one.package: one.names[format] for one in siblings}
     summary, text = _description(ctx, own)
     libraries = [] if own.attr["architecture"] else [sibling_layout(one.names[format], one.attr["srcs"]) for one in siblings]
+    libraries += [shared_bundles(one.names[format], one.attr["srcs"], own.attr["srcs"]) for one in siblings if libraries]
     return struct(
         exact = [one.names[format] + " (= ${binary:Version})" for one in _needed_siblings(own, siblings)],
         early = [one.names[format] for one in _owning_siblings(own, siblings)],

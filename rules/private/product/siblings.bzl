@@ -5,7 +5,10 @@ load("//rules/private/mappings:content.bzl", "attributes_of", "content_groups", 
 load("//rules/private/mappings:keys.bzl", "marked_group")
 load("//rules/private/mappings:roles.bzl", "role_of", "with_role")
 
-_TEXT_EXTENSIONS = "c cc cfg cmake conf css gz h hh hpp html hxx inc ini js json la md mo pc pl png py rb rst sh svg toml txt xml yaml yml".split(" ")
+_TEXT_EXTENSIONS = (
+    "awk bash c cc cfg cmake conf css desktop fish gz h hh hpp html hxx inc ini js json la lua md mjs mo pc php pl pm png py rb rst " +
+    "rules service sh socket sql svg tcl timer toml txt xml yaml yml zsh"
+).split(" ")
 _TEXT_PLACES = ["/etc/", "/include/", "/share/doc/", "/share/man/", "/%{_includedir}/", "/%{_sysconfdir}/"]
 _PROGRAM_ROLES = [None, "app", "library", "program", "sharedLibrary"]
 
@@ -47,6 +50,32 @@ def may_hold_programs(srcs):
 def bundled_dests(srcs):
     """Where `pkg_binary` would bundle libraries, as a dict from dest to base name."""
     return {dest.strip("/"): file.basename for mapping in mappings_in(srcs) if mapping.role.get("kind") == "library" for dest, file in mapping.files.items()}
+
+def shared_bundles(package, srcs, own_srcs):
+    """The libraries that a sibling's `pkg_library` may bring along, and that a program of this package would bundle too.
+
+    Args:
+      package: The sibling's name.
+      srcs: Its layouts.
+      own_srcs: This package's layouts.
+
+    Returns:
+      A `PackageFilegroupInfo`, as from `sibling_layout`.
+    """
+    own, others = mappings_in(own_srcs), mappings_in(srcs)
+    of_kind = lambda mappings, kind: [mapping for mapping in mappings if mapping.role.get("kind") == kind]
+
+    # Two libraries' packages would each leave it to the other.
+    wanted = {} if of_kind(own, "sharedLibrary") else {file: True for mapping in of_kind(own, "library") for file in mapping.files.values()}
+    origins = [mapping.origin for mapping in of_kind(others, "sharedLibrary")]
+    role = with_role({"mode": "0644"}, "siblingLibrary", package = package, hasSameVersion = True, isBundled = True)
+    pairs = [
+        ({dest + ".sibling": file for dest, file in mapping.files.items() if file in wanted}, mapping.origin)
+        for mapping in of_kind(others, "library")
+        if mapping.origin in origins
+    ]
+    pkg_files = [(PackageFilesInfo(dest_src_map = files, attributes = role), origin) for files, origin in pairs if files]
+    return PackageFilegroupInfo(pkg_dirs = [], pkg_files = pkg_files, pkg_symlinks = [])
 
 def sibling_layout(package, srcs, has_same_version = True, only = None):
     """The libraries that a sibling ships on purpose. In a manifest, they say where they are and are not packed.

@@ -203,13 +203,22 @@ test("a component comes after the one that makes the owner of its files", () => 
   assert.deepEqual(rpmQuery(greeter, "--suggests"), ["common-lisp", "sums-common"]);
 });
 
+test("a program does not bundle what another component's library brings along", () => {
+  const borrower = join(outputs("brought")[0], `borrower_${VERSION}_amd64.deb`);
+  assert.deepEqual(
+    filesOf(borrower).filter((path) => !path.includes("/doc/")),
+    ["usr/bin/plain", "usr/sbin/tool"],
+  );
+  assert.equal(debField(borrower, "Depends").replace(/^libc6 .*?, /, ""), `libprivate (= ${VERSION})`);
+});
+
 test("a packager takes from its project what it leaves unset", () => {
   const fields = (name) => ["Package", "Version", "Homepage", "Depends"].map((one) => debField(outputs(name)[0], one));
   assert.deepEqual(fields("deb"), ["sums", VERSION, "https://example.org", "a, b"]);
   assert.deepEqual(fields("own_deb"), ["other", "7", "https://example.org/other", ""]);
   assert.deepEqual(
-    outputs("rpm").map((path) => rpmQuery(path)[0]),
-    [`sums-${VERSION}.x86_64`],
+    outputs("rpm").flatMap((path) => [rpmQuery(path)[0], basename(path, ".rpm")]),
+    Array(2).fill(`sums-${VERSION}.x86_64`),
   );
   for (const name of ["tar", "zip", "layers"]) {
     assert.equal(entriesOf(outputs(name)[0]).at(-1).name, "sums-1.2.0~rc1/usr/share/doc/sums/LICENSE.vendor");

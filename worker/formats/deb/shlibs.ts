@@ -156,7 +156,7 @@ export async function libraryRelations(
   const { control, borrowed = [] } = surroundings;
   const providers = await readProviders(request, surroundings);
   for (const one of borrowed.filter(({ hasSameVersion }) => hasSameVersion)) {
-    providers.set(one.soname, providerOf(relationTo(one, control.version.trim())));
+    providers.set(one.soname, providerOf(relationTo(one, borrowed, control.version.trim())));
   }
   const inspections = await inspectAll(request, entries, providers.size > 0 ? "symbols" : undefined);
   const shipped = new Set(entries.map(({ path }) => posix.basename(path)));

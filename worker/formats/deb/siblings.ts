@@ -3,8 +3,9 @@ import type { Borrowed, Part } from "../format.ts";
 import type { DebControl } from "./types.ts";
 
 /** Only a soname with a version promises that later releases will do. */
-export function relationTo({ soname, package: name, version }: Borrowed, ownVersion: string): string {
-  return `${name} (${version !== undefined || /\.so\.\d|-[\d.]+\.so$/.test(soname) ? ">=" : "="} ${version ?? ownVersion})`;
+export function relationTo({ package: name, version }: Borrowed, all: readonly Borrowed[], ownVersion: string): string {
+  const isStable = all.every((one) => one.package !== name || /\.so\.\d|-[\d.]+\.so$/.test(one.soname));
+  return `${name} (${version !== undefined || isStable ? ">=" : "="} ${version ?? ownVersion})`;
 }
 
 /** One that a relation names already is left to that, as `${shlibs:Depends}` in Recommends may be. */
@@ -18,6 +19,6 @@ export function withSiblings(control: DebControl, { borrowed = [] }: Part): DebC
   if (missing.length === 0) return control;
   return {
     ...control,
-    depends: [...depends, ...new Set(missing.map((one) => relationTo(one, control.version.trim())))],
+    depends: [...depends, ...new Set(missing.map((one) => relationTo(one, borrowed, control.version.trim())))],
   };
 }

@@ -198,8 +198,15 @@ test("each likely mistake is one warning", async () => {
     /^[^\n]*"app" looks for libraries in Bazel's _solib[^\n]*$/,
   );
   assert.equal(await warningsOf(related, [file("app", at("app")), file("app.runfiles/_solib_k8/a", at("main.c"))]), "");
-  assert.equal(await warningsOf(related, [file("bin/app", at("app")), file("_solib_k8/_U_S_Sapp_Clibraries/a", at("main.c"))]), "");
-  const beside = [file("app", at("app")), { ...file("other", at("app")), origin: "//:other" }, file("third.runfiles/a", at("main.c"))];
+  assert.equal(
+    await warningsOf(related, [file("bin/app", at("app")), file("_solib_k8/_U_S_Sapp_Clibraries/a", at("main.c"))]),
+    "",
+  );
+  const beside = [
+    file("app", at("app")),
+    { ...file("other", at("app")), origin: "//:other" },
+    file("third.runfiles/a", at("main.c")),
+  ];
   assert.deepEqual((await warningsOf(related, beside)).match(/"\w+" looks/g), ['"app" looks', '"other" looks']);
   assert.equal(await warningsOf(related, [withAttributes("app", at("app"), { runpath: [] })]), "");
   assert.match(

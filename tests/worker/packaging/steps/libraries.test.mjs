@@ -286,3 +286,36 @@ test("a deb has one copyright file, and Debian's names for upstream changelogs",
   });
   assert.deepEqual(await documents([logs[1]], {}), { "changelog.upstream.gz": "ChangeLog.txt" });
 });
+
+test("in a project's deb or rpm, the default libdir is the package's own and not /lib", async () => {
+  const lines = [
+    line("usr/bin/uses_one", "uses_one", { kind: "program", libdir: "lib" }, { mode: "0755" }),
+    line("lib/libone.so", "libone.so", { kind: "library", libdir: "lib" }),
+  ];
+  const [ofDeb, ofRpm, plain] = [newDirectory(), newDirectory(), newDirectory()];
+  dpkgDeb("-x", (await buildDeb({ ...AMD64, project: "p" }, lines)).path, ofDeb);
+  run("bsdtar", ["-xf", (await buildRpm({ project: "p", package_name: "app" }, lines)).path, "-C", ofRpm]);
+  for (const top of [ofDeb, ofRpm]) {
+    assert.deepEqual(fs.readdirSync(top), ["usr"]);
+    assert.deepEqual(fs.readdirSync(`${top}/usr/lib/app`), ["libone.so", "libone.so.1"]);
+    assert.equal(attempt(`${top}/usr/bin/uses_one`, []).status, 7);
+  }
+  dpkgDeb("-x", (await buildDeb(AMD64, lines)).path, plain);
+  assert.deepEqual(fs.readdirSync(plain), ["lib", "usr"]);
+});
+
+test("a program uses what a sibling's library brings along, but only if that library needs it", async () => {
+  const brought = (name) =>
+    line("%{_libdir}/libone.so.sibling", "libone.so", {
+      kind: "siblingLibrary",
+      package: `of-${name}`,
+      hasSameVersion: true,
+      isBundled: true,
+    });
+  const own = [program("uses_one"), bundled("libone.so")];
+  const borrowing = await buildDeb(AMD64, [...own, sibling("libtwo.so"), brought("libtwo.so")]);
+  assert.deepEqual(namesIn(borrowing), ["uses_one"]);
+  assert.equal(debField(borrowing.path, "Depends"), "of-libtwo.so (>= 2:1.5-3)");
+  const bundling = await buildDeb(AMD64, [...own, sibling("libtwo.so"), brought("other")]);
+  assert.deepEqual(namesIn(bundling), ["uses_one", "libone.so", "libone.so.1 -> libone.so"]);
+});

@@ -29,7 +29,12 @@ function missingLibrary(needed: readonly string[], names: ReadonlySet<string>): 
 
 /** Among runfiles a search path into the build is right. `ofBuild` has the package's paths of that kind. */
 function leadsSomewhere(path: string, runpath: string, ofBuild: readonly string[]): boolean {
-  const searched = runpath.split(":").map((way) => posix.join(way.replace(/^\$\{?ORIGIN\}?/, () => `/${parentOf(path)}`), "/"));
+  const searched = runpath.split(":").map((way) =>
+    posix.join(
+      way.replace(/^\$\{?ORIGIN\}?/, () => `/${parentOf(path)}`),
+      "/",
+    ),
+  );
   const places = [`/${path}.runfiles/`, ...searched.filter(isBuildPath)];
   return isBuildPath(path) || ofBuild.some((other) => places.some((place) => `/${other}/`.startsWith(place)));
 }

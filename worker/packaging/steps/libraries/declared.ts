@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import { isLibraryName } from "../../../linux/libraries.ts";
 import type { Entry } from "../../../model/entry.ts";
-import type { Role, RoleKind } from "../../../model/roles.ts";
+import { type Role, type RoleKind, roleOf } from "../../../model/roles.ts";
 import type { Declared } from "../../../plan/layout/manifest.ts";
 import type { StepContext, StepOptions } from "../step.ts";
 
@@ -30,10 +30,12 @@ export function withoutCopies(declarations: readonly Declared[], options: StepOp
   const shipped = declarations.filter((one) => one.type === "file" && isShipped(one, one.dest, options));
   if (shipped.length === 0) return declarations;
   const namesOf = (list: readonly Declared[]): Set<string> => new Set(list.map((one) => libraryNameOf(one, one.dest)));
-  const [all, own] = [namesOf(shipped), namesOf(shipped.filter(({ role }) => role?.kind !== "siblingLibrary"))];
+  const all = namesOf(shipped.filter((one) => !roleOf(one, "siblingLibrary")?.isBundled));
+  const own = namesOf(shipped.filter(({ role }) => role?.kind !== "siblingLibrary"));
   return declarations.filter(({ role, dest }) => {
     if (role?.kind !== "library" && role?.kind !== "siblingLibrary") return true;
     const name = libraryNameOf({ role }, dest);
+    if (role.kind === "siblingLibrary" && role.isBundled && all.has(name)) return false;
     // Of two siblings with a library of one name, the first stands for both.
     return role.kind === "library" ? !all.has(name) : !own.has(name) && own.add(name);
   });

@@ -2,6 +2,7 @@
 import { MAIN } from "../../../formats/format.ts";
 import type { Step } from "../step.ts";
 import { withPkgconfig } from "./pkgconfig.ts";
+import { withPrivateLibdir } from "./private.ts";
 import { shareLibraries } from "./share.ts";
 import { withSonames } from "./sonames.ts";
 
@@ -10,6 +11,7 @@ export default ((parts, context) =>
     parts.map(async (part) => {
       if (part.role !== MAIN) return part;
       const entries = withPkgconfig(await withSonames(part.entries, context), context);
-      return { ...part, ...(await shareLibraries(entries, context)) };
+      const shared = await shareLibraries(entries, context);
+      return { ...part, ...shared, entries: withPrivateLibdir(shared.entries, context) };
     }),
   )) satisfies Step;

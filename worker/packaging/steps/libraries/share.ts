@@ -29,13 +29,31 @@ function namesOf(entry: Entry, inspections: Inspections): string[] {
   return [libraryNameOf(entry, entry.path), inspections.get(entry)?.linking?.soname ?? []].flat();
 }
 
+/** Without those that a sibling may bundle, but that none of its libraries needs. */
+function reallyShipped(files: readonly Entry[], inspections: Inspections): Entry[] {
+  const isBundled = (entry: Entry): unknown => roleOf(entry, "siblingLibrary")?.isBundled;
+  const packageOf = (entry: Entry): string | undefined => roleOf(entry, "siblingLibrary")?.package;
+  const bundled = files.filter(isBundled);
+  const found = new Set(files.filter((entry) => !isBundled(entry)));
+  for (const file of found) {
+    const needs = namesNeededBy(inspections.get(file));
+    for (const entry of bundled.filter((one) => packageOf(one) === packageOf(file))) {
+      if (namesOf(entry, inspections).some((name) => needs.includes(name))) found.add(entry);
+    }
+  }
+  return [...found];
+}
+
 /** By each name that a program may ask for. The package's own come first. */
 async function shippedLibraries(entries: readonly Entry[], inspections: Inspections, context: StepContext) {
   const { request, options, scratchBeside } = context;
   const shipped = new Map<string, Shipped>();
   const add = (names: readonly string[], library: Shipped): void =>
     names.filter((name) => !shipped.has(name)).forEach((name) => shipped.set(name, library));
-  const files = entries.filter((entry) => isShipped(entry, entry.path, options) && inspections.get(entry)?.linking);
+  const files = reallyShipped(
+    entries.filter((entry) => isShipped(entry, entry.path, options) && inspections.get(entry)?.linking),
+    inspections,
+  );
   for (const entry of files.toSorted((a, b) => +!!roleOf(a, "siblingLibrary") - +!!roleOf(b, "siblingLibrary"))) {
     const role = roleOf(entry, "siblingLibrary");
     const sibling = role && { package: role.package, hasSameVersion: role.hasSameVersion };
