@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { UsageError } from "../common/errors.ts";
 import { groupBy } from "../common/groups.ts";
-import { layerRole, MAIN } from "../formats/format.ts";
+import { layerPart, MAIN } from "../formats/format.ts";
 import { layer } from "../formats/oci/format.ts";
 import { warnOfOtherPlatform } from "../formats/oci/platform.ts";
 import { jsonLines } from "../runtime/lines.ts";
@@ -40,7 +40,7 @@ export default definePackager(layerFlags, async (flags, request) => {
     throw new UsageError("each of --layers needs one of --outputs, and each output one of --descriptors");
   }
   const { stamps, description } = await loadVersionedStamps(request, flags);
-  const names = new Map([...layers.map(([name]) => [layerRole(name), name] as const), [MAIN, "rest"]]);
+  const names = new Map([...layers.map(([name]) => [layerPart(name), name] as const), [MAIN, "rest"]]);
   const selected = groupBy(jsonLines<[string, string]>(request, flags.selected), ([name]) => name);
   return {
     format: layer,
@@ -60,7 +60,7 @@ export default definePackager(layerFlags, async (flags, request) => {
       architecture: flags.architecture,
     },
     encoding: { compression: flags.compression, level: flags.compression_level },
-    outputs: outputs.map((path, index) => [layerRole(layers[index]![0]), path]),
+    outputs: outputs.map((path, index) => [layerPart(layers[index]![0]), path]),
     stamps,
     stampedName: (template, part) => withLayerName(template, names.get(part)!),
     finish(files) {

@@ -9,7 +9,7 @@ import {
   assetsOf,
   describeSource,
   portableName,
-  type Source,
+  type BuiltTarget,
   withDistinctNames,
 } from "../release/assets.ts";
 import { formatChecksums, SUMS_NAME } from "../release/checksums.ts";
@@ -40,11 +40,11 @@ interface Item {
   readonly content: Content;
 }
 
-async function readSources(request: Request, flags: Flags<typeof releaseFlags>): Promise<Source[]> {
+async function readSources(request: Request, flags: Flags<typeof releaseFlags>): Promise<BuiltTarget[]> {
   const { stamps } = await loadVersionedStamps(request, flags);
   const lines = readLines(request, flags.srcs).split("\n").filter(Boolean);
   return lines
-    .map((line) => JSON.parse(line) as Source)
+    .map((line) => JSON.parse(line) as BuiltTarget)
     .map(({ stems, ...rest }) => ({
       ...rest,
       stems: stems?.map(([from, to]) => [from, stamps.fill(to, "a name")] as const),
@@ -60,7 +60,7 @@ async function isEmptyDebug(request: Request, { source, path }: Asset, scratchBe
 }
 
 /** The final name of each file that was built for this platform, by the names that other files know it by. */
-function renamesFor({ platform, target }: Source, assets: readonly Asset[]): Map<string, string> {
+function renamesFor({ platform, target }: BuiltTarget, assets: readonly Asset[]): Map<string, string> {
   const near = assets.filter(({ source }) => source.platform === platform);
   const ownLast = [...near, ...near.filter(({ source }) => source.target === target)];
   return new Map(ownLast.flatMap(({ knownAs, name }) => knownAs.map((old) => [old, name] as const)));
@@ -75,7 +75,7 @@ function contentOf(request: Request, { source, path, knownAs }: Asset, assets: r
   return contentFrom(request.disk.readText(path).replace(/("packageFileName":\s*)("(?:[^"\\]|\\.)*")/g, rename));
 }
 
-function changesItems(request: Request, sources: readonly Source[], assets: readonly Asset[]): Item[] {
+function changesItems(request: Request, sources: readonly BuiltTarget[], assets: readonly Asset[]): Item[] {
   const items: Item[] = [];
   const ofComponents: string[] = [];
   for (const source of sources) {

@@ -19,7 +19,7 @@ export interface InputOptions {
   readonly areInstalled?: boolean | undefined;
 }
 
-export interface Inputs {
+export interface CommandInputs {
   readonly declarations: Declaration[];
   /** Every directory that `-C` led to, with a last slash. */
   readonly bases: string[];
@@ -37,7 +37,7 @@ function exists(path: string): boolean {
   return attempt(() => lstatSync(path, { throwIfNoEntry: false })) !== undefined;
 }
 
-class InputReader implements Inputs {
+class InputReader implements CommandInputs {
   readonly declarations: Declaration[] = [];
   readonly bases: string[] = [];
   readonly #context: CommandContext;
@@ -162,7 +162,7 @@ export async function readInputs(
   context: CommandContext,
   words: readonly Word[],
   options: InputOptions,
-): Promise<Inputs> {
+): Promise<CommandInputs> {
   const reader = new InputReader(context, options);
   for (const word of inOrder(words)) await reader.read(word);
   return reader;

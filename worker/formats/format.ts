@@ -29,7 +29,7 @@ export const MAIN = "main";
 /** What was stripped from the main part, under the names that a debugger looks for in its directory. */
 export const DEBUG = "debug";
 
-export function layerRole(name: string): string {
+export function layerPart(name: string): string {
   return `layer ${name}`;
 }
 
@@ -45,8 +45,8 @@ export interface Borrowed {
 
 /** What becomes one file. */
 export interface Part {
-  /** `MAIN`, `DEBUG` or a `layerRole`. */
-  readonly role: string;
+  /** `MAIN`, `DEBUG` or a `layerPart`. */
+  readonly name: string;
   readonly entries: readonly Entry[];
   /** The name of the project that its package belongs to. */
   readonly project?: string | undefined;

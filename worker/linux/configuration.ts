@@ -4,7 +4,7 @@ import { type Entry, isConfiguration } from "../model/entry.ts";
 import { PackagingError, quote } from "../common/errors.ts";
 import { cleanPath, parentOf, undotted } from "../common/paths.ts";
 import type { Report } from "../runtime/report.ts";
-import { type Library, shellWord } from "./shell.ts";
+import { type ShellLibrary, shellWord } from "./shell.ts";
 import { isSystemDirectory } from "./system-directories.ts";
 
 /** Of a configuration file, between two versions. Both paths are absolute. */
@@ -36,7 +36,7 @@ export function movesOf(entries: readonly Entry[]): Move[] {
 }
 
 /** `move_file FROM TO`, for paths below `$root`. A relative symlink still leads where it did. */
-export const MOVE_FUNCTIONS: Library = [
+export const MOVE_FUNCTIONS: ShellLibrary = [
   `move_file() {
   target=$(readlink "$root$1") || target=/
   case $target in

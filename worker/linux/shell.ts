@@ -13,13 +13,13 @@ export function when(condition: string, lines: readonly string[]): string[] {
 }
 
 /** Shell functions and variables. A definition starts at the left margin, with the comment above it. */
-export type Library = readonly string[];
+export type ShellLibrary = readonly string[];
 
 /**
  * `lines` in a subshell, with the definitions that they use. Their names do not reach the user's script, and their
  * failure does not fail the installation. Nothing if there are no lines.
  */
-export function isolated(lines: readonly string[], library: Library): string[] {
+export function isolated(lines: readonly string[], library: ShellLibrary): string[] {
   if (lines.length === 0) return [];
   const definitions = library.flatMap((text) => text.trim().split(/(?<!^#.*)\n+(?=[#\w])/m));
   const used = new Set([lines.join("\n")]);

@@ -2,7 +2,7 @@
 import { PackagingError, quote } from "../common/errors.ts";
 
 /** Each value in the order of the file, under a key such as `Install.WantedBy`. */
-export type Settings = ReadonlyMap<string, readonly string[]>;
+export type UnitSettings = ReadonlyMap<string, readonly string[]>;
 
 export interface UnitName {
   readonly prefix: string;
@@ -42,7 +42,7 @@ export function withInstance(name: string, instance: string): string {
 }
 
 /** `texts` are the unit's file and then its drop-ins. */
-export function readSettings(texts: readonly string[]): Settings {
+export function readSettings(texts: readonly string[]): UnitSettings {
   const settings = new Map<string, string[]>();
   for (const text of texts) {
     let [section, line] = ["", ""];
@@ -61,7 +61,7 @@ export function readSettings(texts: readonly string[]): Settings {
   return settings;
 }
 
-export function lastOf(settings: Settings, key: string): string {
+export function lastOf(settings: UnitSettings, key: string): string {
   return settings.get(key)?.at(-1) ?? "";
 }
 
@@ -78,7 +78,7 @@ function withSpecifiers(text: string, { prefix, instance, kind }: UnitName): str
 }
 
 /** What enabling `name` asks for. It may be an instance of the template that the settings are from. */
-export function installOf(name: string, settings: Settings): Install {
+export function installOf(name: string, settings: UnitSettings): Install {
   const given = parseName(name);
   const fallback = withSpecifiers(lastOf(settings, "Install.DefaultInstance"), given);
   const own = given.instance === "" ? { ...given, instance: fallback } : given;

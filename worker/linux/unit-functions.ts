@@ -4,7 +4,7 @@
 import { posix } from "node:path";
 import type { Entry } from "../model/entry.ts";
 import { undotted } from "../common/paths.ts";
-import type { Library } from "./shell.ts";
+import type { ShellLibrary } from "./shell.ts";
 import { isUnitName } from "./unit-file.ts";
 import type { Unit } from "./units.ts";
 
@@ -238,6 +238,6 @@ hand_over() {
 }
 `;
 
-export function unitFunctions(units: readonly Unit[], entries: readonly Entry[]): Library {
+export function unitFunctions(units: readonly Unit[], entries: readonly Entry[]): ShellLibrary {
   return [tablesOf(units, entries), BASICS, LINKS, RUNNING, VERSIONS];
 }

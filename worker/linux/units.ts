@@ -1,6 +1,6 @@
 // What installing, upgrading and removing a package must do with each of its systemd units.
 import { failure } from "../common/errors.ts";
-import { type Install, installOf, lastOf, parseName, type Settings, withInstance } from "./unit-file.ts";
+import { type Install, installOf, lastOf, parseName, type UnitSettings, withInstance } from "./unit-file.ts";
 
 export const UNIT_DIRECTORY = "usr/lib/systemd/system";
 
@@ -12,7 +12,7 @@ export interface Wishes {
 
 export interface UnitFile {
   readonly name: string;
-  readonly settings: Settings;
+  readonly settings: UnitSettings;
   readonly origin: string;
   /** Absent if no pkg_service declares it. */
   readonly wishes: Wishes | undefined;
@@ -44,7 +44,7 @@ export function isTemplate(name: string): boolean {
   return name.includes("@.");
 }
 
-function isOn(settings: Settings, key: string): boolean {
+function isOn(settings: UnitSettings, key: string): boolean {
   return /^(?:1|y|yes|t|true|on)$/i.test(lastOf(settings, key));
 }
 

@@ -36,7 +36,7 @@ export interface Prepared {
 }
 
 export interface WrittenPart extends Written {
-  readonly role: string;
+  readonly name: string;
   readonly path: string;
 }
 
@@ -66,7 +66,7 @@ export async function prepare<Own>(request: Request, job: Job<Own>): Promise<Pre
     identity,
     bundling,
     options: job.steps,
-    roles: new Set(destinations.keys()),
+    wanted: new Set(destinations.keys()),
     scratchBeside,
   };
   const entries =
@@ -81,14 +81,14 @@ export async function prepare<Own>(request: Request, job: Job<Own>): Promise<Pre
 export async function write(request: Request, { job, fields, identity, parts }: Prepared): Promise<WrittenPart[]> {
   const results: WrittenPart[] = [];
   for (const part of parts) {
-    const destination = job.destinations.get(part.role);
+    const destination = job.destinations.get(part.name);
     if (!destination) continue;
     const written = await request.clock.timed("write", () =>
       job.format.write(request, destination, part, fields, job.encoding ?? {}),
     );
-    results.push({ path: destination.path, ...written, role: part.role });
+    results.push({ path: destination.path, ...written, name: part.name });
   }
-  const programs = results.flatMap((result) => (result.role === DEBUG ? [] : (result.programs ?? [])));
+  const programs = results.flatMap((result) => (result.name === DEBUG ? [] : (result.programs ?? [])));
   if (programs.length > 0) {
     await (await import("./steps/binaries/warnings.ts")).warnOfPrograms(request, programs, parts, identity);
   }

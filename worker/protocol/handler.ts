@@ -13,7 +13,7 @@ import { checkMappingIsStaged } from "./path-mapping.ts";
 const MANY_INPUTS = 1000;
 const LAST_INPUTS = cacheKind<Inputs>("inputs");
 
-export interface Job extends Pick<RequestInit, "root" | "inputs" | "signal" | "startedMs"> {
+export interface Invocation extends Pick<RequestInit, "root" | "inputs" | "signal" | "startedMs"> {
   readonly args: Iterable<string>;
   readonly verbose?: boolean;
 }
@@ -29,7 +29,7 @@ function explain(error: unknown, verbose: boolean): string {
 }
 
 /** A target that is built again mostly lists the same paths, and can then use the index of its last request. */
-function reuseIndex({ cache }: Runtime, { inputs }: Pick<Job, "inputs">, target: unknown): void {
+function reuseIndex({ cache }: Runtime, { inputs }: Pick<Invocation, "inputs">, target: unknown): void {
   if (!cache || !inputs || inputs.count < MANY_INPUTS) return;
   const key = `${inputs.count}:${String(target)}`;
   const earlier = cache.get(LAST_INPUTS, key);
@@ -38,7 +38,7 @@ function reuseIndex({ cache }: Runtime, { inputs }: Pick<Job, "inputs">, target:
 }
 
 /** Runs one action, for the worker and for a one-shot process alike. It never throws. */
-export async function handle(runtime: Runtime, { args, verbose = false, ...init }: Job): Promise<Outcome> {
+export async function handle(runtime: Runtime, { args, verbose = false, ...init }: Invocation): Promise<Outcome> {
   const flags = new Map<string, unknown>();
   const createReport = (): Report => {
     const target = flags.get("target");

@@ -3,14 +3,14 @@ import protobuf from "protobufjs/minimal.js";
 import { blaze } from "../../proto/worker_protocol.js";
 import { PackagingError } from "../common/errors.ts";
 import { FrameSplitter } from "./frames.ts";
-import type { Job, Outcome } from "./handler.ts";
+import type { Invocation, Outcome } from "./handler.ts";
 import { type DecodedRequest, decodeRequest } from "./requests.ts";
 
 type WorkRequest = blaze.worker.WorkRequest;
 
 export interface ServerHooks {
   /** Must not throw. */
-  handle(job: Job): Promise<Outcome>;
+  handle(job: Invocation): Promise<Outcome>;
   /** Told when the first request arrives and when the last one is answered. */
   onBusy(busy: boolean): void;
 }
@@ -28,7 +28,7 @@ const REPLACED = new PackagingError("a later request writes the same output");
 /** The build that replaced a request may be sending that request's id right now. Its response waits to see. */
 const ID_REUSE_MS = 500;
 
-function toJob({ message: request, inputs }: DecodedRequest, signal: AbortSignal): Job {
+function toJob({ message: request, inputs }: DecodedRequest, signal: AbortSignal): Invocation {
   return {
     args: request.arguments,
     root: request.sandboxDir,

@@ -6,7 +6,7 @@ import type { Request } from "../runtime/request.ts";
 import { filesIn, hashOf, labelOf, stampedNames } from "./names.ts";
 
 /** One target, built for one platform. */
-export interface Source {
+export interface BuiltTarget {
   readonly target: string;
   /** Its label. Empty for the target platform. */
   readonly platform: string;
@@ -20,7 +20,7 @@ export interface Source {
 }
 
 export interface Asset {
-  readonly source: Source;
+  readonly source: BuiltTarget;
   readonly path: string;
   readonly digest: string;
   /** Of a package whose format has fields. */
@@ -30,17 +30,17 @@ export interface Asset {
   readonly name: string;
 }
 
-export function describeSource({ target, platform }: Source): string {
+export function describeSource({ target, platform }: BuiltTarget): string {
   return platform ? `${target} for ${platform}` : target;
 }
 
-function withStem(name: string, { stems }: Source): string {
+function withStem(name: string, { stems }: BuiltTarget): string {
   const isStemOf = (stem: string): boolean => name.startsWith(stem) && /^[.-]/.test(name.slice(stem.length));
   const found = stems?.find(([stem]) => isStemOf(stem));
   return found ? found[1] + name.slice(found[0].length) : name;
 }
 
-export async function assetsOf(request: Request, source: Source, scratchBeside: string): Promise<Asset[]> {
+export async function assetsOf(request: Request, source: BuiltTarget, scratchBeside: string): Promise<Asset[]> {
   const stamped = await stampedNames(request, source.stamped);
   const assets: Asset[] = [];
   for (const top of source.files) {

@@ -1,12 +1,12 @@
 // Tells which component a file belongs to, from the graph that rules/private/release/components.bzl records.
 import { PackagingError, quote } from "../common/errors.ts";
 import { formatPurl, parsePurl, withPurlVersion } from "../model/purl.ts";
-import { type Declaration, NOTHING_DECLARED } from "./declarations.ts";
+import { type LicenseDeclaration, NOTHING_DECLARED } from "./declarations.ts";
 import { combine, type Expression, readExpression } from "../model/license-expression.ts";
 
 interface Target {
   readonly label: string;
-  readonly declarations: readonly Declaration[];
+  readonly declarations: readonly LicenseDeclaration[];
   /** What its outputs are made of, and what they only use when they run. */
   readonly parts: readonly string[];
   readonly data: readonly string[];
@@ -19,13 +19,13 @@ interface Target {
 /** The user's word on a target, or on all whose labels start with `covers`. */
 interface Override {
   readonly covers: string;
-  readonly declarations: readonly Declaration[];
+  readonly declarations: readonly LicenseDeclaration[];
 }
 
 /** A line names its declarations by their labels. */
 type Written<Record> = Omit<Record, "declarations"> & { readonly declarations: readonly string[] };
 
-export interface Component extends Omit<Declaration, "label"> {
+export interface Component extends Omit<LicenseDeclaration, "label"> {
   /** The package that declares it, or where its files are. */
   readonly place: string;
   /** For one that nobody declared: a label of its files. */
@@ -48,8 +48,8 @@ function nameOfPlace(place: string): string {
   return place.split(/[@~+/]/).findLast(Boolean) ?? "main";
 }
 
-function componentFrom(declarations: readonly Declaration[]): Component {
-  const first = (key: Exclude<keyof Declaration, "licenses">): string =>
+function componentFrom(declarations: readonly LicenseDeclaration[]): Component {
+  const first = (key: Exclude<keyof LicenseDeclaration, "licenses">): string =>
     declarations.find((one) => one[key])?.[key] ?? "";
   const parsed = parsePurl(first("purl"));
   if (first("purl") && !parsed) {
@@ -80,9 +80,9 @@ function componentFrom(declarations: readonly Declaration[]): Component {
 }
 
 /** Two declarations that name different packages are two components. One with no name goes with the first. */
-function groupDeclarations(declarations: readonly Declaration[]): Declaration[][] {
-  const groups: Declaration[][] = [];
-  const clashes = (a: Declaration, b: Declaration): boolean =>
+function groupDeclarations(declarations: readonly LicenseDeclaration[]): LicenseDeclaration[][] {
+  const groups: LicenseDeclaration[][] = [];
+  const clashes = (a: LicenseDeclaration, b: LicenseDeclaration): boolean =>
     Boolean(a.purl && b.purl ? a.purl !== b.purl : a.name && b.name && a.name !== b.name && !a.purl && !b.purl);
   for (const declaration of declarations) {
     const group = groups.find((others) => !others.some((other) => clashes(other, declaration)));
@@ -99,12 +99,12 @@ export class Components {
   /** The labels of the declarations that overrides give to third parties. */
   readonly #overriding: ReadonlySet<string>;
   /** The declarations that a source file takes: by its label, its package, or its repository. */
-  readonly #nearby = new Map<string, readonly Declaration[]>();
+  readonly #nearby = new Map<string, readonly LicenseDeclaration[]>();
   readonly #known = new Map<string, Component>();
   readonly #closures = new Map<string, Component[]>();
 
   /** `home` is a label in the user's own repository. */
-  constructor(lines: string, known: ReadonlyMap<string, Declaration>, home: string) {
+  constructor(lines: string, known: ReadonlyMap<string, LicenseDeclaration>, home: string) {
     this.#home = repositoryOf(home);
     for (const line of lines.split("\n").filter(Boolean)) {
       const written = JSON.parse(line) as Written<Target> | Written<Override>;
@@ -142,7 +142,7 @@ export class Components {
     this.#targets.set(target.label, { ...target, parts: all("parts"), data: all("data"), shared: all("shared") });
   }
 
-  #declarationsOf(label: string): readonly Declaration[] | undefined {
+  #declarationsOf(label: string): readonly LicenseDeclaration[] | undefined {
     const isCovered = ({ covers }: Override): boolean =>
       label === covers ||
       (label.startsWith(covers) && (covers.endsWith("//") || /^[/:]/.test(label.slice(covers.length))));

@@ -14,7 +14,7 @@ export interface License {
 }
 
 /** What one `license`, `package_info`, `package_metadata` or `pkg_declaration` target says. */
-export interface Declaration {
+export interface LicenseDeclaration {
   readonly label: string;
   readonly name: string;
   readonly version: string;
@@ -37,7 +37,7 @@ interface Metadata {
 /** Path mapping changes the configuration in a file's path, but not where another file names it. */
 const withoutConfiguration = (path: string): string => path.replace(/^bazel-out\/[^/]+\//, "");
 
-function fromMetadata(disk: Disk, files: readonly string[]): Pick<Declaration, "purl" | "licenses"> {
+function fromMetadata(disk: Disk, files: readonly string[]): Pick<LicenseDeclaration, "purl" | "licenses"> {
   const read = (suffix: string): Metadata[] =>
     files.filter((path) => path.endsWith(suffix)).map((path) => JSON.parse(disk.readText(path)) as Metadata);
   const licenses = read(".package-attribute.json").flatMap(({ kind, text = "" }): License[] => {
@@ -49,10 +49,10 @@ function fromMetadata(disk: Disk, files: readonly string[]): Pick<Declaration, "
 }
 
 /** By their labels. */
-export function readDeclarations(disk: Disk, lines: string): Map<string, Declaration> {
-  const declarations = new Map<string, Declaration>();
+export function readDeclarations(disk: Disk, lines: string): Map<string, LicenseDeclaration> {
+  const declarations = new Map<string, LicenseDeclaration>();
   for (const line of lines.split("\n").filter(Boolean)) {
-    const { files, ...said } = JSON.parse(line) as Declaration & { files: readonly string[] };
+    const { files, ...said } = JSON.parse(line) as LicenseDeclaration & { files: readonly string[] };
     declarations.set(said.label, files.length > 0 ? { ...said, ...fromMetadata(disk, files) } : said);
   }
   return declarations;

@@ -82,7 +82,7 @@ export async function provenanceOf(
   { job, parts }: Prepared,
   scratchBeside: string,
 ): Promise<Provenance> {
-  const shipped = parts.filter(({ role }) => role !== DEBUG);
+  const shipped = parts.filter(({ name }) => name !== DEBUG);
   const sources: Source[] = [];
   for (const { type, path, origin, input, member } of shipped.flatMap(({ entries }) => entries)) {
     if (input === undefined || (type !== "file" && type !== "hardlink")) continue;

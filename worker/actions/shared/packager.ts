@@ -91,18 +91,18 @@ export function definePackager<Schemas extends v.ObjectEntries, Own>(
     for (const text of jsonLines<string>(request, job.flags.warnings)) request.report.warn(text);
     const files = (await pack(request, job)).map((part) => ({
       ...part,
-      content: () => job.destinations.get(part.role)!.output().content(),
+      content: () => job.destinations.get(part.name)!.output().content(),
     }));
     const { stamped_directory: directory, stamped_file_name: template } = job.flags;
     const stamped: StampedFile[] = [];
     if (directory !== undefined && template !== undefined) {
       request.outputs.createDirectory(directory);
-      for (const { role, content } of files.filter((file) => file.role !== DEBUG)) {
+      for (const { name: part, content } of files.filter((file) => file.name !== DEBUG)) {
         stamped.push(
           await publishStamped(
             request,
             directory,
-            job.stampedName?.(template, role) ?? template,
+            job.stampedName?.(template, part) ?? template,
             job.stamps!,
             content(),
           ),

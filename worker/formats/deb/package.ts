@@ -159,7 +159,7 @@ export async function writePackage(
   encoding: Encoding,
 ): Promise<Written> {
   const { mtime, parentsMtime, signature } = fields;
-  const isDebug = part.role === DEBUG;
+  const isDebug = part.name === DEBUG;
   const { entries, ...contents } = isDebug
     ? debugContents(part, fields)
     : await mainContents(request, part, fields, destination.scratchBeside);

@@ -1,5 +1,5 @@
 // The shell functions that are particular to dpkg.
-import { type Library, shellWord } from "../../linux/shell.ts";
+import { type ShellLibrary, shellWord } from "../../linux/shell.ts";
 
 /** `command` tells lintian that systemctl is called on purpose: Debian's helpers misread some units and some names. */
 const POLICY = `
@@ -143,7 +143,7 @@ move_back() {
 purge_move() { rm -f "$root$1.dpkg-remove" "$root$1.dpkg-backup" "$root$1.dpkg-bak"; }
 `;
 
-export function dpkgFunctions(name: string): Library {
+export function dpkgFunctions(name: string): ShellLibrary {
   const places = `root=\${DPKG_ROOT:-}\npackage=${shellWord(name)}\nnotes=$root/var/lib/$package.dpkg-upgrade`;
   return [places, POLICY, UNITS, MOVES];
 }

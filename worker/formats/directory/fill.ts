@@ -9,7 +9,7 @@ import { cannotWrite, createAt, type Top } from "./create.ts";
 import filesTask, { type FileJob, rawSizeOf } from "./files.task.ts";
 import { applyMetadata, type DirectoryItem } from "./item.ts";
 import { checkNames } from "./names.ts";
-import { type Directory, type Ground, Places } from "./places.ts";
+import { type Directory, type Ground, Destinations } from "./places.ts";
 
 /** Creating a file costs about as much as copying this much. */
 const FILE_WEIGHT = 16 * 2 ** 10;
@@ -30,7 +30,7 @@ export async function outlineOf(
   given: readonly DirectoryItem[],
   ground: Ground,
 ): Promise<Outline> {
-  const places = new Places(top, ground);
+  const places = new Destinations(top, ground);
   for (const item of given) {
     if (request.clock.turnIsOver) await request.clock.checkpoint();
     places.add(item);

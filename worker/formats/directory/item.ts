@@ -1,7 +1,7 @@
 import { chmodSync, lchownSync, lutimesSync } from "node:fs";
 import type { Entry } from "../../model/entry.ts";
 import { forDisk } from "../../common/text.ts";
-import type { Packing } from "../zip/methods.ts";
+import type { Precompressed } from "../zip/methods.ts";
 
 /** What to set on a file, directory or link. An absent field stays as the system made it. */
 export interface Metadata {
@@ -16,7 +16,7 @@ export interface Metadata {
 export interface DirectoryItem
   extends Metadata, Pick<Entry, "type" | "path" | "origin" | "content" | "target" | "device"> {
   /** Set if the content is a zip's member, as it is stored there. */
-  readonly packing?: Packing | undefined;
+  readonly packing?: Precompressed | undefined;
   /**
    * Whether the file may be a hard link to its source. It then has the source's metadata, not the item's.
    * `ifInPlace` allows it only if the source really lies at its path, as `liesInPlace` tells.

@@ -22,7 +22,7 @@ export interface Directory {
 export type Ground = "empty" | "used" | "yielding";
 
 /** Places are relative to the top. */
-export class Places {
+export class Destinations {
   /** Each after its parent. */
   readonly directories = new Map<string, Directory>();
   /** Everything else. */

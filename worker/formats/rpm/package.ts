@@ -169,7 +169,7 @@ export async function writePackage(
   const compression = given.compression ?? { codec: chosen(encoding, RPM_CODECS) ?? "gzip", level: encoding.level };
   const main = { ...given, compression };
   const { entries, metadata } =
-    part.role === DEBUG
+    part.name === DEBUG
       ? debugContents(part, (await withChangelog(request, part, main)).metadata)
       : await mainContents(request, part, main);
   const programs = await destination.write(async (output) => {

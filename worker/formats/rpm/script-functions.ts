@@ -1,5 +1,5 @@
 // The shell functions that are particular to rpm.
-import { type Library, shellWord } from "../../linux/shell.ts";
+import { type ShellLibrary, shellWord } from "../../linux/shell.ts";
 
 /** Fedora's presets disable whatever they do not name, so they are not asked. */
 const POLICY = `
@@ -86,6 +86,6 @@ finish_move() {
 move_back() { [ -n "$(digests_of "$1")" ] && [ "$(digests_of "$2" | wc -l)" = 1 ] && rm -f "$2.rpmnew" && carry_edits "$2" "$1"; }
 `;
 
-export function rpmFunctions(name: string): Library {
+export function rpmFunctions(name: string): ShellLibrary {
   return [`root=\npackage=${shellWord(name)}\nnotes=/var/lib/$package.rpm-upgrade`, POLICY, UNITS, MOVES];
 }

@@ -28,7 +28,7 @@ export const wheel: Format<OwnWheelFields, WheelFields, { metadata: WheelMetadat
   describe: async ({ metadata }) => (await import("./description.ts")).describeWheel(metadata),
   command: async () => (await import("./command.ts")).command,
   async write(request, destination, part, fields, encoding) {
-    if (part.role === DEBUG) return zip.write(request, destination, part, {}, encoding);
+    if (part.name === DEBUG) return zip.write(request, destination, part, {}, encoding);
     const { withPlatform, writeWheel } = await import("./writer.ts");
     const final = await withPlatform(request, part, fields);
     const name = wheelName(final);

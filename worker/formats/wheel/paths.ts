@@ -9,12 +9,12 @@ const MAX_NAME_BYTES = 255;
 const SCHEMES = ["data", "headers", "platlib", "purelib", "scripts"];
 
 /** Two files have a fixed way from one to the other only if they have the same root. */
-export interface Place {
+export interface InstalledPath {
   readonly root: "site-packages" | "prefix" | "headers";
   readonly path: string;
 }
 
-export function installedPlace(path: string): Place {
+export function installedPlace(path: string): InstalledPath {
   const [, scheme, rest = ""] = /^[^/]+\.data\/([^/]+)\/(.*)$/s.exec(path) ?? [];
   if (scheme === "scripts") return { root: "prefix", path: `bin/${rest}` };
   if (scheme === "data") return { root: "prefix", path: rest };

@@ -14,7 +14,7 @@ const MOST_BYTES_AFTER_END = 0xffff + 2 ** 20;
 const ZIP64_FIELD = 1;
 const MAX_32 = 0xffffffff;
 
-export interface Directory {
+export interface CentralDirectory {
   readonly start: number;
   readonly end: number;
   readonly count: number;
@@ -64,7 +64,7 @@ function readEnd(file: FileWindow, at: number) {
 }
 
 /** Undefined if the bytes at `endAt` only look like an end record. */
-function directoryBefore(file: FileWindow, endAt: number): Directory | undefined {
+function directoryBefore(file: FileWindow, endAt: number): CentralDirectory | undefined {
   const { at, disk, count, size, offset } = readEnd(file, endAt);
   const start = [at - size, offset].find((place) => size === 0 || hasSignature(file, place, RECORD.signature));
   if (start === undefined || start < offset || start + size > at) return undefined;
@@ -77,7 +77,7 @@ function directoryBefore(file: FileWindow, endAt: number): Directory | undefined
   return { start, end: start + size, count, shift: start - offset };
 }
 
-export function findDirectory(file: FileWindow): Directory | undefined {
+export function findDirectory(file: FileWindow): CentralDirectory | undefined {
   const { size } = file.content;
   for (const reach of [Math.min(size, 16 * 1024), Math.min(size, MOST_BYTES_AFTER_END + END.bytes)]) {
     const tail = file.read(size - reach, reach);
@@ -124,7 +124,7 @@ function decodeRecord(fixed: Buffer, name: Buffer, extra: Buffer, shift: number)
   };
 }
 
-export function* readRecords(file: FileWindow, { start, end, count, shift }: Directory): Generator<DirectoryRecord> {
+export function* readRecords(file: FileWindow, { start, end, count, shift }: CentralDirectory): Generator<DirectoryRecord> {
   let found = 0;
   for (let at = start; at < end;) {
     const fixed = file.read(at, Math.min(RECORD.bytes, end - at));

@@ -1,7 +1,7 @@
 import yazl from "yazl";
 import { encodeName, nameLength } from "../../common/text.ts";
-import type { Packing } from "./methods.ts";
-import { amend, directoryRange, type Frame, type MemberLabel, recordSize, rename, shiftRecord } from "./records.ts";
+import type { Precompressed } from "./methods.ts";
+import { amend, directoryRange, type MemberFrame, type MemberLabel, recordSize, rename, shiftRecord } from "./records.ts";
 
 /** yazl rescans its entries after each one, so a longer run would cost quadratic time. */
 const RUN_LENGTH = 32;
@@ -14,7 +14,7 @@ export interface WholeMember {
   readonly label: MemberLabel;
   readonly data: Buffer;
   /** Set when `data` is compressed. */
-  readonly packing?: Packing | undefined;
+  readonly packing?: Precompressed | undefined;
 }
 
 export interface Framed {
@@ -93,7 +93,7 @@ export function frameMembers<Item>(items: readonly Item[], memberOf: (item: Item
 }
 
 /** The frame of a member without data, for `resize`. */
-export function frameEmpty(label: MemberLabel): Frame {
+export function frameEmpty(label: MemberLabel): MemberFrame {
   const { bytes, bodySize } = frameMembers([{ label, data: Buffer.alloc(0) }], (member) => member);
   return { header: Buffer.from(bytes.subarray(0, bodySize)), record: Buffer.from(bytes.subarray(bodySize)) };
 }

@@ -3,22 +3,22 @@ import { combineCrc32 } from "../../codecs/gzip/crc32.ts";
 import { sizeOf } from "../../model/entry.ts";
 import type { SliceFacts } from "../../pipeline/encoder.ts";
 import type { Output } from "../../runtime/output.ts";
-import { createMemberJoiner, METHODS, type Packing, type ZipEntry, type ZipMethod } from "./methods.ts";
-import { type Frame, mayNeedZip64, resize } from "./records.ts";
+import { createMemberJoiner, METHODS, type Precompressed, type ZipEntry, type ZipMethod } from "./methods.ts";
+import { type MemberFrame, mayNeedZip64, resize } from "./records.ts";
 
 /** A member that arrives in slices. Its header is written again at the end, so no reader needs a data descriptor. */
 export class LargeMember {
   readonly #output: Output;
   readonly #entry: ZipEntry;
   readonly #method: ZipMethod;
-  readonly #empty: Frame;
+  readonly #empty: MemberFrame;
   readonly #offset: number;
   readonly #dataStart: number;
   readonly #joiner: Joiner;
   #crc = 0;
 
   /** `empty` is the frame that it would have without its data. */
-  constructor(output: Output, entry: ZipEntry, empty: Frame, method: ZipMethod, encoder: Encoder) {
+  constructor(output: Output, entry: ZipEntry, empty: MemberFrame, method: ZipMethod, encoder: Encoder) {
     this.#output = output;
     this.#entry = entry;
     this.#method = method;
@@ -51,9 +51,9 @@ export class LargeMember {
     return mayNeedZip64(Math.max(sizeOf(this.#entry), this.#entry.packing?.rawSize ?? 0));
   }
 
-  #frame(packedSize: number): Frame {
+  #frame(packedSize: number): MemberFrame {
     const own = { ...METHODS[this.#method], crc: this.#crc, rawSize: sizeOf(this.#entry) };
-    const packing: Packing = this.#entry.packing ?? own;
+    const packing: Precompressed = this.#entry.packing ?? own;
     return resize(this.#empty, packing, packedSize, this.#offset, this.#isWide);
   }
 }

@@ -20,14 +20,14 @@ export interface MethodFields {
 }
 
 /** Describes data that is compressed already. */
-export interface Packing extends MethodFields {
+export interface Precompressed extends MethodFields {
   readonly crc: number;
   readonly rawSize: number;
 }
 
 /** With `packing`, the content is a member of another zip, as it is stored there. */
 export interface ZipEntry extends Entry {
-  readonly packing?: Packing | undefined;
+  readonly packing?: Precompressed | undefined;
   /** Whether that zip marked the name as UTF-8. */
   readonly utf8Flag?: boolean | undefined;
 }
@@ -81,7 +81,7 @@ export function createMemberJoiner(method: ZipMethod, encoder: Encoder, sink: Si
 }
 
 /** Compresses a small file. */
-export async function pack(method: ZipMethod, level: number, raw: Buffer): Promise<{ data: Buffer; packing: Packing }> {
+export async function pack(method: ZipMethod, level: number, raw: Buffer): Promise<{ data: Buffer; packing: Precompressed }> {
   const parts: Buffer[] = [];
   const encoder = await loadEncoder(compressionOf(method, level));
   const joiner = createMemberJoiner(method, encoder, { write: (bytes) => void parts.push(Buffer.from(bytes)) });

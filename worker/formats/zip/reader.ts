@@ -8,7 +8,7 @@ import { FOREIGN_BYTES, nameForeign } from "../../reading/foreign.ts";
 import { type DirectoryRecord, findDirectory, readLocalHeader, readRecords } from "./directory-reader.ts";
 import { exactTimeOf, ownerOf, unicodeNameOf } from "./extra-fields.ts";
 import { TYPE_BITS } from "./members.ts";
-import { METHODS, methodWithId, type Packing, type ZipEntry } from "./methods.ts";
+import { METHODS, methodWithId, type Precompressed, type ZipEntry } from "./methods.ts";
 import { IS_ENCRYPTED, unpack } from "./unpack.ts";
 
 const TYPE_MASK = 0o170000;
@@ -36,7 +36,7 @@ function secondsOf(dosDateTime: number): number {
   return Date.UTC(1980 + bits(25, 7), bits(21, 4) - 1, bits(16, 5), bits(11, 5), bits(5, 6), 2 * bits(0, 5)) / 1000;
 }
 
-function packingOf({ method, version, flags, crc, rawSize, packedSize }: DirectoryRecord): Packing {
+function packingOf({ method, version, flags, crc, rawSize, packedSize }: DirectoryRecord): Precompressed {
   // Some writers call an empty file deflated and give it no data, which other readers refuse.
   const id = packedSize === 0 ? METHODS.stored.id : method;
   const known = methodWithId(id);

@@ -1,5 +1,5 @@
 // The fields of zip's records that yazl cannot set, or cannot know when it sees only a part of the archive.
-import type { Packing } from "./methods.ts";
+import type { Precompressed } from "./methods.ts";
 
 export interface MemberLabel {
   /** A directory's ends in a slash. */
@@ -69,7 +69,7 @@ function copyToHeader(from: DataView, record: number, to: DataView, header: numb
   }
 }
 
-function setPacking(zip: DataView, record: number, packing: Packing): void {
+function setPacking(zip: DataView, record: number, packing: Precompressed): void {
   const nameFlag = zip.getUint16(record + RECORD.flags, true) & NAME_IS_UTF8;
   zip.setUint16(record + RECORD.version, packing.version, true);
   zip.setUint16(record + RECORD.flags, nameFlag | packing.flags, true);
@@ -79,7 +79,7 @@ function setPacking(zip: DataView, record: number, packing: Packing): void {
 }
 
 /** Completes, in place, the record at `record` in a zip that yazl wrote, and its local header. */
-export function amend(zip: DataView, record: number, { name, mtime, utf8Flag }: MemberLabel, packing?: Packing): void {
+export function amend(zip: DataView, record: number, { name, mtime, utf8Flag }: MemberLabel, packing?: Precompressed): void {
   const isUtf8 = utf8Flag ?? (zip.getUint16(record + RECORD.nameSize, true) !== name.length && name.isWellFormed());
   zip.setUint16(record + RECORD.flags, isUtf8 ? NAME_IS_UTF8 : 0, true);
   if (mtime !== lastTime.seconds) lastTime = { seconds: mtime, dos: dosDateTime(mtime) };
@@ -154,13 +154,13 @@ export function emptyFrameSizes(nameBytes: number): { header: number; record: nu
   return { header: HEADER.name + nameBytes, record: RECORD.name + nameBytes };
 }
 
-export interface Frame {
+export interface MemberFrame {
   readonly header: Buffer;
   readonly record: Buffer;
 }
 
 /** Turns the frame of an empty member into that of a large one. The header's size depends on `isWide` alone. */
-export function resize(empty: Frame, packing: Packing, packedSize: number, offset: number, isWide: boolean): Frame {
+export function resize(empty: MemberFrame, packing: Precompressed, packedSize: number, offset: number, isWide: boolean): MemberFrame {
   const header = Buffer.from(empty.header);
   const record = Buffer.from(empty.record);
   setPacking(viewOf(record), 0, packing);

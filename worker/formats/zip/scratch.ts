@@ -4,7 +4,7 @@ import { runInBatches } from "../../runtime/batches.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { ZipEntry } from "./methods.ts";
 import { weightOfPacked } from "./unpack.ts";
-import unpackTask, { type Placed } from "./unpack.task.ts";
+import unpackTask, { type ScratchMember } from "./unpack.task.ts";
 
 /** Unpacks a zip's members on the pool into one scratch file, so that any format can take their content. */
 export async function unpackToScratch(
@@ -15,7 +15,7 @@ export async function unpackToScratch(
   const output = request.outputs.createScratch(scratchBeside);
   output.close();
   const scratch = output.content();
-  const placed: Placed[] = [];
+  const placed: ScratchMember[] = [];
   let size = 0;
   const entries = members.map((member): Entry => {
     const { packing, dosTime: _time, utf8Flag: _flag, ...entry } = member;
@@ -27,7 +27,7 @@ export async function unpackToScratch(
   });
   try {
     await runInBatches(request, unpackTask, placed, {
-      weightOf: (member: Placed) => weightOfPacked(member),
+      weightOf: (member: ScratchMember) => weightOfPacked(member),
       inputOf: (batch) => ({ root: request.disk.root, scratch: scratch.path, members: batch }),
     });
   } catch (error) {

@@ -3,7 +3,7 @@ import { resolveIn } from "../../runtime/content.ts";
 import { defineTask } from "../../runtime/task.ts";
 import { type PackedMember, unpack } from "./unpack.ts";
 
-export interface Placed extends PackedMember {
+export interface ScratchMember extends PackedMember {
   /** Where its content goes in the scratch file. */
   readonly offset: number;
 }
@@ -11,7 +11,7 @@ export interface Placed extends PackedMember {
 export interface UnpackInput {
   readonly root: string;
   readonly scratch: string;
-  readonly members: readonly Placed[];
+  readonly members: readonly ScratchMember[];
 }
 
 export default defineTask("formats/zip/unpack", async ({ root, scratch, members }: UnpackInput, stopIfCancelled) => {

@@ -13,7 +13,7 @@ import {
   LZMA_SIZE_BYTES,
   METHODS,
   methodWithId,
-  type Packing,
+  type Precompressed,
   ZIP_LZMA_PREFIX,
 } from "./methods.ts";
 
@@ -40,7 +40,7 @@ export function methodNameOf(id: number): string {
 export interface PackedMember {
   readonly path: string;
   readonly content?: Content | undefined;
-  readonly packing: Packing;
+  readonly packing: Precompressed;
 }
 
 /** Opening a member costs about as much as inflating 4 KiB. */
@@ -54,7 +54,7 @@ async function* blocksOf(root: string, content: Content | undefined): AsyncItera
 }
 
 /** The first block holds the whole prefix. */
-async function* toLzmaFile(packed: AsyncIterable<Buffer>, packing: Packing): AsyncIterable<Buffer> {
+async function* toLzmaFile(packed: AsyncIterable<Buffer>, packing: Precompressed): AsyncIterable<Buffer> {
   const size = Buffer.alloc(LZMA_SIZE_BYTES, 0xff);
   if ((packing.flags & LZMA_HAS_END_MARKER) === 0) size.writeBigUInt64LE(BigInt(packing.rawSize));
   const dataStart = ZIP_LZMA_PREFIX.length + LZMA_PROPERTIES_BYTES;
@@ -70,7 +70,7 @@ async function* toLzmaFile(packed: AsyncIterable<Buffer>, packing: Packing): Asy
   }
 }
 
-function codecOf({ id, flags }: Packing): CodecName {
+function codecOf({ id, flags }: Precompressed): CodecName {
   if (flags & IS_ENCRYPTED) throw new PackagingError("it is encrypted");
   const method = methodWithId(id);
   const name = methodNameOf(id);
@@ -115,7 +115,7 @@ export async function* unpack(root: string, member: PackedMember): AsyncIterable
 }
 
 /** The usual small member, without a wait. It is lent until the next call. Undefined leaves the member to `unpack`. */
-export function unpackAtOnce(packed: Buffer, { id, flags, rawSize, crc }: Packing): Buffer | undefined {
+export function unpackAtOnce(packed: Buffer, { id, flags, rawSize, crc }: Precompressed): Buffer | undefined {
   if (flags & IS_ENCRYPTED || rawSize > PIECE_BYTES) return undefined;
   const result =
     id === METHODS.deflated.id

@@ -14,7 +14,7 @@ import { isSystemDirectory } from "../../linux/system-directories.ts";
 import type { Environment } from "./environment.ts";
 import { cacheExcluder } from "../own-cache.ts";
 import { findFiles, isDirectory, locate, walk } from "./glob.ts";
-import { type Config, type Content, FILE_TAGS } from "./schema.ts";
+import { type Config, type NfpmContent, FILE_TAGS } from "./schema.ts";
 
 const RPM_ONLY = new Set(["ghost", "doc", "licence", "license", "readme"]);
 const DEFAULT_UMASK = 0o002;
@@ -31,7 +31,7 @@ export interface ContentsContext {
 
 /** An item of `contents`, with its variables filled in. */
 interface Item {
-  readonly content: Content;
+  readonly content: NfpmContent;
   readonly origin: string;
   readonly src: string;
   readonly dest: string;

@@ -130,4 +130,4 @@ export const configSchema = section({
 });
 
 export type Config = v.InferOutput<typeof configSchema>;
-export type Content = v.InferOutput<typeof content>;
+export type NfpmContent = v.InferOutput<typeof content>;

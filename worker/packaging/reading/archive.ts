@@ -45,7 +45,7 @@ export interface Archive extends Contents {
 /** A file's path, or a stream and what messages call it. */
 export type ArchiveSource = string | { readonly name: string; readonly bytes: AsyncIterable<Uint8Array> };
 
-export interface ReadOptions {
+export interface OpenOptions {
   /** An output's path, beside which scratch files lie. They lie in the temporary directory by default. */
   readonly scratchBeside?: string | undefined;
   /** Nothing is unpacked to disk, and no member's content may be read. */
@@ -138,7 +138,7 @@ export interface StoredArchive extends Stored {
 export async function readStored(
   request: Request,
   source: ArchiveSource,
-  options: ReadOptions,
+  options: OpenOptions,
 ): Promise<StoredArchive> {
   const { scratchBeside = temporaryPlace(), headersOnly } = options;
   const { path, name, file, format } = await openArchive(request, source, scratchBeside);
@@ -167,7 +167,7 @@ class PayloadMember implements Member {
 export async function readArchive(
   request: Request,
   source: ArchiveSource,
-  options: ReadOptions = {},
+  options: OpenOptions = {},
 ): Promise<Archive> {
   const { name, file, format, entries, codec, fields } = await readStored(request, source, options);
   const members = codec

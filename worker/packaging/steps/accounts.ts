@@ -74,7 +74,7 @@ function withDeclaredNumbers(entries: readonly Entry[], accounts: readonly Accou
 
 export default ((parts, { request, format }) =>
   parts.map((part) => {
-    if (part.role !== MAIN) return part;
+    if (part.name !== MAIN) return part;
     const { entries } = part;
     const declaring = entries.filter((entry) => roleOf(entry, "account"));
     const accountsOf = (files: readonly Entry[]): Account[] => files.flatMap((entry) => accountsIn(request, entry));

@@ -32,4 +32,4 @@ async function withDocuments(part: Part, { request, format }: StepContext): Prom
 }
 
 export default ((parts, context) =>
-  Promise.all(parts.map(async (part) => (part.role === MAIN ? withDocuments(part, context) : part)))) satisfies Step;
+  Promise.all(parts.map(async (part) => (part.name === MAIN ? withDocuments(part, context) : part)))) satisfies Step;

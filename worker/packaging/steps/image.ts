@@ -4,7 +4,7 @@ import type { Entry } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { parentOf, undotted } from "../../common/paths.ts";
 import { ALIASED, inMergedUsr } from "../../linux/merged-usr.ts";
-import { Listing } from "../../plan/layout/listing.ts";
+import { TreeListing } from "../../plan/layout/listing.ts";
 import { readBlocks } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import { mainStep } from "./step.ts";
@@ -55,7 +55,7 @@ function withoutApple(request: Request, entries: readonly Entry[]): readonly Ent
 
 /** With every entry below an aliased directory moved into usr/. `own` are the links that the package declares itself. */
 function mergeUsr(request: Request, entries: readonly Entry[], own: ReadonlySet<string>): Promise<Entry[]> {
-  const listing = new Listing(request, { parents: true });
+  const listing = new TreeListing(request, { parents: true });
   for (const entry of entries) {
     const [from, { type, target }] = [undotted(entry.path), entry];
     const path = own.has(from) ? from : inMergedUsr(from);

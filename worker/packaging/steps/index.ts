@@ -35,7 +35,7 @@ const STEPS: Readonly<Record<string, StepRow>> = {
   binaries: {
     isNeeded: (context, samples) =>
       context.options.strip ||
-      context.roles.has(DEBUG) ||
+      context.wanted.has(DEBUG) ||
       samples.some(isBinary) ||
       concernsLibraries(context, samples),
     load: () => import("./binaries/index.ts"),
@@ -60,7 +60,7 @@ const STEPS: Readonly<Record<string, StepRow>> = {
 
 export async function runSteps(entries: readonly Entry[], context: StepContext): Promise<readonly Part[]> {
   const samples = samplesOf(entries);
-  let parts: readonly Part[] = [{ role: MAIN, entries, project: context.options.project }];
+  let parts: readonly Part[] = [{ name: MAIN, entries, project: context.options.project }];
   for (const [name, row] of Object.entries(STEPS)) {
     if (!row.isNeeded(context, samples, entries)) continue;
     const step = (await row.load()).default;

@@ -4,7 +4,7 @@ import type { Entry } from "../../model/entry.ts";
 import { quote } from "../../common/errors.ts";
 import { compileGlob } from "../../common/glob.ts";
 import { joinPaths, parentOf, undotted } from "../../common/paths.ts";
-import { layerRole, MAIN } from "../../formats/format.ts";
+import { layerPart, MAIN } from "../../formats/format.ts";
 import { roleOf } from "../../model/roles.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { LayerOptions, Step } from "./step.ts";
@@ -132,7 +132,7 @@ async function split(
 }
 
 export default (async (parts, { request, options: { layers = [], onlyLayer, mtime } }) => {
-  const main = parts.find(({ role }) => role === MAIN)!;
+  const main = parts.find(({ name }) => name === MAIN)!;
   const lists = await split(request, main.entries, layers, mtime);
   const named = layers.map(({ name, isAutomatic }, index) => {
     if (lists[index]!.length === 0 && !isAutomatic && (onlyLayer ?? name) === name) {
@@ -140,7 +140,7 @@ export default (async (parts, { request, options: { layers = [], onlyLayer, mtim
         `the layer ${quote(name)} is empty: ${layers[index]!.globs.length > 0 ? "its globs" : "its labels"} took nothing`,
       );
     }
-    return { role: layerRole(name), entries: lists[index]! };
+    return { name: layerPart(name), entries: lists[index]! };
   });
   // An index of -1 is the rest.
   const entries = lists.at(layers.findIndex(({ name }) => name === onlyLayer))!;

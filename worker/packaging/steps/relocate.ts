@@ -4,7 +4,7 @@ import { contentFrom, type Entry } from "../../model/entry.ts";
 import { joinPaths, parentOf, undotted } from "../../common/paths.ts";
 import { withDebianDirectories } from "../../linux/directory-macros.ts";
 import { roleOf } from "../../model/roles.ts";
-import { Listing } from "../../plan/layout/listing.ts";
+import { TreeListing } from "../../plan/layout/listing.ts";
 import { readPart } from "../../runtime/content.ts";
 import { mainStep } from "./step.ts";
 
@@ -38,7 +38,7 @@ export default mainStep((entries, { request, format, options }) => {
   const top = options.relocateTo!;
   const within = (path: string): string => posix.relative(`/${top}`, `/${path}`);
   const held = new Set(entries.map(({ path }) => within(path)));
-  const listing = new Listing(request, { parents: format.stores.parents });
+  const listing = new TreeListing(request, { parents: format.stores.parents });
   for (const entry of entries) {
     const from = within(entry.path);
     if (from === "" || /^\.\.(?:\/|$)/.test(from)) {

@@ -57,7 +57,7 @@ function linkEntriesOf({ name, links, unknown, origin }: Unit, mtime: number): E
 
 export default ((parts, { request, format, options }) =>
   parts.map((part) => {
-    if (part.role !== MAIN || !format.installs) return part;
+    if (part.name !== MAIN || !format.installs) return part;
     const units = unitsOf(unitFilesIn(request, part.entries));
     if (format.installs === "package") return { ...part, units };
     const links = units.filter(({ enable }) => enable).flatMap((unit) => linkEntriesOf(unit, options.mtime));

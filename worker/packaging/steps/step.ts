@@ -51,7 +51,7 @@ export interface StepContext {
   readonly identity?: Identity | undefined;
   readonly bundling?: Bundling | undefined;
   /** The parts that will be written. */
-  readonly roles: ReadonlySet<string>;
+  readonly wanted: ReadonlySet<string>;
   readonly options: StepOptions;
   readonly scratchBeside: string;
 }
@@ -66,7 +66,7 @@ export function mainStep(
   return (parts, context) =>
     Promise.all(
       parts.map(async (part) =>
-        part.role === MAIN ? { ...part, entries: await change(part.entries, context) } : part,
+        part.name === MAIN ? { ...part, entries: await change(part.entries, context) } : part,
       ),
     );
 }

@@ -4,7 +4,7 @@ import type { Settings } from "./attributes.ts";
 import type { OnCollision } from "./listing.ts";
 import { type Declared, declare } from "./manifest.ts";
 import type { Stamps } from "../stamps/stamps.ts";
-import type { Member } from "../unpack/members.ts";
+import type { UnpackedMember } from "../unpack/members.ts";
 
 export type Defaults = Pick<Settings, "mode" | "uid" | "gid" | "user" | "group">;
 
@@ -17,7 +17,7 @@ export interface Placed {
   readonly src: string | undefined;
   readonly isParent: boolean;
   /** Set if it is one member of the archive that is declared. */
-  readonly member?: Member;
+  readonly member?: UnpackedMember;
 }
 
 export interface Conventions {

@@ -6,7 +6,7 @@ import { withAppsSettled } from "./apps.ts";
 import { generalConventions, type Placed } from "./conventions.ts";
 import { keepPlan, renewPlan } from "./kept-plan.ts";
 import type { LinkFinder } from "./links.ts";
-import { Listing } from "./listing.ts";
+import { TreeListing } from "./listing.ts";
 import type { Declared } from "./manifest.ts";
 import { placeAll } from "./placing.ts";
 import { Planner } from "./planner.ts";
@@ -54,7 +54,7 @@ export async function planLayout(
     placed.map(({ declared, src }) => (declared.type === "file" ? src : undefined)),
   );
   if (bazel) placed = await withUnresolvedLinks(request, placed, contents, bazel, policy.preserveSymlinks);
-  const listing = new Listing(request, { ...policy, replacesImplied: conventions.replacesImplied });
+  const listing = new TreeListing(request, { ...policy, replacesImplied: conventions.replacesImplied });
   const links = policy.preserveSymlinks ? await findLinks(request, placed) : undefined;
   const planner = new Planner(request, policy, conventions, listing, links);
   for (let index = 0; index < placed.length; index++) {

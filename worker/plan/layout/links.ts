@@ -8,7 +8,7 @@ import { joinPaths, MAX_LINKS_FOLLOWED, parentOf } from "../../common/paths.ts";
 import type { Request } from "../../runtime/request.ts";
 
 /** An input, as the request names it, and its path in the package. */
-export interface Source {
+export interface PlacedInput {
   readonly src: string;
   readonly path: string;
 }
@@ -37,7 +37,7 @@ export class LinkFinder {
   readonly #paths = new Map<string, string[]>();
   readonly #homes = new Map<string, string>();
   /** Sources that are reached through a linked directory, with that directory. */
-  readonly #belowLinks = new Map<Source, string>();
+  readonly #belowLinks = new Map<PlacedInput, string>();
   /** For a linked directory in the package: its target, or undefined if its files disagree. */
   readonly #directoryTargets = new Map<string, string | undefined>();
 
@@ -46,7 +46,7 @@ export class LinkFinder {
   }
 
   /** Learns what is in the package. */
-  async index(sources: readonly Source[]): Promise<void> {
+  async index(sources: readonly PlacedInput[]): Promise<void> {
     for (const source of sources) {
       const { src, path } = source;
       const visible = absolutePath(this.#request.disk.resolve(src));
@@ -83,7 +83,7 @@ export class LinkFinder {
   }
 
   /** The link that stands for a source in the package, if any. */
-  linkFor(source: Source): KeptLink | undefined {
+  linkFor(source: PlacedInput): KeptLink | undefined {
     const directory = this.#directoryLinkOf(source);
     const directoryTarget = directory === undefined ? undefined : this.#directoryTargets.get(directory);
     if (directoryTarget !== undefined) return { path: directory!, target: linkText(directory!, directoryTarget) };
@@ -106,7 +106,7 @@ export class LinkFinder {
     return undefined;
   }
 
-  #directoryLinkOf(source: Source): string | undefined {
+  #directoryLinkOf(source: PlacedInput): string | undefined {
     const linked = this.#belowLinks.get(source);
     const rest = linked === undefined ? undefined : source.src.slice(linked.length);
     return rest !== undefined && source.path.endsWith(rest) ? source.path.slice(0, -rest.length) : undefined;

@@ -66,7 +66,7 @@ function haveSameAttributes(a: Entry, b: Entry): boolean {
   return isDeepStrictEqual(rest(a), rest(b));
 }
 
-export class Listing {
+export class TreeListing {
   readonly #request: Request;
   readonly #policy: ListingPolicy;
   readonly #entries: Entry[] = [];

@@ -8,7 +8,7 @@ import { checkPathText, joinPaths } from "../../common/paths.ts";
 import { PROGRAM_HEAD_BYTES, programFormatOf } from "../../common/programs.ts";
 import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
-import type { Member } from "../unpack/members.ts";
+import type { UnpackedMember } from "../unpack/members.ts";
 import { appExclusion } from "./apps.ts";
 import type { Mode, Settings } from "./attributes.ts";
 import type { Conventions, Defaults, Placed } from "./conventions.ts";
@@ -18,7 +18,7 @@ import {
   FILE_MODE,
   type Inherited,
   LINK_MODE,
-  type Listing,
+  type TreeListing,
   PROGRAM_MODE,
   type OnCollision,
   impliedDirectory,
@@ -38,7 +38,7 @@ export class Planner {
   readonly #request: Request;
   readonly #policy: LayoutPolicy;
   readonly #conventions: Conventions;
-  readonly #listing: Listing;
+  readonly #listing: TreeListing;
   readonly #links: LinkFinder | undefined;
   readonly #globs = new Map<Settings["modes"], PathTest[]>();
   #onCollision: OnCollision = "settle";
@@ -51,7 +51,7 @@ export class Planner {
     request: Request,
     policy: LayoutPolicy,
     conventions: Conventions,
-    listing: Listing,
+    listing: TreeListing,
     links: LinkFinder | undefined,
   ) {
     this.#request = request;
@@ -94,7 +94,7 @@ export class Planner {
     return declared.settings.stamp ? this.#pushStamped(file) : this.#push(file);
   }
 
-  #addMember(item: Placed, member: Member, previous: Placed | undefined): Promise<void> | undefined {
+  #addMember(item: Placed, member: UnpackedMember, previous: Placed | undefined): Promise<void> | undefined {
     const { declared, path } = item;
     const { inode, names } = member;
     // Two archives mostly share some directories, and seldom their times.

@@ -1,7 +1,7 @@
 // What a packager tells the planner.
 import type { MemberPolicy } from "../unpack/members.ts";
 import type { Conventions, GeneralPolicy } from "./conventions.ts";
-import type { Listing, ListingPolicy } from "./listing.ts";
+import type { TreeListing, ListingPolicy } from "./listing.ts";
 import type { Declared } from "./manifest.ts";
 
 /** For directories that no build made. `src` is an item's path on disk, and `path` that in the package. */
@@ -42,5 +42,5 @@ export interface LayoutPolicy extends GeneralPolicy, Pick<ListingPolicy, "allowD
   /** Where the package departs from the general ones. */
   readonly conventions?: Partial<Conventions> | undefined;
   /** Adds entries after the declared ones. */
-  readonly append?: ((listing: Listing) => Promise<void>) | undefined;
+  readonly append?: ((listing: TreeListing) => Promise<void>) | undefined;
 }

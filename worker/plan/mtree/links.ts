@@ -5,7 +5,7 @@ import { attempt } from "../../common/errors.ts";
 import { isAbsolutePath, readLink } from "../../common/host-paths.ts";
 import { type MtreeEntry, parentsOf, plainPath } from "../../formats/mtree/entry.ts";
 import type { Request } from "../../runtime/request.ts";
-import { type KeptLink, LinkFinder, type Source } from "../layout/links.ts";
+import { type KeptLink, LinkFinder, type PlacedInput } from "../layout/links.ts";
 import type { Srcs } from "./srcs.ts";
 
 /** The text of a link whose target is no file of the specification, unless it is better read through. */
@@ -31,7 +31,7 @@ export async function withLinks(
   srcs: Srcs,
   perFile = false,
 ): Promise<MtreeEntry[]> {
-  const sources: Source[] = entries.flatMap(({ path, keywords: { type, content } }) => {
+  const sources: PlacedInput[] = entries.flatMap(({ path, keywords: { type, content } }) => {
     const src = type === "file" && content !== undefined ? srcs.sourceOf(content) : undefined;
     return src !== undefined && srcs.claim(src) ? { src, path: plainPath(path) } : [];
   });

@@ -22,7 +22,7 @@ export interface MemberPolicy {
   readonly ownerNamesOf?: ((member: Entry) => Pick<Entry, "user" | "group">) | undefined;
 }
 
-export interface Member extends Origin {
+export interface UnpackedMember extends Origin {
   /** Below the archive's `dest`. */
   readonly path: string;
   /** As the archive has it. For a hard link, the file that it repeats. */
@@ -33,12 +33,12 @@ export interface Member extends Origin {
   /** A directory that the package has only as a parent. */
   readonly implied: boolean;
   /** Shared by the members that are to be hard links of one another. */
-  names?: { readonly members: Member[]; firstPath?: string };
+  names?: { readonly members: UnpackedMember[]; firstPath?: string };
 }
 
 /** The names of one file. Those that `modes` has given another mode are another file. */
-function joinNames(members: readonly Member[]): void {
-  const groupsOf = new Map<Entry, Member[][]>();
+function joinNames(members: readonly UnpackedMember[]): void {
+  const groupsOf = new Map<Entry, UnpackedMember[][]>();
   for (const member of members.filter(({ inode }) => inode.type === "file")) {
     const groups = groupsOf.get(member.inode) ?? [];
     const group = groups.find(([first]) => isDeepStrictEqual(first!.settings, member.settings));
@@ -59,13 +59,13 @@ export async function membersOf(
   declared: Declared,
   top: string,
   policy: MemberPolicy,
-): Promise<Member[]> {
+): Promise<UnpackedMember[]> {
   const { origin } = declared;
   const [src, { members: stored, hasOwnerIds, hasOwnerNames }] = [declared.src!, declared.archive!];
   const holders = holdersOf(stored);
   const settingsOf = memberSettings(declared.settings, hasOwnerIds || hasOwnerNames);
   const ownerNamesOf = hasOwnerNames && !hasOwnerIds ? undefined : policy.ownerNamesOf;
-  const members: Member[] = [];
+  const members: UnpackedMember[] = [];
   for (const { path, member } of await selectMembers(request, stored, declared.unpack!, { src, origin })) {
     if (request.clock.turnIsOver) await request.clock.checkpoint();
     const inode = holders.get(member.path)!;

@@ -3,7 +3,7 @@ import { groupBy } from "../../common/groups.ts";
 import type { Label } from "../../formats/format.ts";
 import { formatPurl, parsePurl, pypiPurl, withNamespace } from "../../model/purl.ts";
 import { describeDistribution, type FieldsNamed } from "../shipped/python.ts";
-import { type Dependency, type Identity, parseSupplier } from "./model.ts";
+import { type Dependency, type ComponentIdentity, parseSupplier } from "./model.ts";
 
 /** Of a `pkg_project`. */
 export type Project = Partial<Record<"package" | "version" | "vendor" | "maintainer" | "license" | "homepage", string>>;
@@ -62,7 +62,7 @@ const BY_TYPE: Readonly<Record<string, (all: FieldsNamed) => Said>> = { deb: fro
 export function identityOf(
   own: Pick<Label, "name" | "version"> & Partial<Label>,
   project: Project | undefined,
-): Identity {
+): ComponentIdentity {
   const { name, version, fields = [], purl = formatPurl("generic", name, version) } = own;
   const { type, lacksNamespace } = parsePurl(purl) ?? { type: "" };
   const said = BY_TYPE[type]?.((wanted) =>

@@ -18,7 +18,7 @@ export interface Dependency {
 }
 
 /** Empty text stands for what is not known. */
-export interface Identity {
+export interface ComponentIdentity {
   readonly name: string;
   readonly version: string;
   readonly purl: string;
@@ -28,7 +28,7 @@ export interface Identity {
   readonly dependencies: readonly Dependency[];
 }
 
-export interface DescribedPackage extends Identity {
+export interface DescribedPackage extends ComponentIdentity {
   readonly fileName: string;
   /** Absent for an rpm, which signing changes. */
   readonly sha256: string | undefined;

@@ -8,7 +8,7 @@ import { PackagingError } from "../../../../worker/common/errors.ts";
 import { mergeZips } from "../../../../worker/formats/zip/merge.ts";
 import { readZip } from "../../../../worker/formats/zip/reader.ts";
 import { writeZip } from "../../../../worker/formats/zip/writer.ts";
-import { Listing } from "../../../../worker/plan/layout/listing.ts";
+import { TreeListing } from "../../../../worker/plan/layout/listing.ts";
 import { Report } from "../../../../worker/runtime/report.ts";
 import { createFiles } from "../../../support/archives.mjs";
 import { prose } from "../../../support/codecs.mjs";
@@ -19,7 +19,7 @@ import { describeZips, dir, file, link, tool, zipTo } from "../../../support/zip
 async function merge(root, layout, deps, { packageDir = "", allowDifferent } = {}) {
   const report = new Report("//:out", false);
   async function work(request) {
-    const listing = new Listing(request, { parents: true, allowDifferent });
+    const listing = new TreeListing(request, { parents: true, allowDifferent });
     for (const entry of layout) listing.add(entry);
     await mergeZips(request, listing, { archives: deps, packageDir });
     await writeZip(request, request.outputs.create("out.zip"), await listing.finish());

@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { test } from "node:test";
 import { writeTar } from "../../../../worker/formats/tar/writer.ts";
-import { Listing } from "../../../../worker/plan/layout/listing.ts";
+import { TreeListing } from "../../../../worker/plan/layout/listing.ts";
 import { mergeTars } from "../../../../worker/formats/tar/merge.ts";
 import { Report } from "../../../../worker/runtime/report.ts";
 import { createFiles } from "../../../support/archives.mjs";
@@ -18,7 +18,7 @@ async function merged(make, inspect) {
   shell(make);
   const report = new Report("//:t", false);
   async function work(request) {
-    const listing = new Listing(request, { parents: true });
+    const listing = new TreeListing(request, { parents: true });
     await mergeTars(request, listing, { archives: ["a.tar"], packageDir: "" }, "out.tar");
     await writeTar(request, request.outputs.create("out.tar"), await listing.finish(), {
       compression: { codec: "none" },

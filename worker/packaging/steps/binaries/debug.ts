@@ -120,5 +120,5 @@ export function debugPart(
   const starts =
     hasLinkedLibrary && format.installs ? [...results.keys()].map((entry) => parentOf(placeOf(entry, context))) : [];
   const directories = starts.map((path) => ({ ...impliedDirectory(path, entries[0]!), implied: false }));
-  return { role: DEBUG, entries: withAdded(entries, directories) };
+  return { name: DEBUG, entries: withAdded(entries, directories) };
 }

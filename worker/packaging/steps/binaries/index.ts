@@ -53,7 +53,7 @@ function linksTo(library: Entry, names: Iterable<string>, taken: Set<string>): E
 
 export default (async (parts, context) => {
   const { request, format, options } = context;
-  const main = parts.find(({ role }) => role === MAIN)!;
+  const main = parts.find(({ name }) => name === MAIN)!;
   const isMeant = (entry: Entry): unknown => options.strip || isBinary(entry);
   const given = main.entries.flatMap((entry) => (entry.rivals ? [...entry.rivals, entry] : entry));
   const entries = given.map((entry) =>
@@ -79,7 +79,7 @@ export default (async (parts, context) => {
       runpath: searchPaths.get(entry),
       needed: renamed.get(entry),
       debugLink: debugLinkTo(debugPathOf.get(entry)),
-      looksForSplit: context.roles.has(DEBUG),
+      looksForSplit: context.wanted.has(DEBUG),
     })),
   );
   const results = new Map(linked.map((entry, index) => [entry, edited[index]!]));
@@ -101,7 +101,7 @@ export default (async (parts, context) => {
     return [library, ...linksTo(entry, names, taken)];
   });
   const others = parts.map((part) => (part === main ? { ...main, entries: done } : part));
-  return context.roles.has(DEBUG)
+  return context.wanted.has(DEBUG)
     ? [...others, { ...debugPart(context, inspections, results, debugPathOf, dwps), changelog: main.changelog }]
     : others;
 }) satisfies Step;

@@ -9,7 +9,7 @@ import { withSonames } from "./sonames.ts";
 export default ((parts, context) =>
   Promise.all(
     parts.map(async (part) => {
-      if (part.role !== MAIN) return part;
+      if (part.name !== MAIN) return part;
       const entries = withPkgconfig(await withSonames(part.entries, context), context);
       const shared = await shareLibraries(entries, context);
       return { ...part, ...shared, entries: withPrivateLibdir(shared.entries, context) };

@@ -10,7 +10,7 @@ import { sortByBytes } from "../../../common/text.ts";
 import { type Edit, editAll } from "../../../elf/edit.ts";
 import type { Bundling } from "../../../formats/format.ts";
 import { lostLibrary } from "../../../formats/wheel/lost-libraries.ts";
-import { installedPlace, type Place } from "../../../formats/wheel/paths.ts";
+import { installedPlace, type InstalledPath } from "../../../formats/wheel/paths.ts";
 import { isOfProcess } from "../../../formats/wheel/policies.ts";
 import { isBuildPath } from "../../../linux/libraries.ts";
 import { mainStep } from "../step.ts";
@@ -30,7 +30,7 @@ interface Stored {
   readonly libraries: Map<string, string>;
 }
 
-const rootOf = (path: string): Place["root"] => installedPlace(path).root;
+const rootOf = (path: string): InstalledPath["root"] => installedPlace(path).root;
 
 /** A process loads one library of each name. So the name follows from its bytes, and from those of all that it loads. */
 function uniqueName(library: ElfEntry, needs: Needs): string {
@@ -43,7 +43,7 @@ function uniqueName(library: ElfEntry, needs: Needs): string {
   return posix.basename(library.linking.soname ?? library.entry.path).replace(/(?=\.so\b|$)/, `-${digest}`);
 }
 
-function directoryFor({ entry }: ElfEntry, root: Place["root"], { name, dataDirectory }: Bundling): string {
+function directoryFor({ entry }: ElfEntry, root: InstalledPath["root"], { name, dataDirectory }: Bundling): string {
   if (roleOf(entry, "library")?.libdir && rootOf(entry.path) === root) return parentOf(entry.path);
   return root === "prefix" ? `${dataDirectory}/data/lib/${name}.libs` : `${name}.libs`;
 }
