@@ -5,7 +5,7 @@ load("//rules/private/packagers:tar.bzl", _pkg_tar_rule = "pkg_tar")
 load("//rules/private/product:project.bzl", "with_own_attributes")
 
 def pkg_tar(name, **kwargs):
-    """Packs files, mapping targets and other tars into a tar.
+    """Packs files, layouts and other tars into a tar.
 
     Args:
       name: The target's name. The output is `<name>.<extension>` unless `out` is set.

@@ -5,7 +5,7 @@ load("//rules/private/packagers:zip.bzl", _pkg_zip_rule = "pkg_zip")
 load("//rules/private/product:project.bzl", "with_own_attributes")
 
 def pkg_zip(name, out = None, **kwargs):
-    """Packs files, mapping targets and other zips into a zip.
+    """Packs files, layouts and other zips into a zip.
 
     Args:
       name: The target's name.

@@ -34,7 +34,7 @@ def pkg_attributes(
         moved_from = None,
         purge = None,
         **kwargs):
-    """Makes the `attributes` of a mapping rule. A format ignores those that it cannot store.
+    """Makes the `attributes` of a layout rule. A format ignores those that it cannot store.
 
     Args:
       mode: An octal mode such as `"0644"`, or `"source"`: 0755 if the source is executable, else 0644. `"content"` gives 0755 to programs and scripts.
@@ -121,11 +121,11 @@ def _set_once(values, key, value, what):
         fail("merge_attributes: {} is both {} and {}".format(what, repr(values[key]), repr(value)))
 
 def attributes_attr(default_mode):
-    """The `attributes` attribute of a mapping rule."""
+    """The `attributes` attribute of a layout rule."""
     return attr.string(doc = "From `pkg_attributes`. The mode defaults to {}.".format(default_mode), default = "{}")
 
 def read_attributes(ctx, default_mode):
-    """The `attributes` of a mapping rule, as the dict that its provider holds.
+    """The `attributes` of a layout rule, as the dict that its provider holds.
 
     Args:
       ctx: The rule's context.

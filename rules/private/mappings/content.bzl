@@ -3,10 +3,10 @@
 load("//rules:providers.bzl", "PackageDirsInfo", "PackageFilegroupInfo", "PackageFilesInfo", "PackageSymlinkInfo")
 load(":keys.bzl", "published")
 
-# For the `providers` of an attribute that takes mapping targets only.
+# For the `providers` of an attribute that takes layouts only.
 CONTENT_PROVIDERS = [[PackageFilegroupInfo], [PackageFilesInfo], [PackageDirsInfo], [PackageSymlinkInfo]]
 
-_ForeignLayoutInfo = provider(doc = "Marks a mapping rule of any version of rules_pkg, whose providers may not be ours.", fields = [])
+_ForeignLayoutInfo = provider(doc = "Marks a layout rule of any version of rules_pkg, whose providers may not be ours.", fields = [])
 
 def _mark_layout(_, ctx):
     return [_ForeignLayoutInfo()] if ctx.rule.kind in ("pkg_filegroup", "pkg_files", "pkg_mkdirs", "pkg_mklink_impl") else []

@@ -19,8 +19,8 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
 
     Args:
       ctx: The rule's context.
-      srcs: Targets: mapping targets are used as mapped, and others placed as the next three arguments say.
-        An item of `content_groups` stands for a mapping target.
+      srcs: Targets: layouts are used as mapped, and others placed as the next three arguments say.
+        An item of `content_groups` stands for a layout.
       strip_prefix: As on pkg_tar.
       remap_paths: As on pkg_tar.
       include_runfiles: As on pkg_tar.

@@ -1,4 +1,4 @@
-"""The mapping rules for directories, symlinks and groups."""
+"""The layout rules for directories, symlinks and groups."""
 
 load("@bazel_skylib//lib:paths.bzl", "paths")
 load("//rules:providers.bzl", "PackageDirsInfo", "PackageFilegroupInfo", "PackageFilesInfo", "PackageSymlinkInfo")
@@ -89,14 +89,14 @@ PKG_FILEGROUP_ATTRS = PACKAGE_VARIABLES_ATTRS | {
         doc = "A directory for every path that does not start with `/`. It may hold variables and status keys.",
     ),
     "srcs": attr.label_list(
-        doc = "Mapping targets, other groups among them.",
+        doc = "Layouts, other groups among them.",
         mandatory = True,
         providers = CONTENT_PROVIDERS,
     ),
 }
 
 pkg_filegroup = rule(
-    doc = "Gathers mapping targets, and can move them all into one directory.",
+    doc = "Gathers layouts, and can move them all into one directory.",
     implementation = pkg_filegroup_impl,
     attrs = PKG_FILEGROUP_ATTRS,
     provides = [PackageFilegroupInfo],

@@ -133,7 +133,7 @@ MTREE_SPEC_ATTRS = WORKER_ATTRS | _STAMP_ATTRS | {
     ),
     "out": attr.output(doc = "The specification. `<name>.spec` if unset."),
     "srcs": attr.label_list(
-        doc = "Files and trees, listed at their path in their repository, and mapping targets such as `pkg_files`, listed as mapped.",
+        doc = "Files and trees, listed at their path in their repository, and layouts such as `pkg_files`, listed as mapped.",
         allow_files = True,
     ),
 }

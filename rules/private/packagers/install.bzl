@@ -37,7 +37,7 @@ PKG_INSTALL_ATTRS = PROGRAM_ATTRS | EXCLUDE_ATTRS | {name: PACKAGE_STAMP_ATTRS[n
         providers = [BuildSettingInfo],
     ),
     "srcs": attr.label_list(
-        doc = "Mapping targets.",
+        doc = "Layouts.",
         mandatory = True,
         providers = CONTENT_PROVIDERS,
     ),

@@ -113,7 +113,7 @@ gives each layer an action of its own. Output groups: one for each layer, `debug
         "omit_runfiles": attr.bool(doc = "Whether programs are meant to lack their runfiles, which otherwise gives a warning."),
         "platform": attr.label(doc = "The platform to build `srcs` for. The target platform if unset.", providers = [platform_common.PlatformInfo]),
         "srcs": attr.label_list(
-            doc = "Files, tree artifacts, and mapping targets such as `pkg_app`.",
+            doc = "Files, tree artifacts, and layouts such as `pkg_app`.",
             allow_files = True,
             aspects = CONTENT_ASPECTS + [bare_programs_aspect],
         ),

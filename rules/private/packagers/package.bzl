@@ -94,18 +94,18 @@ STEP_ATTRS = {
     ),
 }
 
-# Of a packager that takes any target, not only mapping targets.
+# Of a packager that takes any target, not only layouts.
 PLAIN_SRCS_ATTRS = mode_attrs("0555") | {
     "include_runfiles": attr.bool(
-        doc = "Whether to add the runfiles of `srcs` that are not mapping targets, under `<executable>.runfiles`.",
+        doc = "Whether to add the runfiles of `srcs` that are not layouts, under `<executable>.runfiles`.",
     ),
     "srcs": attr.label_list(
-        doc = "Files, tree artifacts, and mapping targets such as `pkg_files`.",
+        doc = "Files, tree artifacts, and layouts such as `pkg_files`.",
         allow_files = True,
         aspects = CONTENT_ASPECTS,
     ),
     "strip_prefix": attr.string(
-        doc = """What to cut from the paths of `srcs` that are not mapping targets. Unset keeps only base names, `.` cuts
+        doc = """What to cut from the paths of `srcs` that are not layouts. Unset keeps only base names, `.` cuts
 this package, `a/b` cuts that directory of this package, `/a/b` that directory of the repository, and `/` nothing.""",
     ),
 }

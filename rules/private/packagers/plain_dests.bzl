@@ -1,4 +1,4 @@
-"""Where pkg_tar and pkg_zip put the files of a target that is not a mapping rule.
+"""Where pkg_tar and pkg_zip put the files of a target that is not a layout rule.
 
 These are rules_pkg's rules, oddities included: a dest keeps the slash that followed the part that was
 cut, and both `remap_paths` and a tar's order depend on that slash.

@@ -70,7 +70,7 @@ COMMON_ATTRS = TEXT_ATTRS | RELATION_ATTRS | SCRIPTLET_ATTRS | SCRIPTLET_FILE_AT
         doc = """For a scriptlet's name, such as `post`, what runs it instead of `/bin/sh`: a program with its arguments,
 or `<lua>`. Without a script, rpm runs the program alone.""",
     ),
-    "srcs": attr.label_list(doc = "Mapping targets, such as `pkg_files` and `pkg_mkdirs`.", providers = CONTENT_PROVIDERS),
+    "srcs": attr.label_list(doc = "Layouts, such as `pkg_files` and `pkg_mkdirs`.", providers = CONTENT_PROVIDERS),
     "trigger_files": attr.label_keyed_string_dict(doc = "Files that hold a trigger's script, each with its heading as in `triggers`.", allow_files = True),
     "triggers": attr.string_dict(
         doc = "Scripts that other packages or their files set off, each under its heading from a spec file, such as `triggerin -- httpd >= 2.4`.",

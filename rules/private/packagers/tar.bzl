@@ -208,7 +208,7 @@ TAR_ATTRS = PACKAGE_ATTRS | WITH_PROJECT_ATTRS | LAYOUT_ATTRS | PLAIN_SRCS_ATTRS
     "preserve_mode": attr.bool(doc = "Whether a file outside a tree takes the mode that it has on disk."),
     "preserve_mtime": attr.bool(doc = "Whether a file outside a tree takes the time that it has on disk."),
     "remap_paths": attr.string_dict(
-        doc = """Replaces the start of paths, after `strip_prefix`, for `srcs` that are not mapping targets. The first key
+        doc = """Replaces the start of paths, after `strip_prefix`, for `srcs` that are not layouts. The first key
 that matches is used. A path that lost a directory to `strip_prefix` starts with `/`.""",
     ),
     "symlinks": attr.string_dict(doc = "Symlinks to create: the link's path, and its target."),
@@ -217,7 +217,7 @@ that matches is used. A path that lost a directory to `strip_prefix` starts with
 PKG_TAR_ATTRS = TAR_ATTRS | RELOCATABLE_ATTRS | OUT_ATTRS | NAMED_RELEASE_ATTRS
 
 pkg_tar = rule(
-    doc = "Packs files, mapping targets and other tars into a tar. Output groups: `debug`, `manifest`, `sha256`, `stamped`.",
+    doc = "Packs files, layouts and other tars into a tar. Output groups: `debug`, `manifest`, `sha256`, `stamped`.",
     implementation = _pkg_tar_impl,
     attrs = PKG_TAR_ATTRS,
     toolchains = WORKER_TOOLCHAINS,

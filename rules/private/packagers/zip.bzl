@@ -53,7 +53,7 @@ PKG_ZIP_ATTRS = PACKAGE_ATTRS | WITH_PROJECT_ATTRS | RELOCATABLE_ATTRS | NAMED_R
 }
 
 pkg_zip = rule(
-    doc = "Packs files, mapping targets and other zips into a zip. Output groups: `debug`, `manifest`, `sha256`, `stamped`.",
+    doc = "Packs files, layouts and other zips into a zip. Output groups: `debug`, `manifest`, `sha256`, `stamped`.",
     implementation = _pkg_zip_impl,
     attrs = PKG_ZIP_ATTRS,
     toolchains = WORKER_TOOLCHAINS,

@@ -55,7 +55,7 @@ pkg_notices = rule(
         "file_name": attr.string(doc = "The file's name. `THIRD_PARTY_NOTICES.txt` or `copyright` if unset."),
         "forbidden": attr.string_list(doc = "What fails the build: SPDX licences such as `AGPL-3.0-only`, categories such as `restricted`, or your own kinds and conditions."),
         "format": attr.string(doc = "`text`, or `debian` for a machine-readable `copyright` file.", default = "text", values = ["text", "debian"]),
-        "include_runfiles": attr.bool(doc = "Whether the runfiles of `srcs` that are not mapping targets count as shipped.", default = True),
+        "include_runfiles": attr.bool(doc = "Whether the runfiles of `srcs` that are not layouts count as shipped.", default = True),
         "prefix": attr.string(doc = "The file's directory in a package."),
         "require_license": attr.bool(doc = "Whether a file with no licence fails the build, if it is from another repository or from below `third_party` or `vendor`."),
         "srcs": attr.label_list(doc = "Layouts, programs, files or packages.", allow_files = True, aspects = [graph_aspect]),

@@ -124,7 +124,10 @@ function decodeRecord(fixed: Buffer, name: Buffer, extra: Buffer, shift: number)
   };
 }
 
-export function* readRecords(file: FileWindow, { start, end, count, shift }: CentralDirectory): Generator<DirectoryRecord> {
+export function* readRecords(
+  file: FileWindow,
+  { start, end, count, shift }: CentralDirectory,
+): Generator<DirectoryRecord> {
   let found = 0;
   for (let at = start; at < end;) {
     const fixed = file.read(at, Math.min(RECORD.bytes, end - at));

@@ -1,7 +1,15 @@
 import yazl from "yazl";
 import { encodeName, nameLength } from "../../common/text.ts";
 import type { Precompressed } from "./methods.ts";
-import { amend, directoryRange, type MemberFrame, type MemberLabel, recordSize, rename, shiftRecord } from "./records.ts";
+import {
+  amend,
+  directoryRange,
+  type MemberFrame,
+  type MemberLabel,
+  recordSize,
+  rename,
+  shiftRecord,
+} from "./records.ts";
 
 /** yazl rescans its entries after each one, so a longer run would cost quadratic time. */
 const RUN_LENGTH = 32;

@@ -81,7 +81,11 @@ export function createMemberJoiner(method: ZipMethod, encoder: Encoder, sink: Si
 }
 
 /** Compresses a small file. */
-export async function pack(method: ZipMethod, level: number, raw: Buffer): Promise<{ data: Buffer; packing: Precompressed }> {
+export async function pack(
+  method: ZipMethod,
+  level: number,
+  raw: Buffer,
+): Promise<{ data: Buffer; packing: Precompressed }> {
   const parts: Buffer[] = [];
   const encoder = await loadEncoder(compressionOf(method, level));
   const joiner = createMemberJoiner(method, encoder, { write: (bytes) => void parts.push(Buffer.from(bytes)) });

@@ -79,7 +79,12 @@ function setPacking(zip: DataView, record: number, packing: Precompressed): void
 }
 
 /** Completes, in place, the record at `record` in a zip that yazl wrote, and its local header. */
-export function amend(zip: DataView, record: number, { name, mtime, utf8Flag }: MemberLabel, packing?: Precompressed): void {
+export function amend(
+  zip: DataView,
+  record: number,
+  { name, mtime, utf8Flag }: MemberLabel,
+  packing?: Precompressed,
+): void {
   const isUtf8 = utf8Flag ?? (zip.getUint16(record + RECORD.nameSize, true) !== name.length && name.isWellFormed());
   zip.setUint16(record + RECORD.flags, isUtf8 ? NAME_IS_UTF8 : 0, true);
   if (mtime !== lastTime.seconds) lastTime = { seconds: mtime, dos: dosDateTime(mtime) };
@@ -160,7 +165,13 @@ export interface MemberFrame {
 }
 
 /** Turns the frame of an empty member into that of a large one. The header's size depends on `isWide` alone. */
-export function resize(empty: MemberFrame, packing: Precompressed, packedSize: number, offset: number, isWide: boolean): MemberFrame {
+export function resize(
+  empty: MemberFrame,
+  packing: Precompressed,
+  packedSize: number,
+  offset: number,
+  isWide: boolean,
+): MemberFrame {
   const header = Buffer.from(empty.header);
   const record = Buffer.from(empty.record);
   setPacking(viewOf(record), 0, packing);
