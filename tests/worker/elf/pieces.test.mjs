@@ -24,7 +24,7 @@ test("edits of edits give the bytes that edits of copies would", () => {
       assert.deepEqual(readPart("", content, 0, content.size), bytes);
     },
   );
-  fc.assert(property, { seed: 35, numRuns: 300 * Number(process.env.FUZZ_SCALE ?? 1) });
+  return fc.assert(property, { seed: 35, numRuns: 300 * Number(process.env.FUZZ_SCALE ?? 1) });
 });
 
 test("overlays that overlap, or reach past their range, are refused", () => {

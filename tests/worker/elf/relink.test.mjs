@@ -194,5 +194,5 @@ test("a damaged file is told as one, or gives a result that can be read", () => 
       assert.equal(readPart("", { base, pieces, size }, 4, 2).toString("latin1"), bytes.toString("latin1", 4, 6));
     }
   });
-  fc.assert(property, { seed: 22, numRuns: 1000 * Number(process.env.FUZZ_SCALE ?? 1) });
+  return fc.assert(property, { seed: 22, numRuns: 1000 * Number(process.env.FUZZ_SCALE ?? 1) });
 });

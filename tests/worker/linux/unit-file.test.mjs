@@ -62,7 +62,7 @@ const LINES = [
   "",
 ];
 
-test("[Install] gives the links that systemctl enable makes", () => {
+test("[Install] gives the links that systemctl enable makes", async () => {
   const others = {
     "other.socket": "[Install]\nWantedBy=s.target\n",
     "each@.service": "[Install]\nWantedBy=%i.target\n",
@@ -73,7 +73,7 @@ test("[Install] gives the links that systemctl enable makes", () => {
     start: fc.constantFrom("", "\uFEFF"),
     end: fc.constantFrom("\n", "\r\n"),
   });
-  fc.assert(
+  await fc.assert(
     fc.property(cases, ({ name, lines, start, end }) =>
       assertSameLinks({ ...others, [name]: `${start}[Install]\n${lines.join("\n")}`.replaceAll("\n", end) }, name),
     ),

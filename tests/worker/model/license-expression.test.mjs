@@ -50,7 +50,7 @@ test("any text gives a valid expression, which is read back the same", () => {
     "x:y",
     "+",
   );
-  fc.assert(
+  return fc.assert(
     fc.property(fc.array(word, { minLength: 1, maxLength: 9 }), (words) => {
       const written = asSpdx(words.join(" "));
       parse(written);
