@@ -39,6 +39,8 @@ export interface Borrowed {
   readonly package: string;
   /** Whether the two packages always have one version. */
   readonly hasSameVersion: boolean;
+  /** Whether the sibling only brings it along for its own files, and may not say that it has it. */
+  readonly isBundled?: boolean | undefined;
   /** Of a sibling that is already built. */
   readonly version?: string | undefined;
 }

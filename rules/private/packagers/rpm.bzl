@@ -119,6 +119,7 @@ def _family_flags(ctx):
     flags |= {name: getattr(ctx.attr, name) or None for name in AUTO_DEPENDENCY_ATTRS | NORMALIZE_VERSION_ATTRS}
     return flags | project_flags(ctx) | {name: getattr(ctx.file, name) for name in FAMILY_FILE_ATTRS} | {
         "binary_payload_compression": ctx.attr.binary_payload_compression or None,
+        "has_subpackages": bool(ctx.attr.subrpms and ctx.attr.auto_dependencies) or None,
         "mode": ctx.attr.mode or None,
         "defines": {name: mark_status_keys(value) for name, value in ctx.attr.defines.items()},
         "package_name": substitute(ctx, ctx.attr.package_name, "package_name") or ctx.label.name,

@@ -264,6 +264,14 @@ test("nor what its parent or a sub-package holds, and headers get no debug packa
   assert.ok(rpmQuery(outputs("library_first")[0], "--provides").includes("libsum.so.2()(64bit)"));
 });
 
+test("rpms that share a private library can be installed together", () => {
+  for (const rpms of [outputs("private_family"), fs.globSync(`${outputs("brought_privately")[0]}/*.rpm`)]) {
+    const unmet = attempt("rpm", ["-i", "--test", "--dbpath", newDirectory(), ...rpms]).stderr;
+    assert.match(unmet, /\tlibc\.so\.6/);
+    assert.doesNotMatch(unmet, /conflicts|\tlib(?:sum|private|hidden)/);
+  }
+});
+
 test("a stamp gives the names and the versions, and leaves the times alone", () => {
   const script = writeFile("product/status.sh", "#!/bin/sh\necho STABLE_VERSION v2.0.0-4-g1234abc\n", { mode: 0o755 });
   const stamped = build(

@@ -65,6 +65,7 @@ export const rpmFlags = {
   ),
   normalize_version: off,
   auto_dependencies: off,
+  has_subpackages: off,
   /** Headings and their scripts. */
   triggers: v.optional(textPairs, []),
   trigger_files: textList,
@@ -124,6 +125,7 @@ export class TagReader {
       autoDependencies: flags.auto_dependencies
         ? {
             ignoresModes: true,
+            offersPrivate: flags.has_subpackages,
             requiresExclude: flags.requires_exclude,
             providesExclude: flags.provides_exclude,
             requiresExcludeFrom: this.#words(flags.requires_exclude_from, "requires_exclude_from"),

@@ -19,6 +19,16 @@ async function sonamesOf(request: Request, { entries }: Part): Promise<Relation[
     .map((name) => ({ name, flags: SENSE.foundProvide, version: "" }));
 }
 
+type AutoDependencies = NonNullable<RpmMetadata["autoDependencies"]>;
+
+/** No rpm provides a private library. The relation to its sibling stands in for it. */
+function withoutBundled(given: AutoDependencies, { borrowed = [] }: Part): AutoDependencies {
+  const patterns = borrowed
+    .filter(({ isBundled }) => isBundled)
+    .map(({ soname }) => `^${soname.replaceAll(/[.+*?^$(){}|[\]\\]/g, "\\$&")}([(]|$)`);
+  return { ...given, requiresExclude: [...(given.requiresExclude ?? []), ...patterns] };
+}
+
 export async function withLibraryRelations(request: Request, part: Part, metadata: RpmMetadata): Promise<RpmMetadata> {
   const { requires = [], derivedProvides = [], version } = metadata;
   const modules = part.entries
@@ -36,6 +46,7 @@ export async function withLibraryRelations(request: Request, part: Part, metadat
   const sonames = metadata.autoDependencies ? [] : await sonamesOf(request, part);
   return {
     ...metadata,
+    autoDependencies: metadata.autoDependencies && withoutBundled(metadata.autoDependencies, part),
     requires: [...requires, ...new Set(siblings)],
     derivedProvides: [...derivedProvides, ...modules, ...sonames],
   };

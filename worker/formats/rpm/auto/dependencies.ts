@@ -20,6 +20,8 @@ export interface AutoDependencies {
   readonly providesExcludeFrom?: readonly string[] | undefined;
   /** rules_pkg has rpmbuild scan the sources, among which a program or a generated file is executable whatever its mode is to be. */
   readonly ignoresModes?: boolean | undefined;
+  /** Another package of the family may need a private library, and could not be installed if none provided it. */
+  readonly offersPrivate?: boolean | undefined;
 }
 
 export type FoundRelations = Readonly<Record<"requires" | "provides", readonly Relation[]>>;
@@ -115,7 +117,7 @@ export async function findRelations(
       kinds.some(({ excludesFrom }) => !excludesFrom(`/${file.path}`)),
   );
   const inspections = await inspectAll(request, [...new Set(files.map(({ inode }) => inode))]);
-  const hidden = privateLibraries(all, inspections);
+  const hidden = options.offersPrivate ? new Map<Entry, string[]>() : privateLibraries(all, inspections);
   files.forEach(({ path, inode, mode }) => {
     const inspection = inspections.get(inode);
     const isExecutable =

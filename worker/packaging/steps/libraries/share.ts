@@ -56,7 +56,7 @@ async function shippedLibraries(entries: readonly Entry[], inspections: Inspecti
   );
   for (const entry of files.toSorted((a, b) => +!!roleOf(a, "siblingLibrary") - +!!roleOf(b, "siblingLibrary"))) {
     const role = roleOf(entry, "siblingLibrary");
-    const sibling = role && { package: role.package, hasSameVersion: role.hasSameVersion };
+    const sibling = role && { package: role.package, hasSameVersion: role.hasSameVersion, isBundled: role.isBundled };
     add(namesOf(entry, inspections), { directory: undotted(parentOf(entry.path)), sibling, isForAll: true });
   }
   for (const path of options.siblings ?? []) {
