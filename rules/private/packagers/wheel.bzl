@@ -9,7 +9,7 @@ load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "
 load(":package.bzl", "LAYOUT_ATTRS", "MTIME_ATTRS", "PACKAGE_ATTRS", "mode_attrs", "package_providers", "run_packager")
 load(":platform.bzl", "target_platform")
 load(":version.bzl", "words_of")
-load(":wheel_libraries.bzl", "libraries_aspect", "library_entries")
+load(":wheel_libraries.bzl", "left_out_warnings", "libraries_aspect", "library_entries")
 load(":wheel_version.bzl", "canonical_version", "version_from_git")
 
 _SCHEMES = ["data", "headers", "platlib", "purelib", "scripts"]
@@ -140,6 +140,7 @@ def _pkg_wheel_impl(ctx):
     unstamped = struct(distribution = as_written(fill_defaults(ctx, distribution)).replace("{", "").replace("}", ""), version = _unstamped_version(ctx, version))
     wheel = _declare_wheel(ctx, "_".join(words_of(unstamped.distribution.lower())) + "-" + unstamped.version, tags)
     name_file = ctx.actions.declare_file(ctx.label.name + ".name")
+    manifest = write_manifest(ctx, ctx.attr.deps + ctx.attr.srcs, strip_prefix = "/", remap_paths = {"": ".deps/"}, entries = _declared_entries(ctx))
     written = run_packager(
         ctx,
         mnemonic = "PkgWheel",
@@ -156,7 +157,9 @@ def _pkg_wheel_impl(ctx):
         outputs = {"name_file": name_file, "output": wheel},
         debug_name = wheel.basename.removesuffix(".whl") + "-debug.zip",
         stamps = stamps,
-        manifest = write_manifest(ctx, ctx.attr.deps + ctx.attr.srcs, strip_prefix = "/", remap_paths = {"": ".deps/"}, entries = _declared_entries(ctx)),
+        manifest = manifest,
+        # A wheel for any platform may be the pure half of a pair.
+        warnings = left_out_warnings(ctx.attr.deps + ctx.attr.srcs, manifest.inputs) if tags[2] != "any" else [],
     )
     stamped = stamps.outputs[0] if stamps.outputs else _declare_renamed(ctx, ctx.label.name + ".stamped", wheel, name_file, True)
     return [DefaultInfo(files = depset([wheel]), runfiles = ctx.runfiles([wheel]))] + package_providers([written], name_file = [name_file], stamped = [stamped])

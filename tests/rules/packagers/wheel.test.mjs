@@ -128,11 +128,17 @@ test("a project gives what a wheel leaves unset, and deps and a pkg_binary share
   assert.match(filesIn(taken).join(" "), /^wheel\/ext.so wheel\/lib\/libv-\w{8}.so.1$/);
 });
 
-test("native code warns only where the platform does not fit it", () => {
+test("a py_package brings the libraries of an extension that was renamed", () => {
+  assert.deepEqual(valuesOf(installed({ path: output("collected") }), "wheel/ext.abi3.so"), [42]);
+});
+
+test("native code warns only where the platform does not fit it, or where it is left out", () => {
   assert.deepEqual(result.stderr.match(/\/\/wheel:\w+(?=: warning)/g).sort(), [
     "//wheel:any",
     "//wheel:manylinux1_x86_64",
+    "//wheel:without_data",
   ]);
+  assert.match(result.stderr, /\/\/wheel:inner: wheel\/ext.abi3.so is in its data, which a wheel does not take/);
   assert.match(result.stderr, /"native\/native.so" is native code, but the wheel is for any platform/);
   assert.match(
     result.stderr,

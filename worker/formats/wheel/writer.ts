@@ -1,10 +1,12 @@
 import { contentFrom, type Entry, madeFile, type Programs, sizeOf } from "../../model/entry.ts";
+import { PackagingError } from "../../common/errors.ts";
 import type { Request } from "../../runtime/request.ts";
 import { chosen, type Destination, type Encoding, type Part, type Written } from "../format.ts";
 import { ZIP_METHOD_NAMES } from "../zip/methods.ts";
 import { EARLIEST_TIME } from "../zip/records.ts";
 import { writeZip } from "../zip/writer.ts";
 import { formatEntryPoints } from "./entry-points.ts";
+import { faultOfPurelib, faultOfPython } from "./extensions.ts";
 import { warnOfLostLibraries } from "./lost-libraries.ts";
 import { formatMetadata, formatWheelFile, recordLine, stemOf, tagsOf, type WheelFields } from "./metadata.ts";
 import { foreignFiles, linuxFile, readNativeFiles } from "./native.ts";
@@ -23,6 +25,11 @@ export async function withPlatform(request: Request, part: Part, fields: WheelFi
   const platform = widestPlatform(needingSystem(native, providedBy(files, fields.externalLibraries)), (text) =>
     request.report.warn(text),
   );
+  if (platform === "any" && !abi.split(".").includes("none")) {
+    throw new PackagingError(
+      `the ABI is ${abi}, but the wheel holds no native code; add the extension to deps, or set abi = "none"`,
+    );
+  }
   return { ...fields, tags: [python, abi, platform] };
 }
 
@@ -41,6 +48,9 @@ async function warnOfNativeCode(
     : programs.flatMap(([entry, { kind }]) => linuxFile(entry, kind));
   const others = files.filter((entry) => !seen.has(entry));
   const fault = faultOfPlatform([...linux, ...foreignFiles(request, others)], platform);
+  for (const text of [faultOfPython(files, tagsOf(fields)), faultOfPurelib([...seen])]) {
+    if (text) request.report.warn(text);
+  }
   if (fault) return request.report.warn(fault);
   const suspects = programs.flatMap(([entry, { mayNeedBuild }]) => (mayNeedBuild ? entry : []));
   if (suspects.length > 0) await warnOfLostLibraries(request, suspects, isProvided);

@@ -179,3 +179,40 @@ test("a tag that promises less, or that is not known here, gives none", async ()
   ];
   for (const [platform, file] of cases) assert.deepEqual((await build(platform, [file])).warnings, [], platform);
 });
+
+test("an extension that is named for one Python gives a warning under the tags of another", async () => {
+  const warningsOf = async (tag, ...names) => {
+    const entries = names.map((name) => textFile(`pk/${name}`));
+    return (await buildWheel({ tags: [...tag.split("-"), "linux_x86_64"] }, entries)).warnings;
+  };
+  const nameFor = (abi) => `a.cpython-${abi}-x86_64-linux-gnu.so`;
+  for (const tag of ["py3-none", "cp312-cp312", "cp311-abi3", "cp311-cp311t", "cp311.cp312-none"]) {
+    assert.deepEqual(await warningsOf(tag, nameFor("311")), [
+      `//:files: only cp311 imports "pk/${nameFor("311")}", but the wheel is for ${tag}; set python_tag = "cp311" and abi = "cp311"`,
+    ]);
+  }
+  assert.match((await warningsOf("cp313-cp313", "a.cp313t-win_amd64.pyd")).join(), /abi = "cp313t"$/);
+  const right = [
+    ["cp311-cp311", nameFor("311"), "b.abi3.so"],
+    ["cp311-none", nameFor("311")],
+    ["cp313-cp313t", nameFor("313t")],
+    ["cp37-cp37m", "a.cp37-win_amd64.pyd"],
+    ["py3-none", nameFor("311"), nameFor("312")],
+    ["py3-none", "a.so", "a.cpython-311.pyc"],
+  ];
+  for (const one of right) assert.deepEqual(await warningsOf(...one), [], one[0]);
+});
+
+test("an extension in purelib gives a warning", async () => {
+  const { warnings } = await buildWheel({ tags: ["py3", "none", "auto"] }, [
+    { dest: ".data/purelib/a.so", src: plain },
+  ]);
+  assert.match(warnings.join(), /^\/\/:files: "pk-1.data\/purelib\/a.so" is native code, .*put it in platlib\/$/);
+});
+
+test("auto says that the extension is missing if there is an ABI and no native code", async () => {
+  await assert.rejects(
+    buildWheel({ tags: ["cp311", "cp311", "auto"] }, [textFile("a.py")]),
+    /the ABI is cp311, but the wheel holds no native code/,
+  );
+});
