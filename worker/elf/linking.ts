@@ -57,6 +57,8 @@ export interface Linking {
   readonly isBuildIdShared: boolean;
   readonly hasDwarf: boolean;
   readonly hasDebugLink: boolean;
+  /** Whether its dynamic symbols name the function by which Python imports an extension. */
+  readonly hasPythonInit: boolean;
 }
 
 /** Without those after the one that ends the table. */
@@ -175,6 +177,7 @@ export function readLinking(file: ElfFile): Linking {
     isRunpathInherited: has(DYNAMIC.rpath) && !has(DYNAMIC.runpath),
     buildId: buildIdOf(file),
     isBuildIdShared: hasFixedGoId(file),
+    hasPythonInit: has(DYNAMIC.names) && file.contentOf(file.sections[dynamic!.link]).includes("PyInit_"),
     hasDebugLink: file.sections.some(({ name }) => name === LINK_NAME),
     hasDwarf: file.sections.some(({ name }) => /^\.z?debug_info$/.test(name)),
   };

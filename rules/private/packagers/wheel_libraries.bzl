@@ -1,6 +1,6 @@
 """Finds the shared libraries of this build that a wheel's native code may need. The worker packs those that it does."""
 
-load("//rules/private/mappings:content.bzl", "label_text")
+load("//rules/private/mappings:content.bzl", "label_text", "program_of")
 load("//rules/private/mappings:manifest.bzl", "manifest_entry")
 
 _LibrariesInfo = provider(
@@ -23,8 +23,7 @@ def _is_library(file):
     return not file.is_directory and (file.extension == "so" or ".so." in file.basename)
 
 def _is_native(info):
-    is_program = info.files_to_run and info.files_to_run.runfiles_manifest
-    return is_program or any([_is_library(file) for file in info.files.to_list()])
+    return program_of(info).executable or any([_is_library(file) for file in info.files.to_list()])
 
 def _targets_in(ctx, names):
     values = [getattr(ctx.rule.attr, name, None) for name in names]

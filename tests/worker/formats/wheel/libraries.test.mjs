@@ -266,3 +266,14 @@ test("a file that cannot be changed is an error, unless it need not be", async (
   await assert.rejects(build([{ dest: "ext.so", src: ext1 }, ...offered(sealed(v1))]), /"libv.so.1" cannot be linked/);
   await build([{ dest: "libunused.so", src: sealed(unused) }, ...offered(v1)]);
 });
+
+test("an extension whose name starts with lib stays where Python imports it, though another is linked to it", async () => {
+  const inner = library("libinner.so", "void PyInit_libinner(void) {} int v(void) { return 5; }");
+  const wheel = await build([
+    { dest: ".deps/pk/ext.so", src: extensionOf(inner) },
+    { dest: ".deps/pk/libinner.so", src: inner },
+    ...offered(inner),
+  ]);
+  assert.deepEqual(filesIn(wheel), ["pk/ext.so", "pk/libinner.so"]);
+  assert.deepEqual(loaded(wheel, "pk/ext.so"), [5]);
+});

@@ -51,9 +51,10 @@ export async function inspectWithFound(
 
 /**
  * A library among plain targets, which a py_package may have swept in, is bundled like any other if it is of this build
- * and no search path finds it where it is.
+ * and no search path finds it where it is. An extension is imported by its path, so it never moves.
  */
 function mayMove(library: ElfEntry, files: readonly ElfEntry[]): boolean {
+  if (library.linking.hasPythonInit) return false;
   const isOfBuild =
     library.entry.path.includes("_solib_") || files.some((other) => isOffered(other) && other.hash === library.hash);
   return isOfBuild && !files.some((file) => file !== library && needs(file, library) && reaches(file, library));
