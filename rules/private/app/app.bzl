@@ -3,7 +3,7 @@
 load("@bazel_skylib//lib:paths.bzl", "paths")
 load("//rules:providers.bzl", "PackageFilegroupInfo", "PackageFilesInfo", "PackageSymlinkInfo")
 load("//rules/private/mappings:attributes.bzl", "read_attributes")
-load("//rules/private/mappings:content.bzl", "label_text")
+load("//rules/private/mappings:content.bzl", "label_text", "program_of")
 load("//rules/private/mappings:keys.bzl", "published")
 load("//rules/private/mappings:roles.bzl", "with_role")
 load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
@@ -34,10 +34,8 @@ def _executable_of(ctx):
     src = ctx.attr.src
     to_run = src[DefaultInfo].files_to_run
     executable = to_run and to_run.executable
-
-    # Bazel sets `executable` for every target with one file.
     if ctx.attr.layout == "flat":
-        return executable if executable and to_run.runfiles_manifest else None
+        return program_of(src[DefaultInfo]).executable
     if not executable or executable.is_directory:
         fail("`src` must be a program, but {} is none. A library needs layout = \"flat\"".format(label_text(src.label)))
     return executable
@@ -120,6 +118,8 @@ def _attribute_sets(ctx):
 
 def _pkg_app_impl(ctx):
     is_flat = ctx.attr.layout == "flat"
+    if is_flat and ctx.attr.env:
+        fail("`env` cannot be set by a flat layout, which has no launcher. Set the variables where the program is deployed")
     directory = _clean(ctx, ctx.attr.directory or ("" if is_flat else "app"), "directory")
     excluded = selection(ctx, ctx.attr.exclude)
     app = _gather(ctx, directory, excluded)

@@ -20,6 +20,9 @@ export RUNFILES_DIR="$pkg_path"/{runfiles}
 {settings}exec {through}"$pkg_path"/{program} "$@"
 """
 
+# A caller has these without meaning them for this program. A name such as DB_PATH is an ordinary setting.
+_SEARCH_PATHS = ["CLASSPATH", "DYLD_LIBRARY_PATH", "GEM_PATH", "LD_LIBRARY_PATH", "MANPATH", "NODE_PATH", "PATH", "PYTHONPATH"]
+
 def _word(text):
     return shell.quote(as_doubled(text))
 
@@ -30,9 +33,8 @@ def _value(pieces):
     return "".join([_word(piece) if type(piece) == "string" else '"$RUNFILES_DIR"/' + _word(piece.runfile) for piece in pieces])
 
 def _setting(name, pieces):
-    # Every caller has a PATH, and some a PYTHONPATH, without meaning it for this program.
     line = "export {}={}\n".format(name, _value(pieces))
-    return line if name.endswith("PATH") else '[ -n "${{{}+set}}" ] || {}'.format(name, line)
+    return line if name in _SEARCH_PATHS else '[ -n "${{{}+set}}" ] || {}'.format(name, line)
 
 def launcher_script(way, directory, program, runfiles, env = {}, tools = None):
     """The text of a script that replaces itself with a program, so that signals and the exit status pass.

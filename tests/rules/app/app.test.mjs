@@ -181,6 +181,47 @@ builds(
 );
 
 builds(
+  "a flat layout keeps every name that a module has under Bazel, and hides no module for it",
+  `${app('src = ":handler", layout = "flat"', "pkg_zip")}
+  py_library(name = "util", srcs = ["lib/util.py"], data = ["lib/text.txt"])
+  py_library(name = "handler", srcs = ["handler.py"], imports = ["."], deps = [":util"])
+  py_library(name = "namesake", srcs = ["app.py", "__init__.py"], imports = ["."], deps = [":util"])
+  pkg_app(name = "namesake_app", src = ":namesake", layout = "flat")
+  pkg_zip(name = "hiding", srcs = [":namesake_app"])
+  pkg_app(name = "less_app", src = ":handler", layout = "flat", exclude = ["lib"])
+  pkg_zip(name = "less", srcs = [":less_app"])`,
+  ({ output, said }) => {
+    const module = `app.${basename(dirname(output()))}.lib.util`;
+    const code = `import importlib, lib.util; importlib.import_module("${module}")`;
+    assert.equal(runAsUser("/usr/bin/python3", ["-c", code], { cwd: unpacked(output()) }), "text\ntext\n");
+    assert.doesNotMatch(filesIn(output("less")).join(), /util/);
+    assert.deepEqual(filesIn(output("hiding")), ["__init__.py", "app.py", "lib/text.txt", "lib/util.py"]);
+    assert.equal(said, "");
+  },
+  {
+    "handler.py": "",
+    "app.py": "",
+    "__init__.py": "",
+    "lib/util.py": 'print(open(__file__.replace("util.py", "text.txt")).read())',
+    "lib/text.txt": "text",
+  },
+);
+
+builds(
+  "a flat layout has the runfiles that only a symlink names",
+  `${app('src = ":linked", layout = "flat"')}
+  load(":linked.bzl", "linked")
+  linked(name = "linked", src = "a.txt")`,
+  ({ list }) => assert.deepEqual(list().sort(), ["bare", "inner => bare", "rooted => bare"]),
+  {
+    "linked.bzl": `def _impl(ctx):
+    file = ctx.file.src
+    return [DefaultInfo(runfiles = ctx.runfiles(symlinks = {"inner": file}, root_symlinks = {"top/rooted": file, "bare": file}))]
+linked = rule(_impl, attrs = {"src": attr.label(allow_single_file = True)})`,
+  },
+);
+
+builds(
   "a flat layout of a program has no launcher, venv or runtime",
   app('src = "//apps:server", layout = "flat", directory = "python", exclude = ["alpha", "space"]'),
   ({ output }) =>
@@ -188,6 +229,36 @@ builds(
       filesIn(output()),
       ["NOTICE", "apps/data.txt", "apps/lib/words.py", "apps/main.py", "beta.py"].map((name) => `python/${name}`),
     ),
+);
+
+builds(
+  "a flat layout has no venv of a program among the data",
+  `${app('src = ":caller", layout = "flat"')}
+  py_library(name = "caller", data = ["//apps:server"])`,
+  ({ output }) => assert.doesNotMatch(filesIn(output()).join(), /venv|->/),
+);
+
+builds(
+  "an empty tree among the runfiles stays a directory",
+  `${app('src = ":run"')}
+  load("@rules_shell//shell:sh_binary.bzl", "sh_binary")
+  load(":empty.bzl", "empty")
+  empty(name = "plugins")
+  sh_binary(name = "run", srcs = ["run.sh"], data = [":plugins"])
+  pkg_layers(name = "layers", srcs = [":app"])`,
+  ({ output }) => {
+    for (const archive of [output(), join(output(), "../layers.rest.tar")]) {
+      assert.equal(runAsUser(join(unpacked(archive), "app/run")), "");
+    }
+  },
+  {
+    "run.sh": '#!/bin/sh\nls "$0".runfiles/_main/app/*/plugins',
+    "empty.bzl": `def _impl(ctx):
+    tree = ctx.actions.declare_directory(ctx.label.name)
+    ctx.actions.run_shell(outputs = [tree], command = "true")
+    return [DefaultInfo(files = depset([tree]))]
+empty = rule(_impl)`,
+  },
 );
 
 builds(
@@ -267,15 +338,17 @@ builds(
   load(":variables.bzl", "make_variables")
   make_variables(name = "v")
   sh_binary(name = "run", srcs = ["run.sh"], data = ["a.txt"], toolchains = [":v"],
-    env = {"MADE": "$(MADE)", "FILE": "--file=$(rootpath a.txt)", "GIVEN": "own", "OWNPATH": "own"})
+    env = {"MADE": "$(MADE)", "FILE": "--file=$(rootpath a.txt)", "DB_PATH": "own", "PYTHONPATH": "own"})
   pkg_app(name = "app", src = ":run", env = {"odd.name": "a b"})
   pkg_tar(name = "t", srcs = [":app"])`,
   ({ output }) => {
-    const printed = runAsUser(join(unpacked(output()), "app/run"), [], { env: { GIVEN: "given", OWNPATH: "given" } });
+    const printed = runAsUser(join(unpacked(output()), "app/run"), [], {
+      env: { DB_PATH: "given", PYTHONPATH: "given" },
+    });
     assert.equal(printed, "made\ngiven\nown\na b\na.txt");
   },
   {
-    "run.sh": '#!/bin/bash\nprintenv MADE GIVEN OWNPATH odd.name; cat "${FILE#--file=}"',
+    "run.sh": '#!/bin/bash\nprintenv MADE DB_PATH PYTHONPATH odd.name; cat "${FILE#--file=}"',
     "variables.bzl": 'make_variables = rule(lambda ctx: [platform_common.TemplateVariableInfo({"MADE": "made"})])',
   },
 );
@@ -291,6 +364,7 @@ fails(
   `${app('src = ":both", layout = "flat"')}\n${RIVALS}`,
   /"beta.py" comes from both .*rival\/site-packages\/beta.py.* and .*beta\/site-packages\/beta.py/,
 );
+fails("env in a flat layout", app('src = "//apps:handler", layout = "flat", env = {"A": "b"}'), /`env` cannot be set/);
 fails(
   "a library without the flat layout",
   app('src = "//apps:store"'),

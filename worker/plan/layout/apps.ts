@@ -1,4 +1,5 @@
 // What the planner does for pkg_app, whose rule can neither match a glob nor read a file.
+import { posix } from "node:path";
 import { type PathTest, compileExcludes } from "../../common/glob.ts";
 import { groupBy } from "../../common/groups.ts";
 import { linesOf, sortByBytes } from "../../common/text.ts";
@@ -26,6 +27,13 @@ export function appExclusion(declared: Declared): PathTest | undefined {
   };
 }
 
+/** In a flat layout, a file's other names go with it. */
+function isLeftOut(declared: Declared): boolean {
+  if (appExclusion(declared)?.("")) return true;
+  if (declared.target === undefined || !roleOf(declared, "app")?.flat) return false;
+  return appExclusion({ ...declared, dest: posix.join(declared.dest, "..", declared.target) })?.("") ?? false;
+}
+
 /** Programs in one directory share their runfiles, and so need one mapping with the lines of each. */
 function withMergedMappings(request: Request, declarations: readonly Declared[]): readonly Declared[] {
   const mappings = declarations.filter((one) => one.dest.endsWith(MAPPING) && one.src && roleOf(one, "app"));
@@ -43,6 +51,6 @@ export function withAppsSettled(request: Request, declarations: readonly Declare
   if (!declarations.some(({ role }) => role?.kind === "app")) return declarations;
   return withMergedMappings(
     request,
-    declarations.filter((declared) => !appExclusion(declared)?.("")),
+    declarations.filter((declared) => !isLeftOut(declared)),
   );
 }

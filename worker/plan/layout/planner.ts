@@ -6,6 +6,7 @@ import { readLink } from "../../common/host-paths.ts";
 import { LIMITS } from "../../common/limits.ts";
 import { checkPathText, joinPaths } from "../../common/paths.ts";
 import { PROGRAM_HEAD_BYTES, programFormatOf } from "../../common/programs.ts";
+import { roleOf } from "../../model/roles.ts";
 import { readPart } from "../../runtime/content.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { UnpackedMember } from "../unpack/members.ts";
@@ -142,7 +143,10 @@ export class Planner {
       trees?.keepsModes
         ? { ...impliedDirectory(path, owner), mode: this.#request.disk.stat(joinPaths(src, inner)).mode & 0o7777 }
         : impliedDirectory(path, owner);
-    if (item.path !== "" && (listsEmptyTree || keepEmptyDirs)) this.#push(directory(item.path, ""));
+    // A program may list a directory of its runfiles that happens to be empty.
+    if (tree.items.length === 0 && item.path !== "" && roleOf(item.declared, "app"))
+      this.#push({ ...owner, mode: DIRECTORY_MODE });
+    else if (item.path !== "" && (listsEmptyTree || keepEmptyDirs)) this.#push(directory(item.path, ""));
     else if (item.path !== "" && found.length > 0) this.#listing.addParent(directory(item.path, ""), this.#forParents!);
     const prefix = item.path && `${item.path}/`;
     const keepsModes = trees?.keepsModes && settings.mode === undefined;
