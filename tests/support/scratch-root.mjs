@@ -21,6 +21,7 @@ export function inScratchRoot(folder, script, command) {
     "--kill-child",
     "--mount-proc",
     "bash",
+    "--norc",
     "-ec",
     `${setUp}\n${command}`,
   ];

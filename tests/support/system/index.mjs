@@ -76,7 +76,9 @@ export function play(format, packages, steps, { boot = false } = {}) {
   const lines = steps.map((step) => `(set -e\n${step}\n) 2>&1 </dev/null; report $?`);
   fs.writeFileSync(at("script"), ["E=/etc/systemd/system", MANAGERS[format], REPORT, ...lines].join("\n"));
   const asRoot = process.getuid() === 0 ? ["unshare"] : boot ? ["sudo", "unshare"] : ["unshare", "--map-root-user"];
-  const [program, ...args] = [...asRoot, "--mount", "--pid", "--fork", "--kill-child", "--mount-proc", "bash", "-ec"];
+  // Bash takes a socket on its input for a remote login, and would read ~/.bashrc.
+  const bash = ["bash", "--norc", "-ec"];
+  const [program, ...args] = [...asRoot, "--mount", "--pid", "--fork", "--kill-child", "--mount-proc", ...bash];
   const options = { cwd, encoding: "utf8", timeout: 400_000, killSignal: "SIGKILL" };
   const { stdout, stderr } = spawnSync(program, [...args, boot ? BOOTED_ROOT : SMALL_ROOT], options);
   const states = stdout.split("@@end\n").slice(0, -1).map(stateOf);
