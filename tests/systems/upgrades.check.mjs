@@ -29,7 +29,8 @@ test("lintian finds no fault in the scripts", async () => {
     config("new.conf", "", { moved_from: "etc/old/a.conf" }),
     made("usr/lib/tmpfiles.d/app.conf", "d /run/app\n"),
     made("usr/lib/sysusers.d/app.conf", "u app -\n"),
-    { type: "dir", dest: "var/lib/app", attributes: { purge: true } },
+    made("usr/lib/sysusers.d/svc.conf", "u svc - svc -\n", { pkg_role: { kind: "account" } }),
+    { type: "dir", dest: "var/lib/app", attributes: { purge: true, user: "svc" } },
   ];
   const { path } = await buildApp("deb", 1, entries);
   fs.renameSync(path, `${path}.deb`);
@@ -53,5 +54,28 @@ for (const format of FORMATS) {
       ]);
     }
     expectStates(format, packages, all, { boot: true });
+  });
+}
+
+for (const format of FORMATS) {
+  test(`${format}: a directory that was root's becomes the user's`, async () => {
+    const state = { type: "dir", dest: "var/lib/svc", attributes: { user: "svc", group: "svc", mode: "0750" } };
+    const user = made("usr/lib/sysusers.d/svc.conf", "u svc - svc -\n", { pkg_role: { kind: "account" } });
+    const versions = [[{ type: "dir", dest: "var/lib/svc" }], [user, state]];
+    const owner = "stat -Lc '%U:%G %a' /var/lib/svc";
+    const ROOTS = { said: /^root:root 755$/m };
+    const exceptions = [
+      [`purge; put 1; dpkg-statoverride --add root root 755 /var/lib/svc; put 2; ${owner}`, ROOTS],
+      [
+        `dpkg-statoverride --remove /var/lib/svc; mv /var/lib/svc /kept; ln -s /kept /var/lib/svc; put 2; ${owner}`,
+        ROOTS,
+      ],
+    ];
+    expectStates(
+      format,
+      await versionsOf(format, ...versions),
+      [[`put 1; put 2; ${owner}`, { said: /^svc:svc 750$/m }], ...(format === "deb" ? exceptions : [])],
+      { boot: true },
+    );
   });
 }

@@ -98,3 +98,10 @@ test("a deb's conffiles mark a file too", async () => {
   const { warnings } = await buildDeb({ conffiles: ["/etc/a", "etc/two"] }, entries);
   assert.match(warnings.join(), /edits to "etc\/twofold";/);
 });
+
+test("a purge takes what dpkg left beside a file's old path", async () => {
+  const versions = [[config("old.conf", "one")], [config("new.conf", "two", { moved_from: "etc/app/old.conf" })]];
+  expectStates("deb", await versionsOf("deb", ...versions), [
+    ["put 1; echo edited > /etc/app/old.conf; put 2; put 1; put 2; purge", { files: {} }],
+  ]);
+});

@@ -66,6 +66,10 @@ prepare_units() {
 finish_units() {
   if [ -z "$2" ]; then
     clear_notes
+    # A package that this one replaces had enabled it, so an administrator has removed the links.
+    for unit in $pkg_enable; do
+      [ -z "$(links_to "$unit")" ] && has_helper && tell_helper debian-installed "$unit" && old_enable="$old_enable $unit"
+    done
   elif ! read_notes; then
     old_units=$pkg_units old_links=$pkg_links
     for unit in $pkg_enable; do has_helper && ! tell_helper debian-installed "$unit" || old_enable="$old_enable $unit"; done
@@ -120,6 +124,16 @@ set_aside() {
   is_on_disk "$1" && installed_paths | grep -Fx -e "$1" >/dev/null || return 0
   if is_as_shipped "$1"; then mv -f "$root$1" "$root$1.dpkg-remove"; else mv -f "$root$1" "$root$1.dpkg-backup"; fi
 }
+# The conffiles that no package ships any more, with their sums.
+abandoned() {
+  dpkg-query --show --showformat='@\${db:Status-Status}\\n\${Conffiles}\\n' |
+    sed -n -e '/^@/{h;d' -e '}' -e 's/ obsolete$//p' -e t -e G -e 's/\\n@config-files$//p'
+}
+# From a package that this one replaces. That keeps its file, in case it comes back.
+take_over() {
+  [ -f "$root$1" ] && record=$(abandoned | grep -F -e " $1 ") && sum=$(md5sum <"$root$1") || return 0
+  [ ! -L "$root$1" ] && [ "$record" = " $1 \${sum%% *}" ] || cp -a "$root$1" "$root$1.dpkg-backup"
+}
 put_back() { for end in dpkg-remove dpkg-backup; do ! is_on_disk "$1.$end" || mv -f "$root$1.$end" "$root$1"; done; }
 finish_move() {
   rm -f "$root$1.dpkg-remove"
@@ -140,10 +154,22 @@ move_back() {
   if is_as_shipped "$2"; then rm -f "$root$2"; else move_file "$2" "$1"; fi
   rm -f "$root$2.dpkg-dist"
 }
-purge_move() { rm -f "$root$1.dpkg-remove" "$root$1.dpkg-backup" "$root$1.dpkg-bak"; }
+purge_move() {
+  rm -f "$root$1.dpkg-remove" "$root$1.dpkg-backup" "$root$1.dpkg-bak"
+  is_on_disk "$1" || rm -f "$root$1.dpkg-dist" "$root$1.dpkg-old"
+}
+`;
+
+/** It works from inside the directory, since whoever can write to a parent could replace it with a link to anywhere. */
+const OWNERS = `
+# dpkg leaves a directory that exists as it is. The arguments are its path, user, group and mode.
+claim_directory() (
+  cd -P "$1" 2>/dev/null && [ "$(pwd -P)" = "$1" ] && [ "$(stat -c %u:%g .)" = 0:0 ] || exit 0
+  dpkg-statoverride --list "$1" >/dev/null || { chown "$2:$3" . && chmod "$4" .; }
+)
 `;
 
 export function dpkgFunctions(name: string): ShellLibrary {
   const places = `root=\${DPKG_ROOT:-}\npackage=${shellWord(name)}\nnotes=$root/var/lib/$package.dpkg-upgrade`;
-  return [places, POLICY, UNITS, MOVES];
+  return [places, POLICY, UNITS, MOVES, OWNERS];
 }

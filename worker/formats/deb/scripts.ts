@@ -1,6 +1,7 @@
 // What the maintainer scripts must do for a package's units, accounts and configuration, and how that joins the user's own.
 import type { Entry } from "../../model/entry.ts";
 import { PackagingError } from "../../common/errors.ts";
+import { undotted } from "../../common/paths.ts";
 import type { Report } from "../../runtime/report.ts";
 import type { Part } from "../format.ts";
 import { commandsToMake } from "../../linux/accounts.ts";
@@ -13,6 +14,7 @@ import {
   purgedOf,
 } from "../../linux/configuration.ts";
 import { type Addition, isEmpty, isolated, joinScripts, shellWord, when } from "../../linux/shell.ts";
+import { isSystemDirectory } from "../../linux/system-directories.ts";
 import { unitFunctions } from "../../linux/unit-functions.ts";
 import { dpkgFunctions } from "./script-functions.ts";
 
@@ -40,6 +42,18 @@ function owningInOtherRoot(entries: readonly Entry[], names: ReadonlySet<string>
   return when('[ -n "${DPKG_ROOT:-}" ] && [ "$1" = configure ]', lines.length > 0 ? [lookUp, ...lines] : []);
 }
 
+/** An earlier version may have had these directories as root's. */
+function claiming(entries: readonly Entry[], names: ReadonlySet<string>): string[] {
+  const lines = entries
+    .filter(({ type, user, group }) => type === "dir" && (names.has(user) || names.has(group)))
+    .filter(({ path }) => !isSystemDirectory(undotted(path)))
+    .map(({ path, user, group, mode }) => {
+      const words = [`/${undotted(path)}`, user || "root", group || "root", mode.toString(8)];
+      return `claim_directory ${words.map(shellWord).join(" ")}`;
+    });
+  return when('[ -z "$root" ]', lines);
+}
+
 /** Whoever can write to a parent could replace it with a link to anywhere. Another package may have taken it over. */
 function purging(directory: string): string {
   const guards = ownParentsOf(directory).map((parent) => `[ -L ${inRoot(parent)} ] || `);
@@ -52,6 +66,7 @@ function additionsFor(name: string, { units = [], accounts = [], entries }: Part
   const block = (...lines: string[][]): string[] => isolated(lines.flat(), library);
   const forUnits = (...lines: string[]): string[] => (units.length > 0 ? lines : []);
   const making = commandsToMake(accounts, '${DPKG_ROOT:+--prefix "$DPKG_ROOT"} ');
+  const owners = new Set(accounts.map((account) => account.name));
   const applying = units.length + accounts.length > 0 ? commandsToApply(entries) : [];
   const shipped = new Set(moves.length > 0 ? entries.flatMap(({ path }) => [`/${path}`, ...ownParentsOf(path)]) : []);
   const emptied = moves.flatMap(({ from }) => ownParentsOf(from)).filter((directory) => !shipped.has(directory));
@@ -69,9 +84,11 @@ function additionsFor(name: string, { units = [], accounts = [], entries }: Part
     },
     postinst: {
       early: [
-        ...owningInOtherRoot(entries, new Set(accounts.map((account) => account.name))),
+        ...owningInOtherRoot(entries, owners),
         ...block(
           on("configure", [
+            ...claiming(entries, owners),
+            ...when('[ -z "$2" ]', onMoves("take_over", moves)),
             ...onMoves("finish_move", moves),
             ...emptied.map((directory) => `rmdir ${inRoot(directory)} 2>/dev/null`),
             ...applying,

@@ -79,7 +79,7 @@ function withScriptlets(request: Request, metadata: RpmMetadata, part: Part, shi
     const given = scriptlets[name];
     return typeof given === "object" ? given : { script: given };
   };
-  const additions = additionsFor(metadata.name, part, hasLibrary, (name) => canJoin(givenAs(name)));
+  const additions = additionsFor(metadata, part, hasLibrary, (name) => canJoin(givenAs(name)));
   for (const name of SCRIPT_NAMES) {
     let own = givenAs(name);
     if (own.script?.includes(USERS_MARK)) {

@@ -10,7 +10,7 @@ ask_rpm() { answer=$(rpm --query --queryformat "$1" "$package" 2>/dev/null) && p
 `;
 
 const UNITS = `
-# A unit's file may also be there from a package that this one replaces.
+# A unit's file may also be there from a package that this one replaces. With a second argument, units wait until that is gone.
 prepare_units() {
   rm -f "$notes"
   clear_notes
@@ -19,7 +19,7 @@ prepare_units() {
     learn_units $(ask_rpm '[%{FILENAMES}\\n]' | units_among)
   elif [ "$(gone_of $pkg_units)" != "$pkg_units " ]; then
     hold_state
-  else
+  elif [ -z "$2" ]; then
     return
   fi
   for present in $pkg_units; do ! is_there "$present" || learn_units "$present"; done
@@ -76,8 +76,9 @@ carry_edits() {
   echo "Moving the edited $1 to $2. The package's own version is $2.rpmnew."
   mv -f "$2" "$2.rpmnew" && move_file "$1" "$2"
 }
-# Where rpm cannot be asked, it tells that a file was edited only by saving it.
-start_move() { if [ -n "$(ask_rpm yes)" ]; then carry_edits "$@"; elif [ -f "$1" ]; then ln -f "$1" "$1.rpmmoving"; fi; }
+# Where rpm cannot be asked, or the file is another package's, it tells that a file was edited only by saving it.
+watch_move() { [ ! -f "$1" ] || ln -f "$1" "$1.rpmmoving"; }
+start_move() { if [ -n "$(ask_rpm yes)" ]; then carry_edits "$@"; else watch_move "$1"; fi; }
 finish_move() {
   if [ ! -e "$1" ] && [ "$1.rpmsave" -ef "$1.rpmmoving" ]; then mv -f "$2" "$2.rpmnew" && move_file "$1.rpmsave" "$2"; fi
   rm -f "$1.rpmmoving"

@@ -7,7 +7,7 @@ import { commandsToApply, MOVE_FUNCTIONS, movesOf, onMoves } from "../../linux/c
 import { type Addition, isolated, joinScripts, shellWord, when } from "../../linux/shell.ts";
 import { unitFunctions } from "../../linux/unit-functions.ts";
 import { rpmFunctions } from "./script-functions.ts";
-import type { Scriptlet } from "./types.ts";
+import type { RpmMetadata, Scriptlet } from "./types.ts";
 
 /** What `%sysusers_create_compat` leaves in a scriptlet, until the package's files are known. */
 export const USERS_MARK = ": make the users of sysusers.d";
@@ -26,12 +26,14 @@ export function canJoin({ script, interpreter }: Scriptlet): boolean {
 
 /** An upgrade is finished in %posttrans, after the old version's scriptlets. If that is taken, %post must do. */
 export function additionsFor(
-  name: string,
+  { name, obsoletes = [] }: RpmMetadata,
   { units = [], accounts = [], entries }: Part,
   hasLibrary: boolean,
   isFree: (name: ScriptName) => boolean,
 ): Record<ScriptName, Addition> {
   const hasPosttrans = isFree("posttrans");
+  // A package that this one obsoletes is still there in %post, with its files and its running units.
+  const mayReplace = hasPosttrans && obsoletes.length > 0;
   const moves = movesOf(entries);
   const library = [...rpmFunctions(name), ...unitFunctions(units, entries), ...MOVE_FUNCTIONS];
   const block = (...lines: string[][]): string[] => isolated(lines.flat(), library);
@@ -42,9 +44,19 @@ export function additionsFor(
   // Without notes this is a first installation, unless our %pre could not run. The old version then restarts the units.
   const installing = when(`! read_notes && ${IS_FIRST}`, forUnits("finish_units"));
   return {
-    pre: { early: [...commandsToMake(accounts), ...block(forUnits('prepare_units "$@"'))] },
+    pre: {
+      early: [...commandsToMake(accounts), ...block(forUnits(`prepare_units "$1"${mayReplace ? " replacing" : ""}`))],
+    },
     post: {
-      early: [...ldconfig, ...block(forUnits("stop_dropped"), when(HAS_OLDER, onMoves("start_move", moves)), applying)],
+      early: [
+        ...ldconfig,
+        ...block(
+          forUnits("stop_dropped"),
+          when(HAS_OLDER, onMoves("start_move", moves)),
+          when(IS_FIRST, mayReplace ? onMoves("watch_move", moves) : []),
+          applying,
+        ),
+      ],
       late: block(installing, hasPosttrans ? [] : finishing),
     },
     preun: {
