@@ -36,7 +36,7 @@ def _setting(name, pieces):
     line = "export {}={}\n".format(name, _value(pieces))
     return line if name in _SEARCH_PATHS else '[ -n "${{{}+set}}" ] || {}'.format(name, line)
 
-def launcher_script(way, directory, program, runfiles, env = {}, tools = None):
+def launcher_script(way, directory, program, runfiles, env = {}, tools = None, start_in = None):
     """The text of a script that replaces itself with a program, so that signals and the exit status pass.
 
     Args:
@@ -46,6 +46,7 @@ def launcher_script(way, directory, program, runfiles, env = {}, tools = None):
       runfiles: The path of its runfiles there.
       env: From a variable's name to the pieces of its value: text, or a struct with the path of a `runfile`.
       tools: A directory there to add to the end of `PATH`.
+      start_in: A directory among the runfiles to change to.
 
     Returns:
       The text, with `{{KEY}}` for each status key.
@@ -53,6 +54,8 @@ def launcher_script(way, directory, program, runfiles, env = {}, tools = None):
     settings = [_setting(name, pieces) for name, pieces in env.items() if _is_shell_name(name)]
     if tools:
         settings.append('export PATH="$PATH:$pkg_path"/{}\n'.format(_word(tools)))
+    if start_in:
+        settings.append('cd "$RUNFILES_DIR"/{} || exit 126\n'.format(_word(start_in)))
     others = [_value([name + "="] + pieces) + " " for name, pieces in env.items() if not _is_shell_name(name)]
     return _SCRIPT.format(
         way = _word(way),

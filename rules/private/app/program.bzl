@@ -2,10 +2,13 @@
 
 load("@bazel_skylib//lib:paths.bzl", "paths")
 
-_RuleInfo = provider(doc = "Of the target itself.", fields = ["env", "expanded_env", "kind"])
+_RuleInfo = provider(doc = "Of the target itself.", fields = ["chdir", "env", "expanded_env", "kind", "options"])
 _ImportsInfo = provider(doc = "Python's import roots, as paths among the runfiles.", fields = ["roots"])
 
 _PATH_FUNCTIONS = ["$(location", "$(rootpath"]
+
+# Node looks for these options' modules from the working directory.
+_PRELOADS = ["--experimental-loader", "--import", "--loader", "--require"]
 
 def _expanded(ctx, env):
     """Bazel 7's own rules, such as sh_binary, return no `RunEnvironmentInfo`."""
@@ -26,7 +29,9 @@ def _rule_impl(target, ctx):
         expanded = target[RunEnvironmentInfo].environment
     else:
         expanded = _expanded(ctx, env) if env and ctx.rule.kind.startswith(("cc_", "java_", "py_", "sh_")) else {}
-    return [_RuleInfo(env = env, expanded_env = expanded, kind = ctx.rule.kind)]
+    lists = [getattr(ctx.rule.attr, name, None) for name in ("fixed_args", "node_options")]
+    options = [option for some in lists if type(some) == "list" for option in some]
+    return [_RuleInfo(chdir = getattr(ctx.rule.attr, "chdir", None), env = env, expanded_env = expanded, kind = ctx.rule.kind, options = options)]
 
 rule_aspect = aspect(implementation = _rule_impl)
 
@@ -91,6 +96,26 @@ def environment_of(target, files, workspace_name):
             path = path.partition("/")[2] if path.startswith(("../", "external/")) else workspace_name + "/" + path
             env[name].append(struct(runfile = path) if _is_runfile(path, files) else word)
     return env
+
+def starts_in_workspace(target, files, workspace_name):
+    """Whether a `js_binary` has paths written into its launcher that lead somewhere only from where `bazel run` starts.
+
+    Args:
+      target: A target that `rule_aspect` was applied to.
+      files: Its runfiles, by path.
+      workspace_name: The main repository's directory among them.
+
+    Returns:
+      A bool.
+    """
+    if _RuleInfo not in target or not target[_RuleInfo].kind.lstrip("_").startswith("js_"):
+        return False
+    info = target[_RuleInfo]
+    words = _split_keeping(" ".join(info.options + info.env.values()), " =:,;")
+    return bool(info.chdir) or any([
+        any([function in word for function in _PATH_FUNCTIONS]) or word in _PRELOADS or ("/" in word or "." in word) and _is_runfile(workspace_name + "/" + word.removeprefix("./"), files)
+        for word in words
+    ])
 
 def _is_runfile(path, files):
     parts = path.split("/")

@@ -3,7 +3,7 @@
 load("@bazel_skylib//lib:paths.bzl", "paths")
 load(":launcher.bzl", "launcher_script")
 load(":origins.bzl", "DEPENDENCIES", "REST", "RUNTIME", "interpreter_name")
-load(":program.bzl", "environment_of", "holds_js_binary")
+load(":program.bzl", "environment_of", "holds_js_binary", "starts_in_workspace")
 
 # One name for every program, so that equal dependencies give equal layers. worker/plan/layout/apps.ts knows it too.
 ROOT = "app.runfiles"
@@ -100,7 +100,8 @@ def runfiles_layout(ctx, app):
     place = name
     if env or python:
         place = _BEHIND + "/" + name
-        layout.scripts[name] = _script(ctx, "launcher", way = ".", directory = app.directory, program = place, env = env, tools = python and _BEHIND)
+        start_in = starts_in_workspace(ctx.attr.src, app.files, ctx.workspace_name) and ctx.workspace_name
+        layout.scripts[name] = _script(ctx, "launcher", way = ".", directory = app.directory, program = place, env = env, tools = python and _BEHIND, start_in = start_in)
     for path in (name, place):
         if path + ".runfiles" != ROOT and (homes or app.repo_mapping):
             link(layout, path + ".runfiles", ROOT)

@@ -353,6 +353,30 @@ builds(
   },
 );
 
+builds(
+  "a js_binary starts among its runfiles only if its settings are paths from there",
+  `${LOADS}
+  load("//apps:js.bzl", "js_binary")
+  [(js_binary(name = name, entry_point = "cwd.js", data = ["a.txt"], chdir = chdir, env = env, node_options = options),
+    pkg_app(name = name + "_app", src = name)) for name, chdir, env, options in [
+    ("plain", "", {"MODE": "a/b.txt"}, ["--no-warnings"]),
+    ("moved", package_name(), {}, []),
+    ("expanded", "", {"FILE": "$(rootpath a.txt)"}, []),
+    ("spelled", "", {"FILE": "./" + package_name() + "/a.txt"}, []),
+    ("preloaded", "", {}, ["--require=tracing"]),
+  ]]
+  pkg_tar(name = "t", srcs = [name + "_app" for name in ("plain", "moved", "expanded", "spelled", "preloaded")])`,
+  ({ output }) => {
+    const root = fs.realpathSync(unpacked(output()));
+    const start = (name) => runAsUser(join(root, "app", name), [], { cwd: "/usr", env: { SYSTEM_NODE: sharedNode() } });
+    assert.equal(start("plain"), "/usr\n");
+    for (const name of ["moved", "expanded", "spelled", "preloaded"]) {
+      assert.equal(start(name), `${root}/app/app.runfiles/_main\n`, name);
+    }
+  },
+  { "cwd.js": "console.log(process.cwd())" },
+);
+
 const RIVALS = 'py_library(name = "both", deps = ["@pypi//beta", "@pypi//rival"])';
 builds(
   "exclude settles a clash",

@@ -41,7 +41,10 @@ def _js_binary_impl(ctx):
     return [DefaultInfo(executable = launcher, runfiles = ctx.runfiles([wrapper, ctx.file._node, ctx.file.entry_point] + ctx.files.data))]
 
 js_binary = rule(_js_binary_impl, executable = True, attrs = {
+    "chdir": attr.string(),
     "data": attr.label_list(allow_files = True),
     "entry_point": attr.label(allow_single_file = True),
+    "env": attr.string_dict(),
+    "node_options": attr.string_list(),
     "_node": attr.label(default = "@nodejs//:files", allow_single_file = True),
 })
