@@ -38,11 +38,14 @@ names("a target in another repository keeps its own files whole", `deps = ["@oth
   OTHER_PATH,
 ]);
 
-names(
+builds(
   "remap_paths takes the first key that matches, slash included",
-  `srcs = ["a.txt", "sub/c.txt", "sub/deep/d.txt"], strip_prefix = ".",
-  remap_paths = {"a.txt": "never", "/sub/deep": "/x", "/su": "/y", "/sub": "/never"}`,
-  ["a.txt", "x/d.txt", "yb/c.txt"],
+  `pkg_tar(name = "t", srcs = ["a.txt", "sub/c.txt", "sub/deep/d.txt"], strip_prefix = ".",
+  remap_paths = {"a.txt": "never", "/sub/deep": "/x", "/su": "/y", "/sub": "/never"})`,
+  ({ list, said }) => {
+    assert.deepEqual(list(), ["a.txt", "x/", "x/d.txt", "yb/", "yb/c.txt"]);
+    assert.match(said, /the key "a.txt" matches nothing/);
+  },
 );
 packs(
   "strip_prefix and remap_paths skip mapping targets and the inside of trees",
