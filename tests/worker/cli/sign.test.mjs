@@ -183,10 +183,11 @@ test("a command can ask for a passphrase at the terminal", async (context) => {
     timeout: 20_000,
   });
   let shown = "";
-  terminal.stdout.on("data", (bytes) => {
-    shown += bytes;
-    if (String(bytes).includes("passphrase:")) terminal.stdin.write("sésame\n");
-  });
+  terminal.stdout.on("data", (bytes) => (shown += bytes));
+  terminal.stdin.on("error", () => {});
+  // gpg prints its prompt first, and then drops what was typed so far.
+  const typing = setInterval(() => shown.includes("passphrase:") && terminal.stdin.write("sésame\n"), 200);
+  context.after(() => clearInterval(typing));
   assert.deepEqual(await once(terminal, "close"), [0, null], shown);
   assert.match(shown, /Touch the key/);
   gpg("--verify", "asked.changes");

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
@@ -144,7 +145,9 @@ scenario(
   async (site, _, t) => {
     const larger = new Site({ flags: ["--threads=1", `--threads=${availableParallelism() + 2}`] });
     t.after(() => larger.remove());
-    await Promise.all([site.assertServes(), larger.assertServes()]);
+    // Threads start only for work that is worth them.
+    const bytes = randomBytes((availableParallelism() + 2) * 2 ** 24);
+    for (const one of [site, larger]) assert.equal((await one.pack("large", [one.write("large", bytes)])).exitCode, 0);
     assert.equal(larger.usage().threads - site.usage().threads, 2);
   },
   { flags: [] },
