@@ -4,15 +4,9 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { newDirectory } from "../support/archives.mjs";
-import { bazelTest, build, checkout, syncWorkspace, workspacePath } from "../support/bazel.mjs";
+import { bazelTest, build, checkout, syncExamples, workspacePath } from "../support/bazel.mjs";
 
-syncWorkspace(join(checkout, "examples"));
-// tools/test-bazel names those that its Bazel has no rules for.
-for (const name of process.env.EXAMPLES_LEFT_OUT?.split(" ") ?? []) {
-  fs.rmSync(workspacePath(name), { recursive: true });
-  const lines = fs.readFileSync(workspacePath("MODULE.bazel"), "utf8").split("\n");
-  fs.writeFileSync(workspacePath("MODULE.bazel"), lines.filter((line) => !line.includes(`"//${name}/`)).join("\n"));
-}
+syncExamples();
 const result = bazelTest("//...");
 
 test("every example builds and passes its tests", () => {

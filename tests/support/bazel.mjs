@@ -46,6 +46,16 @@ export function syncWorkspace(source = join(checkout, "tests/rules/workspace")) 
   synced = true;
 }
 
+/** Makes the workspace a copy of examples/, without those that tools/test-bazel names: its Bazel has no rules for them. */
+export function syncExamples() {
+  syncWorkspace(join(checkout, "examples"));
+  for (const name of process.env.EXAMPLES_LEFT_OUT?.split(" ") ?? []) {
+    fs.rmSync(workspacePath(name), { recursive: true });
+    const lines = fs.readFileSync(workspacePath("MODULE.bazel"), "utf8").split("\n");
+    fs.writeFileSync(workspacePath("MODULE.bazel"), lines.filter((line) => !line.includes(`"//${name}/`)).join("\n"));
+  }
+}
+
 /** The absolute path of a file in the workspace. */
 export function workspacePath(path = "") {
   if (!synced) syncWorkspace();

@@ -4,11 +4,11 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { createFiles, extract } from "../support/archives.mjs";
-import { build, checkout, syncWorkspace, writeFile } from "../support/bazel.mjs";
+import { build, syncExamples, writeFile } from "../support/bazel.mjs";
 import { attempt, run } from "../support/rpm.mjs";
 import { inChroot } from "../support/scratch-root.mjs";
 
-syncWorkspace(join(checkout, "examples"));
+syncExamples();
 const folder = createFiles();
 for (const version of ["1.0.0", "2.0.0"]) {
   const script = writeFile("status.sh", `#!/bin/sh\necho STABLE_VERSION v${version}\n`, { mode: 0o755 });

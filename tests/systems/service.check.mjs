@@ -4,11 +4,11 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { createFiles } from "../support/archives.mjs";
-import { build, checkout, syncWorkspace, workspacePath, writeFile } from "../support/bazel.mjs";
+import { build, syncExamples, workspacePath, writeFile } from "../support/bazel.mjs";
 import { attempt } from "../support/rpm.mjs";
 import { inChroot, inScratchRoot } from "../support/scratch-root.mjs";
 
-syncWorkspace(join(checkout, "examples"));
+syncExamples();
 const original = fs.readFileSync(workspacePath("service/BUILD.bazel"), "utf8");
 const folder = createFiles();
 for (const version of ["1.0", "2.0"]) {

@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { basename, join } from "node:path";
 import { before, test } from "node:test";
 import { extract, newDirectory } from "../../support/archives.mjs";
-import { bazelRun, build, checkout, syncWorkspace } from "../../support/bazel.mjs";
+import { bazelRun, build, syncExamples } from "../../support/bazel.mjs";
 
 const FILES = [
   "640 etc/greeter.conf",
@@ -27,7 +27,7 @@ const UNPACKERS = {
 
 let built;
 before(() => {
-  syncWorkspace(join(checkout, "examples"));
+  syncExamples();
   built = build(["//layout:all", "//platforms:release"]);
 });
 
