@@ -60,7 +60,14 @@ export function peakMibOf(worker) {
 
 /** Nanoseconds on a processor so far, of the main thread and of all. Threads that have ended are left out. */
 export function processorTimeOf({ process: { pid } }) {
-  const timeOf = (thread) => Number.parseInt(fs.readFileSync(`/proc/${pid}/task/${thread}/schedstat`, "utf8"));
+  function timeOf(thread) {
+    try {
+      return Number.parseInt(fs.readFileSync(`/proc/${pid}/task/${thread}/schedstat`, "utf8"));
+    } catch (error) {
+      if (error.code !== "ENOENT" && error.code !== "ESRCH") throw error;
+      return 0;
+    }
+  }
   return { main: timeOf(pid), all: fs.readdirSync(`/proc/${pid}/task`).reduce((sum, id) => sum + timeOf(id), 0) };
 }
 
