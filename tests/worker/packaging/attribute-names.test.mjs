@@ -13,7 +13,14 @@ async function suggestionsFor(...names) {
 }
 
 test("an attribute that is one slip away from ours, or another tool's word for it, gives a warning", async () => {
-  const meant = { mod: "mode", groupp: "group", mtine: "mtime", uesr: "user", RunPath: "runpath", caps: "capabilities" };
+  const meant = {
+    mod: "mode",
+    groupp: "group",
+    mtine: "mtime",
+    uesr: "user",
+    RunPath: "runpath",
+    caps: "capabilities",
+  };
   assert.deepEqual(await suggestionsFor(...Object.keys(meant)), Object.values(meant));
 });
 
