@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { samplesOf } from "../../../worker/packaging/attribute-names.ts";
 import { createFiles } from "../../support/archives.mjs";
 import { file, packs } from "../../support/layout.mjs";
 
@@ -26,4 +27,10 @@ test("an attribute that is one slip away from ours, or another tool's word for i
 
 test("a user's own attribute gives none", async () => {
   assert.deepEqual(await suggestionsFor("node", "pid", "uxsr", "team", "stripes"), []);
+});
+
+test("an entry with its neighbour's attributes is still looked at if it has another role", () => {
+  const attributes = {};
+  const entries = [{ attributes }, { attributes }, { attributes, role: { kind: "unit" } }];
+  assert.deepEqual(samplesOf(entries), [entries[0], entries[2]]);
 });
