@@ -26,7 +26,7 @@ test("the archive that tools/demo lists holds the program and its settings", () 
 });
 
 test("the guide's lines for CI make the worker fill its directory", () => {
-  const [guide, lines] = ["docs/guides/ci.md", "examples/ci.bazelrc"].map((path) =>
+  const [guide, lines] = ["docs/worker.md", "examples/ci.bazelrc"].map((path) =>
     fs.readFileSync(join(checkout, path), "utf8"),
   );
   assert.ok(guide.includes(lines));

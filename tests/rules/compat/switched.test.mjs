@@ -169,7 +169,7 @@ pkg_rpm(name = "t", srcs = [":f0", ":f1"], summary = "s", description = "d", lic
 });
 
 test("the query on the migration page lists the targets that fell back", () => {
-  const page = fs.readFileSync(join(checkout, "docs/migrate-rules_pkg.md"), "utf8");
+  const page = fs.readFileSync(join(checkout, "docs/migrate.md"), "utf8");
   const [, expression] = /^bazel query '(.*)'$/m.exec(page);
   assert.deepEqual(
     query(expression).trim().split("\n").sort(),
