@@ -11,7 +11,7 @@ pkg_sub_rpm = _pkg_sub_rpm
 def pkg_rpm(name, **kwargs):
     """Writes an rpm package, and one for each of `subrpms`, without rpmbuild.
 
-    The file is `<name>-<version>-<release>.<architecture>.rpm` unless `package_file_name` is set. A part that no attribute
+    The file is `<package_name>-<version>-<release>.<architecture>.rpm` unless `package_file_name` is set. A part that no attribute
     gives as text is left out, and so is the release of a stamped build.
 
     Args:

@@ -29,6 +29,10 @@ const attributesOf = (rule) =>
 const isPartOfRule = (name) => /^\w+_lib\./.test(name);
 const isKeywordRest = ({ name }) => /^\**kwargs$/.test(name);
 
+/** `pkg_library` hands some of its `**kwargs` to a second rule, and sets that rule's other attributes itself. */
+const devAttributes = (macro, rules) =>
+  rules.get(`${macro}_dev`)?.attributes.filter(({ name }) => !["library", "package_variables"].includes(name)) ?? [];
+
 /** A macro shows its own parameters, then the attributes of the rule that takes its `**kwargs`. */
 function describeFunction({ name, doc, parameters, returns }, rules) {
   const rule = parameters.some(isKeywordRest) && (rules.get(name) ?? rules.get(`${name}_rule`));
@@ -36,7 +40,7 @@ function describeFunction({ name, doc, parameters, returns }, rules) {
 
   // A macro names the output that its rule requires.
   const optional = (attribute) => (attribute.name === "out" ? { ...attribute, mandatory: false } : attribute);
-  const relaxed = { attributes: rule.attributes.map(optional) };
+  const relaxed = { attributes: [...rule.attributes.map(optional), ...devAttributes(name, rules)] };
   const attributes = new Map(attributesOf(relaxed).map((attribute) => [attribute.name, attribute]));
   const own = parameters
     .filter((parameter) => !isKeywordRest(parameter))

@@ -270,7 +270,7 @@ PKG_RPM_ATTRS = LITERAL_ATTRS | PACKAGE_ATTRS | WITH_PROJECT_ATTRS | LAYOUT_ATTR
         doc = "Whether two different entries for one path are a warning, and the last is kept. If False they are an error.",
     ),
     "binary_payload_compression": attr.string(
-        doc = "The payload's level and codec in rpm's notation: `w9.gzdio`, `w19.zstdio`, `w6.xzdio`, `w6.lzdio`, `w9.bzdio` or `w.ufdio`. `w6.gzdio` if unset.",
+        doc = "The payload's level and codec in rpm's notation: `w9.gzdio`, `w19.zstdio`, `w6.xzdio`, `w6.lzdio`, `w9.bzdio` or `w.ufdio`. `w6.gzdio` if unset. A thread count such as `T8` is ignored.",
     ),
     "debuginfo": attr.bool(
         doc = "Whether to strip the programs, and write what was stripped as `<name>-debuginfo`. Through `@rules_pkg` it goes to the real rule.",
