@@ -1,9 +1,11 @@
 // Makes entries for the zip writer, and reads zips with other people's tools.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
+import fs from "node:fs";
+import { join } from "node:path";
 import { contentFrom } from "../../worker/model/entry.ts";
 import { writeZip } from "../../worker/formats/zip/writer.ts";
-import { summariesOf } from "./archives.mjs";
+import { createFiles, newDirectory, summariesOf } from "./archives.mjs";
 import { withRequest } from "./request.mjs";
 
 export const TIME = Date.UTC(2020, 1, 3, 4, 5, 6) / 1000;
@@ -42,3 +44,10 @@ export function describeZips(...paths) {
 }
 
 export const namesIn = (path) => describeZips(path)[0].map(({ name }) => name);
+
+/** The bytes of a jar with these files. */
+export function jarOf(files) {
+  const jar = join(newDirectory(), "a.jar");
+  execFileSync("zip", ["-qr", jar, "."], { cwd: createFiles(files) });
+  return fs.readFileSync(jar);
+}

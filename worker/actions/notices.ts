@@ -10,6 +10,7 @@ import {
   sortComponents,
 } from "../release/components.ts";
 import { formatExpression } from "../model/license-expression.ts";
+import { declareJars } from "../release/licenses/jars.ts";
 import { Policy } from "../release/licenses/policy.ts";
 import { formatCopyright, formatNotices } from "../release/notices.ts";
 import { Owners } from "../release/owners.ts";
@@ -28,6 +29,8 @@ const noticeFlags = {
   require_license: off,
   /** The files and directories that may hold the metadata of Python and npm packages. */
   metadata: v.array(v.string()),
+  /** As `owners`, for the source files that are jars, whether they ship whole or go into another. */
+  jars: v.optional(v.string()),
   /** The labels of `srcs`. */
   roots: v.array(v.string()),
 };
@@ -71,6 +74,10 @@ async function shippedBy(request: Request, graph: Components, flags: Flags<typeo
 
 export default defineAction(noticeFlags, async (flags, request) => {
   const graph = readComponents(request, flags);
+  if (flags.jars !== undefined) {
+    const jars = new Owners(readLines(request, flags.jars));
+    await declareJars(request, graph, jars, { scratchBeside: flags.output, needsLicense: flags.allowed.length > 0 });
+  }
   const shipped = await shippedBy(request, graph, flags);
   const components = sortComponents(shipped.keys());
   const policy = new Policy(flags.forbidden, flags.allowed);
@@ -78,7 +85,10 @@ export default defineAction(noticeFlags, async (flags, request) => {
   const [problem, ...details] = components.flatMap((component) => {
     const problems = problemsOf(component, policy, flags);
     if (problems.length === 0) return [];
-    return [...problems, `  through ${graph.pathTo(component, shipped.get(component)!, flags.roots).join(" -> ")}`];
+    return [
+      ...new Set(problems),
+      `  through ${graph.pathTo(component, shipped.get(component)!, flags.roots).join(" -> ")}`,
+    ];
   });
   if (problem) throw new PackagingError(problem, { details });
   const licensed = components.filter(({ licenses }) => licenses.length > 0);

@@ -32,7 +32,7 @@ export interface Contents {
 const wordsOf = (name: string): string => `_${name}_`.toLowerCase().replace(/[^a-z\d]+/g, "_");
 const isGeneric = ({ purl }: Component): boolean => purl.startsWith("pkg:generic/");
 
-function componentOf({
+export function componentOf({
   name,
   version,
   purl,
@@ -48,7 +48,7 @@ function componentOf({
   return { ...NOTHING_DECLARED, name, version, purl, cpe, url, supplier, licenses, place: "" };
 }
 
-function isDeclarationOf(declared: Component, found: Component): boolean {
+export function isDeclarationOf(declared: Component, found: Component): boolean {
   const [own, other] = [declared, found].map(({ purl }) => parsePurl(purl)!);
   const isSame = isGeneric(declared)
     ? wordsOf(declared.name) === wordsOf(found.name)

@@ -1,8 +1,10 @@
 // Tells which component a file belongs to, from the graph that rules/private/release/components.bzl records.
 import { PackagingError, quote } from "../common/errors.ts";
+import { groupBy } from "../common/groups.ts";
 import { formatPurl, parsePurl, withPurlVersion } from "../model/purl.ts";
 import { type LicenseDeclaration, NOTHING_DECLARED } from "./declarations.ts";
-import { combine, type Expression, readExpression } from "../model/license-expression.ts";
+import { readLicense } from "./licenses/names.ts";
+import { combine, type Expression } from "../model/license-expression.ts";
 
 interface Target {
   readonly label: string;
@@ -101,6 +103,8 @@ export class Components {
   /** The declarations that a source file takes: by its label, its package, or its repository. */
   readonly #nearby = new Map<string, readonly LicenseDeclaration[]>();
   readonly #known = new Map<string, Component>();
+  readonly #replaced = new Map<string, Component[]>();
+  #listers: Map<string, (readonly [listed: string, by: string])[]> | undefined;
   readonly #closures = new Map<string, Component[]>();
 
   /** `home` is a label in the user's own repository. */
@@ -168,6 +172,7 @@ export class Components {
 
   /** Those of a target or a source file itself. The user's own code has none, unless it declares one. */
   of(label: string): Component[] {
+    if (this.#replaced.has(label)) return this.#replaced.get(label)!;
     const declarations = this.#declarationsOf(label);
     if (declarations) {
       return groupDeclarations(declarations).map((group) =>
@@ -184,6 +189,27 @@ export class Components {
     const name = nameOfPlace(place);
     const purl = formatPurl("generic", name, "");
     return [this.#intern(place, () => ({ ...NOTHING_DECLARED, name, purl, place, undeclared: label }))];
+  }
+
+  /** For a source file that tells of its own components. It must come before any call of `within`. */
+  replace(label: string, components: Component[]): void {
+    this.#replaced.set(label, components);
+  }
+
+  /** Whether the user's `declarations` have this very label as a key. */
+  isOverridden(label: string): boolean {
+    return this.#overrides.some(({ covers }) => covers === label);
+  }
+
+  /** The targets with a declaration that list a label. */
+  listersOf(label: string): string[] {
+    this.#listers ??= groupBy(
+      [...this.#targets.values()].flatMap(({ label: by, declarations, parts, data }) =>
+        declarations.length > 0 ? [...parts, ...data].map((listed) => [listed, by] as const) : [],
+      ),
+      ([listed]) => listed,
+    );
+    return this.#listers.get(label)?.map(([, by]) => by) ?? [];
   }
 
   /** What a target is made of, nearest first, each with the target that led to it. */
@@ -255,7 +281,7 @@ export function sortComponents(components: Iterable<Component>): Component[] {
 
 /** Each applies. They are apart, since two kinds of one name may differ in their conditions. */
 export function expressionsOf({ licenses }: Pick<Component, "licenses">): Expression[] {
-  return licenses.flatMap(({ kinds }) => kinds.map(({ id, conditions }) => readExpression(id, conditions)));
+  return licenses.flatMap(({ kinds }) => kinds.map(({ id, conditions }) => readLicense(id, conditions)));
 }
 
 export function licenseOf(component: Pick<Component, "licenses">): Expression | undefined {

@@ -8,8 +8,8 @@ export interface LicenseKind {
 
 export interface License {
   readonly kinds: readonly LicenseKind[];
-  /** The path of its text. */
-  readonly text: string | null;
+  /** The path of its text, or the text from within a jar. */
+  readonly text: string | { readonly text: string } | null;
   readonly copyright: string;
 }
 

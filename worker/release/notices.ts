@@ -9,21 +9,25 @@ import { type Expression, formatExpression } from "../model/license-expression.t
 const RULE = "=".repeat(79);
 const COPYRIGHT_FORMAT = "https://www.debian.org/doc/packaging-manuals/copyright-format/1.0/";
 
+function readText(request: Request, path: string): string {
+  const bytes = request.disk.readFile(path);
+  const text = attempt(() => decodeText(bytes, path));
+  if (text === undefined) {
+    request.report.warn(`the licence text ${path} is not UTF-8, so it is read as Latin-1; save it as UTF-8`);
+  }
+  // The label means Windows' superset, in which every byte is a character.
+  return text ?? new TextDecoder("latin1").decode(bytes);
+}
+
 export function textsOf(request: Request, { licenses }: Pick<Component, "licenses">): string[] {
-  const paths = new Set(licenses.flatMap(({ text }) => text ?? []));
-  return [...paths].map((path) => {
-    const bytes = request.disk.readFile(path);
-    const text = attempt(() => decodeText(bytes, path));
-    if (text === undefined) {
-      request.report.warn(`the licence text ${path} is not UTF-8, so it is read as Latin-1; save it as UTF-8`);
-    }
-    // The label means Windows' superset, in which every byte is a character.
-    return (text ?? new TextDecoder("latin1").decode(bytes))
+  const sources = new Set(licenses.flatMap(({ text }) => text ?? []));
+  return [...sources].map((source) =>
+    (typeof source === "string" ? readText(request, source) : source.text)
       .replaceAll("\0", "")
       .replace(/\r\n?/g, "\n")
       .replace(/^\s*\n/, "")
-      .trimEnd();
-  });
+      .trimEnd(),
+  );
 }
 
 const titleOf = ({ name, version }: Component): string => `${name} ${version}`.trim();

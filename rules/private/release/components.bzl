@@ -15,6 +15,7 @@ GraphInfo = provider(
         "declaring": "A depset of the targets that the records name as their declarations.",
         "is_shared": "Whether what links with it does so dynamically.",
         "is_tool": "Whether it is built to run during the build.",
+        "jars": "A depset of the source files among them that are jars.",
         "label": "The rule's label, also for one of its outputs.",
         "modules": "A depset of the repositories of the other Bazel modules among them.",
         "project": "The rule's `pkg_project`, or None.",
@@ -44,11 +45,17 @@ _TOOL_ATTRS = [
     "visibility",
 ]
 
+_JARS = (".ear", ".jar", ".war")
+
+def source_jars(files):
+    """Those of some Files that are jars, and that this build does not make."""
+    return [file for file in files if file.is_source and file.path.endswith(_JARS)]
+
 def _graph_impl(target, ctx):
     attrs = ctx.rule.attr
     is_tool = "-exec" in ctx.bin_dir.path
     edges = {"data": [], "parts": [], "shared": []}
-    below = []
+    below, jars = [], []
 
     # Notices tell of their `srcs`, and hold none of them.
     for name in [] if ctx.rule.kind == "pkg_notices" else dir(attrs):
@@ -60,6 +67,7 @@ def _graph_impl(target, ctx):
                 continue
             if GraphInfo not in dep:
                 labels.append(dep.label)
+                jars += source_jars(dep[DefaultInfo].files.to_list()) if dep.label.name.endswith(_JARS) else []
             elif is_tool or not dep[GraphInfo].is_tool:
                 labels.append(dep[GraphInfo].label)
                 below.append(dep[GraphInfo])
@@ -75,6 +83,7 @@ def _graph_impl(target, ctx):
         declaring = depset(declaring.values(), transitive = [info.declaring for info in below]),
         is_shared = is_shared_library(ctx),
         is_tool = is_tool,
+        jars = depset(jars, transitive = [info.jars for info in below]),
         label = ctx.label,
         modules = depset([name for name in repositories if is_module(name)], transitive = [info.modules for info in below]),
         project = ([one for one in targets_in(getattr(attrs, "project", None)) if PackageProjectInfo in one] or [None])[0],
@@ -122,6 +131,10 @@ def _owner_line(file):
     # Bazel writes a program's repository mapping itself, from none of its parts.
     return json.encode([file.path, label_text(file.owner)]) if file.owner and file.extension != "repo_mapping" else None
 
+def owner_lines(files):
+    """A flag's value, with the label that made each of some Files."""
+    return lazy_lines(files, _owner_line)
+
 def component_flags(ctx, targets, files):
     """What an action needs to tell the components of some files. The files need not be built for that.
 
@@ -147,6 +160,6 @@ def component_flags(ctx, targets, files):
         "declarations": lazy_lines(declarations, declaration_line),
         "graph": lazy_lines(depset(overrides, transitive = [graph.targets for graph in graphs]), _graph_line),
         "home": label_text(ctx.label),
-        "owners": lazy_lines(files, _owner_line),
+        "owners": owner_lines(files),
     }
     return flags, depset([file for one in declarations for file in files_of(one)])

@@ -4,7 +4,7 @@ load("@bazel_skylib//lib:paths.bzl", "paths")
 load("//rules:providers.bzl", "PackageFilegroupInfo")
 load("//rules/private/mappings:content.bzl", "content_groups", "label_text", "layout_of", "mapped_files")
 load("//rules/private/worker:action.bzl", "WORKER_ATTRS", "WORKER_TOOLCHAINS", "run_worker")
-load(":components.bzl", "COMPONENT_ATTRS", "GraphInfo", "component_flags", "graph_aspect")
+load(":components.bzl", "COMPONENT_ATTRS", "GraphInfo", "component_flags", "graph_aspect", "owner_lines", "source_jars")
 
 def _shipped_files(target, include_runfiles):
     groups = content_groups(target)
@@ -33,16 +33,19 @@ def _pkg_notices_impl(ctx):
     packed = [packaging.inputs for target in ctx.attr.srcs if GraphInfo in target for packaging in target[GraphInfo].actions.values()]
     files = depset(transitive = [_shipped_files(target, ctx.attr.include_runfiles) for target in ctx.attr.srcs] + packed)
     flags, inputs = component_flags(ctx, ctx.attr.srcs, files)
+    listed = files.to_list()
+    jars = depset(source_jars(listed), transitive = [target[GraphInfo].jars for target in ctx.attr.srcs if GraphInfo in target])
     run_worker(
         ctx,
         mnemonic = "PkgNotices",
         action = "notices",
         flags = flags | {name: getattr(ctx.attr, name) for name in ("allowed", "forbidden", "format", "require_license")} | {
-            "metadata": [file for file in files.to_list() if _may_tell_of_license(file)],
+            "jars": owner_lines(jars),
+            "metadata": [file for file in listed if _may_tell_of_license(file)],
             "output": output,
             "roots": [label_text(target[GraphInfo].label) for target in ctx.attr.srcs if GraphInfo in target],
         },
-        inputs = inputs,
+        inputs = depset(transitive = [inputs, jars]),
         outputs = [output],
     )
     return layout_of(ctx, [({paths.join(ctx.attr.prefix, name): output}, {"mode": "0644"})])

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { buildFails } from "../../support/bazel.mjs";
+import { buildFails, writeFile } from "../../support/bazel.mjs";
+import { jarOf } from "../../support/zip.mjs";
 
 const MESSAGES = {
   category: "gpl2 is under GPL-2.0-only, and restricted is forbidden",
@@ -16,7 +17,16 @@ const MESSAGES = {
   runtime: "@@",
   undeclared: "//release/vendor/blob:blob.bin has no licence",
 };
+writeFile("jars/gpl.jar", jarOf({ "META-INF/MANIFEST.MF": "Bundle-License: GPL-3.0-only\n" }));
+writeFile(
+  "jars/BUILD.bazel",
+  `load("@rules_pkg_worker//rules:defs.bzl", "pkg_notices")
+genrule(name = "merged", srcs = ["gpl.jar"], outs = ["merged.jar"], cmd = "false")
+genrule(name = "own", outs = ["own.jar"], cmd = "false")
+[pkg_notices(name = "of_" + src, srcs = [src], allowed = ["notice"]) for src in ["gpl.jar", "merged", "own"]]`,
+);
 const result = buildFails([
+  ...["gpl.jar", "merged", "own"].map((src) => `//jars:of_${src}`),
   "//release/gate:passes",
   ...Object.keys(MESSAGES).map((one) => `//release/gate:fails_${one}`),
 ]);
@@ -30,6 +40,12 @@ for (const [name, message] of Object.entries(MESSAGES)) {
 
 test("the gate sees the runtime that a toolchain put in a package", () => {
   assert.match(result.stderr, /python_3\/\/:\S+ has no licence/);
+});
+
+test("the gate reads a jar among the sources, and builds none", () => {
+  assert.match(result.stderr, /:of_gpl.jar: gpl is under GPL-3.0-only/);
+  assert.match(result.stderr, /:of_merged: gpl is under .*\n +through \/\/jars:merged -> \/\/jars:gpl.jar/);
+  assert.ok(result.labels.includes("//jars:of_own"));
 });
 
 test("a choice passes, and a licence without a name joins its package_info", () => {

@@ -5,9 +5,31 @@ import { test } from "node:test";
 import notices from "../../../worker/actions/notices.ts";
 import { createFiles, newDirectory } from "../../support/archives.mjs";
 import { NOTHING_DECLARED } from "../../../worker/release/declarations.ts";
+import { standardName } from "../../../worker/release/licenses/names.ts";
 import { withRequest } from "../../support/request.mjs";
+import { jarOf } from "../../support/zip.mjs";
+
+const pom = (name, ...licenses) => ({
+  [`META-INF/maven/org.x/${name}/pom.properties`]: `groupId=org.x\nartifactId=${name}\nversion=2\n`,
+  [`META-INF/maven/org.x/${name}/pom.xml`]: `<?xml version="1.0"?><project><!-- <licenses/> --><name>&oslash;</name>
+    <build><licenses><license><name>MIT</name></license></licenses></build>
+    <licenses>${licenses.map((one) => `<license>${one}</license>`).join("")}</licenses></project>`,
+});
+const manifest = (lines) => ({ "META-INF/MANIFEST.MF": `Manifest-Version: 1.0\r\n${lines}\r\n` });
+const [GPL, MIT] = ["<name>GNU General\n Public License, version 2</name>", "<name>The MIT License</name>"];
 
 const root = createFiles({
+  "gpl.jar": jarOf(pom("c", GPL)),
+  "bundle-1.jar": jarOf(manifest("Bundle-License: https://www.gnu.org/lice\r\n nses/gpl.html")),
+  "nested.war": jarOf({ ...pom("nested", MIT), "lib/c.jar": jarOf(pom("c", GPL)) }),
+  "dual.jar": jarOf({ ...pom("dual", GPL, "<name>Ours (new)</name>", MIT), "META-INF/LICENSE": "The terms of dual" }),
+  "heir.jar": jarOf({ ...pom("heir"), ...manifest("Bundle-License: Apache License, Version 2.0") }),
+  "linked.jar": jarOf(pom("linked", "<name>Ours</name><url>http://www.eclipse.org/legal/epl-v10.html</url>")),
+  "silent.jar": jarOf(pom("silent")),
+  "titled.jar": jarOf(manifest("Implementation-Title: A library")),
+  "worded.jar": jarOf({ "META-INF/LICENSE.txt": "Some terms" }),
+  "shaded.jar": jarOf({ ...pom("other", MIT), "com/y/A.class": "" }),
+  "own.jar": jarOf({ ...manifest("Created-By: bazel"), "com/y/A.class": "" }),
   "a/site-packages/a-1.dist-info/METADATA": "Name: a\nVersion: 1\nLicense: GNU General Public License v3 (GPLv3)\n",
   "a/site-packages/a-1.dist-info/licenses/sub/TERMS": "The terms of a",
   "b/site-packages/b-1.dist-info/METADATA": "Name: b\nVersion: 1\n",
@@ -93,4 +115,72 @@ test("allowed refuses a Python package with no licence, wherever it lies", async
 
 test("a Python package's paragraph in a copyright file covers no other files", async () => {
   assert.deepEqual((await run(A, { format: "debian" })).match(/^Files: .*/gm), ["Files: */a/*"]);
+});
+
+test("an error tells each problem once", async () => {
+  await assert.rejects(run(A, { forbidden: ["restricted"] }), ({ message }) => message.split("\n").length === 2);
+});
+
+function runJar(name, flags, graph = [], label = `//lib:${name}`) {
+  return run({ [name]: label }, { jars: lines([[join(root, name), label]]), metadata: [], ...flags }, graph);
+}
+
+test("a jar is judged by the licence in its pom or its manifest", async () => {
+  for (const flags of [{ forbidden: ["restricted"] }, { allowed: ["notice"] }]) {
+    await assert.rejects(runJar("gpl.jar", flags), /c is under GPL-2.0, and .*\n +through \/\/lib:gpl.jar$/);
+    await assert.rejects(runJar("bundle-1.jar", flags), /bundle is under https:/);
+    await assert.rejects(runJar("nested.war", flags), /c is under GPL-2.0/);
+    for (const place of ["//lib", "//vendor/x", "@@maven//"]) {
+      assert.equal(
+        await runJar("dual.jar", flags, [], `${place}:dual.jar`),
+        "dual 2\nLicense: GPL-2.0 OR Ours new OR MIT\nThe terms of dual\n",
+      );
+    }
+  }
+  assert.equal(await runJar("heir.jar", {}), "heir 2\nLicense: Apache-2.0\n");
+  assert.equal(await runJar("linked.jar", {}), "linked 2\nLicense: EPL-1.0\n");
+});
+
+test("allowed refuses a released jar that states no licence, and passes the user's own", async () => {
+  const allowed = ["notice"];
+  for (const name of ["silent.jar", "titled.jar", "worded.jar"]) {
+    await assert.rejects(runJar(name, { allowed }), new RegExp(`//lib:${name} has no licence`));
+    await runJar(name, { forbidden: ["restricted"] });
+    await runJar(name, { allowed }, covering("//lib", "//l:isc"));
+  }
+  assert.equal(await runJar("own.jar", { allowed }), "");
+  await assert.rejects(runJar("shaded.jar", { allowed }, [], "//vendor/x:shaded.jar"), /shaded.jar has no licence/);
+});
+
+test("a declaration of that jar corrects its licence, and the user's default does not", async () => {
+  const flags = { forbidden: ["restricted"] };
+  await runJar("gpl.jar", flags, covering("//lib", "//l:c"));
+  await runJar("gpl.jar", flags, covering("//lib:gpl.jar", "//l:isc"));
+  await runJar("gpl.jar", flags, covering("@@maven//", "//l:isc"), "@@maven//:gpl.jar");
+  await assert.rejects(runJar("gpl.jar", flags, covering("//lib", "//l:isc")), /c is under GPL-2.0/);
+});
+
+test("a licence's common name stands for its identifier, unless it is vague", () => {
+  const names = {
+    "Eclipse Public License - v 2.0": "EPL-2.0",
+    "Eclipse Distribution License - v 1.0": "BSD-3-Clause",
+    "The Apache Software License, Version 2.0": "Apache-2.0",
+    "Apache 2": "Apache-2.0",
+    "http://www.apache.org/licenses/LICENSE-2.0.txt": "Apache-2.0",
+    "https://opensource.org/licenses/BSD-3-Clause": "BSD-3-Clause",
+    "https://www.gnu.org/licenses/old-licenses/lgpl-2.1.html": "LGPL-2.1",
+    "GNU Lesser General Public License v3 or later": "LGPL-3.0+",
+    "GPL2 w/ CPE": "GPL-2.0-only WITH Classpath-exception-2.0",
+    "New BSD License": "BSD-3-Clause",
+    "BSD License": undefined,
+    "Apache Software License": undefined,
+    "GNU General Public License": undefined,
+    "MIT License with Commons Clause": undefined,
+    "https://example.org/licenses/MIT": undefined,
+  };
+  assert.deepEqual(Object.fromEntries(Object.keys(names).map((name) => [name, standardName(name)])), names);
+});
+
+test("a list may still spell a licence as its package does", async () => {
+  await runJar("heir.jar", { allowed: ["Apache License, Version 2.0"] });
 });

@@ -70,5 +70,5 @@ test("a name that means nothing gets a message, and a right one gets none", () =
     warningsOf(["restrcted"]),
     /^forbidden: "restrcted" .* The categories are restricted, by_exception_only,/,
   );
-  assert.match(warningsOf([], ["Apache 2"]), /^allowed: "Apache 2" .* Did you mean Apache-2.0\?/);
+  assert.match(warningsOf([], ["Apache"]), /^allowed: "Apache" .* Did you mean Apache-2.0\?/);
 });

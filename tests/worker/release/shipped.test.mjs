@@ -8,6 +8,7 @@ import { findPackages } from "../../../worker/release/shipped/index.ts";
 import { createFiles, newDirectory } from "../../support/archives.mjs";
 import { withRequest } from "../../support/request.mjs";
 import { run } from "../../support/rpm.mjs";
+import { jarOf } from "../../support/zip.mjs";
 
 const warnings = [];
 
@@ -19,12 +20,6 @@ function foundIn(files, links = {}) {
     request.report.warn = (text) => warnings.push(text);
     return findPackages(request, (await readUnpacked(request, tar, tar)).entries, tar);
   });
-}
-
-function jarOf(files) {
-  const jar = join(newDirectory(), "a.jar");
-  run("zip", ["-qr", jar, "."], { cwd: createFiles(files) });
-  return fs.readFileSync(jar);
 }
 
 test("a Python distribution is read from each form of its metadata", async () => {

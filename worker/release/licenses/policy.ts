@@ -2,6 +2,7 @@
 import correct from "spdx-correct";
 import { PackagingError, quote } from "../../common/errors.ts";
 import { CATEGORIES, categoriesOf } from "./categories.ts";
+import { readLicense } from "./names.ts";
 import {
   type Expression,
   formatExpression,
@@ -48,7 +49,7 @@ interface Item {
 
 function readItems(attribute: "allowed" | "forbidden", texts: readonly string[]): Item[] {
   return texts.map((text) => {
-    const term = readExpression(text);
+    const term = readLicense(text);
     if ("operator" in term) throw new PackagingError(`${attribute}: list each licence of ${quote(text)} by itself`);
     // To allow "or later" is to have read the version that it names, and no other.
     return {

@@ -7,10 +7,8 @@ import type { Request } from "../../runtime/request.ts";
 import { filesIn } from "../names.ts";
 import { findPackages } from "./index.ts";
 import { NPM_METADATA } from "./npm.ts";
-import type { ShippedPackage } from "./package.ts";
+import { LICENSE_TEXT, type ShippedPackage } from "./package.ts";
 import { PYTHON_METADATA } from "./python.ts";
-
-const LICENSE_TEXT = /^(?:licen[cs]e|copying|notice)(?!.*\.(?:[cm]?[jt]s|json|map|py)$)/i;
 
 /** The paths in the result are those of the inputs, each a file or a tree. */
 export async function findInstalled(request: Request, inputs: readonly string[], scratchBeside: string) {

@@ -19,6 +19,8 @@ export interface ShippedPackage {
   readonly texts?: readonly string[];
 }
 
+export const LICENSE_TEXT = /^(?:licen[cs]e|copying|notice)(?!.*\.(?:[cm]?[jt]s|class|json|map|py)$)/i;
+
 /** No metadata is longer, and a data file may have the same name. */
 const MAX_BYTES = 2 ** 24;
 

@@ -1,9 +1,9 @@
 // Python's core metadata, in a .dist-info or an .egg-info.
 import { posix } from "node:path";
 import type { Entry } from "../../model/entry.ts";
-import { readExpression, termsOf } from "../../model/license-expression.ts";
 import { pypiPurl } from "../../model/purl.ts";
 import type { Request } from "../../runtime/request.ts";
+import { standardName } from "../licenses/names.ts";
 import { formatPerson, type ShippedPackage, textOf } from "./package.ts";
 
 export const PYTHON_METADATA = /(?:\.dist-info\/METADATA|[./]egg-info\/PKG-INFO|\.egg-info)$/i;
@@ -13,16 +13,6 @@ const ENCODED_WORD = /=\?\S+\?= */g;
 
 /** The values of the fields with a name. */
 export type FieldsNamed = (name: string) => string[];
-
-/** A name is often SPDX's with a few more words. */
-function standardName(name: string): string | undefined {
-  const shortened = name
-    .replace(/^Python Software Foundation License$/i, "PSF-2.0")
-    .replace(/,? (?:License|Version)\b/gi, "")
-    .replace(/ (?:\(([\d.]+)\)|(?:- )?v\.? ?([\d.]+))$/, " $1$2")
-    .replaceAll(" ", "-");
-  return [name, shortened].find((one) => termsOf(readExpression(one)).every((term) => term.isStandard));
-}
 
 /** `License` may hold a whole text, or say as little as "Dual License". A classifier may end with a short name in brackets. */
 function licenseIn(all: FieldsNamed): string {
