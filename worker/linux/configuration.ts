@@ -35,7 +35,7 @@ export function movesOf(entries: readonly Entry[]): Move[] {
   });
 }
 
-/** `move_file FROM TO`, for paths below `$root`. A relative symlink still leads where it did. */
+/** For paths below `$root`. After `move_file FROM TO`, a relative symlink still leads where it did. */
 export const MOVE_FUNCTIONS: ShellLibrary = [
   `move_file() {
   target=$(readlink "$root$1") || target=/
@@ -43,7 +43,11 @@ export const MOVE_FUNCTIONS: ShellLibrary = [
     /*) mv -f "$root$1" "$root$2" ;;
     *) ln -sf "$(realpath -ms "\${1%/*}/$target")" "$root$2" && unlink "$root$1" ;;
   esac
-}`,
+}
+access_of() { stat -c '%a %u:%g' "$root$1" 2>/dev/null; }
+# Where nothing records how a file was shipped, this is the sign that nobody has chosen its mode and owner.
+has_usual_access() { [ "$(access_of "$1")" = '644 0:0' ]; }
+copy_access() { [ -L "$root$2" ] || { chown -h --reference="$root$1" "$root$2" && chmod --reference="$root$1" "$root$2"; }; }`,
 ];
 
 export function onMoves(command: string, moves: readonly Move[]): string[] {

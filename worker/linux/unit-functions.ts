@@ -14,13 +14,18 @@ function tablesOf(units: readonly Unit[], entries: readonly Entry[]): string {
   const pairs = (values: (unit: Unit) => readonly string[]): string[] =>
     units.flatMap((unit) => values(unit).map((value) => `${unit.name}=${value}`));
   const isStarter = ({ name }: Unit): boolean => /\.(?:path|socket|timer)$/.test(name);
-  const files = entries.filter(
-    ({ type, path }) => type !== "symlink" && /^(?:etc|(?:usr\/)?lib)\/systemd\/system\/[^/]+$/.test(undotted(path)),
-  );
+  const placed = entries.filter(({ path }) => /^(?:etc|(?:usr\/)?lib)\/systemd\/system\/[^/]+$/.test(undotted(path)));
+  const namesOf = (some: readonly Entry[]): string[] => some.map(({ path }) => posix.basename(path)).filter(isUnitName);
+  const aliasesOf = ({ name, links }: Unit): string[] => [
+    ...links.filter((link) => !link.includes("/")),
+    ...namesOf(placed.filter(({ type, target }) => type === "symlink" && posix.basename(target!) === name)),
+  ];
   const tables = {
     // What starts other units is stopped before them.
     units: [...those(isStarter), ...those((unit) => !isStarter(unit))],
-    shipped: files.map(({ path }) => posix.basename(path)).filter(isUnitName),
+    shipped: namesOf(placed.filter(({ type }) => type !== "symlink")),
+    aliases: pairs(aliasesOf),
+    other_names: units.flatMap(aliasesOf),
     links: pairs(({ links }) => links),
     also: pairs(({ name, also, unknown }) => (unknown ? [name, ...also] : also)),
     serves: pairs(({ serves }) => (serves ? [serves] : [])),
@@ -48,7 +53,7 @@ file_of() {
 }
 is_there() { file_of "$@" >/dev/null; }
 # Empties what the notes add to, so that nothing in the environment can pass for one.
-clear_notes() { unset resume revive fresh incoming nested old_units old_links old_enable old_sums held held_links held_masks held_runs; }
+clear_notes() { unset resume revive fresh heirs incoming nested old_units old_links old_enable old_sums held held_links held_masks held_runs; }
 read_notes() { clear_notes; [ -f "$notes" ] && . "$notes"; }
 note() { for name; do eval "value=\\$$name"; printf '%s="$%s "%s\\n' "$name" "$name" "'$value'"; done >>"$notes"; }
 `;
@@ -95,7 +100,7 @@ links_in() {
 }
 # From the old version's links to this one's. A unit that the old version enabled, and that has none, was disabled.
 relink() {
-  enabled=
+  enabled=$heirs
   for unit in $pkg_units; do
     for link in $(values_of "$unit" "$old_links"); do
       leads_to "$link" "$unit" || continue
@@ -216,16 +221,30 @@ note_old() {
 }
 # Scripts that are not ours may yet stop, disable or mask a unit. These two keep its state and bring it back.
 hold_state() {
-  held=yes held_links=$(links_to $pkg_units)
-  for unit in $pkg_units; do ! is_masked "$unit" || held_masks="$held_masks $unit"; done
-  ! has_systemd || resume="$resume $(active_of $pkg_lasting)"
+  held=yes held_links=$(links_to $pkg_units $pkg_other_names)
+  for unit in $pkg_units $pkg_other_names; do ! is_masked "$unit" || held_masks="$held_masks $unit"; done
+  ! has_systemd || resume="$resume $(active_of $pkg_lasting $pkg_other_names)"
 }
 restore_state() {
   has "$held" yes || return 0
-  for unit in $pkg_units; do ! is_masked "$unit" || has "$held_masks" "$unit" || remove_link "$unit"; done
+  for unit in $pkg_units $pkg_other_names; do ! is_masked "$unit" || has "$held_masks" "$unit" || remove_link "$unit"; done
   for found in $held_links; do make_link "\${found#*=}" "\${found%%=*}"; done
 }
 dropped_of() { for unit; do has "$pkg_shipped" "$unit" || printf '%s ' "$unit"; done; }
+# A new unit is a dropped one under another name if either has the other as its alias. It takes over that one's state.
+follow_renames() {
+  for former in $(dropped_of $old_units); do
+    for heir in $pkg_units; do
+      ! has "$old_units" "$heir" && { has "$pkg_aliases" "$heir=$former" || has "$old_links" "$former=$heir"; } || continue
+      [ -z "$(links_to "$former")" ] || heirs="$heirs $heir"
+      ! has "$old_enable" "$former" || old_enable="$old_enable $heir"
+      ! has "$resume" "$former" || resume="$resume $heir"
+      ! has "$revive" "$former" || revive="$revive $heir"
+      ! leads_to "$heir" "$former" || remove_link "$heir"
+      ! is_masked "$former" || ln -s /dev/null "$etc_dir/$heir" 2>/dev/null
+    done
+  done
+}
 # For the version that goes, when the one that comes has none of these functions. The arguments are the units that it drops.
 hand_over() {
   ! has_systemd || control stop "$@"

@@ -31,6 +31,32 @@ export const STORIES = Object.fromEntries([
       ["purge", GONE],
     ],
   })),
+  [
+    "a unit that is renamed with an alias stays enabled, stopped, disabled or masked",
+    (format) => ({
+      versions: [
+        [unit(A)],
+        [unit(B, `${WANTED}Alias=${A}\n`)],
+        [unit(B), { type: "symlink", dest: `usr/lib/systemd/system/${A}`, target: B }],
+        [unit(B)],
+        byHand([unit(A)], { postinst: STARTING, prerm: `systemctl stop ${A}; systemctl -q mask ${A}` }),
+        released(format, [unit(A)]),
+      ],
+      rows: [
+        ["put 1; put 2", { links: [A, link(B)], running: [B] }],
+        [`systemctl stop ${B}; put 1`, { links: links(A), running: [] }],
+        ["put 2", { links: [A, link(B)], running: [] }],
+        [`systemctl -q disable ${B}; put 1`, GONE],
+        [`systemctl start ${A}; put 2`, { links: [], running: [B] }],
+        [`purge; put 6; systemctl stop ${A}; systemctl -q disable ${A}; put 3`, GONE],
+        [`purge; put 1; systemctl stop ${A}; systemctl -q mask ${A}; put 2`, { masked: [B, A], running: [] }],
+        // Without an alias, it is another unit.
+        [`purge; rm $E/app*; put 1; systemctl -q disable ${A}; put 4`, up(B)],
+        // What the old version's scripts did was no administrator's choice.
+        ["purge; put 5; put 2", { links: [A, link(B)], masked: [], running: [B] }],
+      ],
+    }),
+  ],
   ...fromEach("the links follow [Install], and an administrator's own stay", (first) => ({
     versions: [first([unit(A, `${WANTED}Alias=app-x.service\n`)]), [unit(A, wantedBy("graphical"))]],
     rows: [

@@ -70,6 +70,24 @@ for (const format of FORMATS) {
     ]);
   });
 
+  test(`${format}: an edited file that moves gets the new mode and owner, unless an administrator chose its own`, async () => {
+    const group = process.getuid() === 0 ? "staff" : "root";
+    const moved = config("new.conf", "two", { moved_from: "etc/app/old.conf", mode: "0640", group });
+    const versions = [[config("old.conf", "one")], [moved], [config("old.conf", "one", { mode: "0600" })]];
+    const [edit, show] = ["echo edited > /etc/app/old.conf", "stat -c '%a %G' /etc/app/*.conf"];
+    const has = (access) => ({ said: new RegExp(`^${access}$`, "m") });
+    expectStates(format, await versionsOf(format, ...versions), [
+      [`echo staff:x:50: >> /etc/group; put 1; ${edit}; put 2; ${show}`, has(`640 ${group}`)],
+      [`put 1; ${show}`, has("644 root")],
+      [`chmod 600 /etc/app/old.conf; put 2; ${show}`, has("600 root")],
+      // Only rpm knows what the old version declared.
+      [
+        `purge; rm -rf /etc/app; put 3; ${edit}; put 2; ${show}`,
+        has(format === "rpm" ? `640 ${group}` : "It keeps its mode and owner.*"),
+      ],
+    ]);
+  });
+
   test(`${format}: beside a service, a file under /etc that is not marked either way is a warning`, async () => {
     const warningsOf = async (...entries) => (await buildApp(format, 1, entries)).warnings;
     const marked = [

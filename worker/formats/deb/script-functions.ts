@@ -28,7 +28,7 @@ undo_prerm() {
     for unit in $masks; do is_since_prerm "$etc_dir/$unit" || held_masks="$held_masks $unit"; done ;;
   esac
   case $prerm in *disable*) ! is_since_prerm "$etc_dir" "$etc_dir"/*.*s || old_enable= ;; esac
-  ! has_systemd || for unit in $pkg_lasting; do
+  ! has_systemd || for unit in $pkg_lasting $pkg_other_names; do
     since=$(command systemctl show --value --timestamp=us+utc --property=InactiveEnterTimestamp -- "$unit" 2>/dev/null)
     if [ -z "$since" ]; then
       # systemd is too old to tell, or has forgotten the unit.
@@ -75,6 +75,7 @@ finish_units() {
     for unit in $pkg_enable; do has_helper && ! tell_helper debian-installed "$unit" || old_enable="$old_enable $unit"; done
   fi
   restore_state
+  follow_renames
   forget_units $(gone_of $(dropped_of $old_units))
   tell_helper unmask $pkg_units
   relink
@@ -140,6 +141,9 @@ finish_move() {
   is_on_disk "$1.dpkg-backup" || return 0
   if is_as_shipped "$2"; then
     echo "Moving the edited $1 to $2. The package's own version is $2.dpkg-dist."
+    # dpkg keeps no record of a file's mode and owner, unless an administrator has set them through it.
+    if has_usual_access "$1.dpkg-backup" && ! dpkg-statoverride --list "$1" >/dev/null; then copy_access "$2" "$1.dpkg-backup"; fi
+    [ "$(access_of "$1.dpkg-backup")" = "$(access_of "$2")" ] || echo "It keeps its mode and owner, which differ from the package's."
     mv -f "$root$2" "$root$2.dpkg-dist" && move_file "$1.dpkg-backup" "$2"
   else
     echo "$2 has changes of its own, so the edited $1 is kept as $1.dpkg-bak."
@@ -151,6 +155,7 @@ move_back() {
   [ -e "$root$1.dpkg-new" ] && [ ! -e "$root$2.dpkg-new" ] || return 0
   put_back "$1"
   is_on_disk "$2" && ! is_on_disk "$1" || return 0
+  [ "$(access_of "$2")" != "$(access_of "$2.dpkg-dist")" ] || copy_access "$1.dpkg-new" "$2"
   if is_as_shipped "$2"; then rm -f "$root$2"; else move_file "$2" "$1"; fi
   rm -f "$root$2.dpkg-dist"
 }

@@ -36,6 +36,7 @@ stop_dropped() {
 }
 finish_units() {
   restore_state
+  follow_renames
   unlink_units $(gone_of $(dropped_of $old_units))
   relink
   activate "$incoming"
@@ -70,17 +71,24 @@ is_as_shipped() {
   done
   return 1
 }
+has_shipped_access() {
+  ask_rpm '[%{FILEMODES:octal} %{FILEUSERNAME}:%{FILEGROUPNAME} %{FILENAMES}\\n]' | grep -Fx "$(stat -c '10%04a %U:%G %n' "$1")" >/dev/null
+}
 # Both files are there until rpm erases the old version.
 carry_edits() {
   [ -e "$1" ] && [ -n "$(digests_of "$1")" ] && ! is_as_shipped "$1" && is_as_shipped "$2" || return 0
   echo "Moving the edited $1 to $2. The package's own version is $2.rpmnew."
+  ! has_shipped_access "$1" || copy_access "$2" "$1"
   mv -f "$2" "$2.rpmnew" && move_file "$1" "$2"
 }
 # Where rpm cannot be asked, or the file is another package's, it tells that a file was edited only by saving it.
 watch_move() { [ ! -f "$1" ] || ln -f "$1" "$1.rpmmoving"; }
 start_move() { if [ -n "$(ask_rpm yes)" ]; then carry_edits "$@"; else watch_move "$1"; fi; }
 finish_move() {
-  if [ ! -e "$1" ] && [ "$1.rpmsave" -ef "$1.rpmmoving" ]; then mv -f "$2" "$2.rpmnew" && move_file "$1.rpmsave" "$2"; fi
+  if [ ! -e "$1" ] && [ "$1.rpmsave" -ef "$1.rpmmoving" ]; then
+    ! has_usual_access "$1.rpmsave" || copy_access "$2" "$1.rpmsave"
+    mv -f "$2" "$2.rpmnew" && move_file "$1.rpmsave" "$2"
+  fi
   rm -f "$1.rpmmoving"
 }
 # For a downgrade to a version that has the old path.
