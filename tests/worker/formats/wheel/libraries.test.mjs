@@ -191,6 +191,27 @@ test("a library of the build that nothing offers gives a warning, unless it is e
   }
 });
 
+test("so does one with a version in its name, but not one that was linked as the system's", async () => {
+  const other = library("libother.so.2", "");
+  const linked = (name, needs, ...flags) => ({
+    dest: name,
+    src: library(name, "int main(void) { return 0; }", { needs, flags: ["-Wl,--no-as-needed", ...flags] }),
+  });
+  for (const entries of [
+    [linked("ext.so", [v1])],
+    [linked("ext.so", [other, v1]), ...offered(other)],
+    [linked("tool", [v1])],
+    [linked("tool", [other, v1]), ...offered(other)],
+  ]) {
+    const { warnings } = await buildWheel({ tags: ["py3", "none", "linux_x86_64"] }, entries);
+    assert.match(warnings.join("\n"), /^.* needs the library libv.so.1 of this build.*$/);
+  }
+  const withSystems = linked("ext.so", [other], v1);
+  await build([withSystems, ...offered(other)]);
+  await build([withSystems, { dest: "libother.so.2", src: other }]);
+  await build([withSystems], { external_libraries: ["libother.so*"] });
+});
+
 test("a link that became a copy finds its libraries, and the user's own search paths stay right", async () => {
   const wheel = await build([
     { dest: "pk/ext.so", src: extensionOf(v1, ["-Wl,-rpath,$ORIGIN/../torch/lib:/opt/vendor"]) },

@@ -16,7 +16,7 @@ import { isBuildPath } from "../../../linux/libraries.ts";
 import { mainStep } from "../step.ts";
 import { elfFilesOf, inspectWithFound } from "./files.ts";
 import { launcherOf } from "./launcher.ts";
-import { type ElfEntry, isOffered, ORIGIN, resolveNeeds, searchPathOf } from "./resolve.ts";
+import { type ElfEntry, isOffered, leadsTo, ORIGIN, resolveNeeds, searchPathOf, wasLinkedWith } from "./resolve.ts";
 
 type Needs = ReadonlyMap<ElfEntry, ReadonlyMap<string, ElfEntry>>;
 
@@ -100,11 +100,27 @@ function searchPathFor({ file, path, isBundled, libraries }: Stored, { directori
   return [...new Set(ways.filter((way) => !known.includes(way))), ...own].join(":");
 }
 
-function editOf(stored: Stored, bundling: Bundling, isLeftOut: (name: string) => boolean): Edit {
+/** For a file that lacks a library, the ways into the build that stay, as the sign from which the writer warns. */
+function signOfLoss(
+  { file, libraries }: Stored,
+  files: readonly ElfEntry[],
+  isLeftOut: (name: string) => boolean,
+): string | undefined {
+  const { runpath = "", needed } = file.linking;
+  const isProvided = (name: string): boolean => libraries.has(name) || isLeftOut(name);
+  if (lostLibrary({ runpath, needed }, isProvided, () => true)) return runpath;
+  const empty = runpath
+    .split(":")
+    .filter((path) => isBuildPath(path) && !files.some((one) => leadsTo(path, one)))
+    .join(":");
+  const isMatched = (name: string): boolean =>
+    files.some((one) => one.names.includes(name) && wasLinkedWith(file, one));
+  return lostLibrary({ runpath: empty, needed }, isProvided, isMatched) && runpath;
+}
+
+function editOf(stored: Stored, bundling: Bundling, sign: string | undefined): Edit {
   const { file, path, isBundled, libraries } = stored;
-  // The way into the build stays as the sign from which the writer warns.
-  const isLost = lostLibrary(file.linking, (name) => libraries.has(name) || isLeftOut(name));
-  const text = [searchPathFor(stored, bundling), isLost && file.linking.runpath].filter(Boolean).join(":");
+  const text = [searchPathFor(stored, bundling), sign].filter(Boolean).join(":");
   return {
     content: file.entry.content!,
     soname: isBundled ? posix.basename(path) : undefined,
@@ -125,12 +141,13 @@ export default mainStep(async (given, { request, bundling }) => {
   const inspections = await inspectWithFound(request, planned, bundling!.directories, isLeftOut);
   const entries = [...new Set([...planned, ...inspections.keys()])];
   const { files, aliases } = await elfFilesOf(request, entries, inspections);
-  const needs = resolveNeeds([...files.values()], isLeftOut);
+  const elfFiles = [...files.values()];
+  const needs = resolveNeeds(elfFiles, isLeftOut);
   const { placed, bundled } = arrange(needs, bundling!);
   const all = [...placed.values(), ...sortByBytes([...bundled.values()], ({ path }) => path)];
   const edited = await editAll(
     request,
-    all.map((stored) => editOf(stored, bundling!, isLeftOut)),
+    all.map((stored) => editOf(stored, bundling!, signOfLoss(stored, elfFiles, isLeftOut))),
   );
   const finished = all.map(({ file: { entry }, path, strip, isBundled, libraries }, index): Entry => {
     const { content = entry.content, leftBecause } = edited[index]!;

@@ -49,10 +49,15 @@ export function reaches(file: ElfEntry, library: ElfEntry): boolean {
   );
 }
 
-/** Whether Bazel linked `file` against this very library. */
-function wasLinkedWith(file: ElfEntry, { entry }: ElfEntry): boolean {
+/** Whether one directory of a search path is where Bazel put a library. */
+export function leadsTo(path: string, { entry }: ElfEntry): boolean {
   const [directory] = /_solib_.*/.exec(parentOf(entry.input ?? "")) ?? [];
-  return searchPathOf(file).some((path) => directory && path.replace(/\/+$/, "").endsWith(directory));
+  return directory !== undefined && path.replace(/\/+$/, "").endsWith(directory);
+}
+
+/** Whether Bazel linked `file` against this very library. */
+export function wasLinkedWith(file: ElfEntry, library: ElfEntry): boolean {
+  return searchPathOf(file).some((path) => leadsTo(path, library));
 }
 
 /** Of those that one `pkg_binary` offers. A group may have put its directory in several places. */
