@@ -46,7 +46,7 @@ const METADATA_HELP = `Metadata:
   --config-files PATH   A configuration file of the package, or a directory of them. May be repeated.
   --preinst, --postinst, --prerm, --postrm FILE
                         Scripts. fpm's names work too, such as --after-install.
-  --changelog FILE      A changelog in the format's own syntax.`;
+  --changelog FILE      A changelog in Debian's or rpm's syntax.`;
 
 const OPTIONS = {
   ...INPUT_OPTIONS,

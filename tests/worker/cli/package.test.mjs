@@ -7,7 +7,7 @@ import { rpmRelations } from "../../../worker/formats/rpm/description.ts";
 import { createFiles } from "../../support/archives.mjs";
 import { pkgWorker, printedBy } from "../../support/command-line.mjs";
 import { controlMember, createDpkgRoot, debField, debListing } from "../../support/dpkg.mjs";
-import { createRoot, linesIn, query } from "../../support/rpm.mjs";
+import { createRoot, linesIn, query, run } from "../../support/rpm.mjs";
 
 const words = (text) => text.split(" ");
 const MAINTAINER = "Test <test@example.com>";
@@ -145,4 +145,23 @@ test("a package that cannot be what was meant is refused", () => {
     assert.equal(status, wanted, args);
   }
   assert.deepEqual(fs.readdirSync(cwd), ["app"]);
+});
+
+test("a changelog in the other format's syntax is converted, and one in Debian's stays as it is in a deb", () => {
+  const debian = `app (1.1-1) unstable; urgency=low\n\n  * Fix.\n\n -- ${MAINTAINER}  Tue, 02 Jan 2024 12:00:00 +0000\n`;
+  const cwd = createFiles({ debian, rpm: `* Tue Jan 02 2024 ${MAINTAINER} - 1.1-1\n- Fix.\n`, "root/opt/a": "" });
+  function build(format, changelog) {
+    const flags = words(`${format} -n app --version 1.1 --iteration 2 --description d --license MIT . -C root .`);
+    const { status, stdout, stderr } = pkgWorker(cwd, [...flags, "--maintainer", MAINTAINER, "--changelog", changelog]);
+    assert.deepEqual([status, stderr], [0, ""]);
+    return join(cwd, stdout.trim());
+  }
+  const inDeb = (changelog, reader) =>
+    run("sh", [
+      "-c",
+      `dpkg-deb --fsys-tarfile ${build("deb", changelog)} | tar -xO --wildcards '*.Debian.gz' | zcat | ${reader}`,
+    ]);
+  assert.equal(inDeb("debian", "cat"), debian);
+  assert.match(inDeb("rpm", "dpkg-parsechangelog -l-"), /^Version: 1.1-2$[^]*^ +\* Fix\.$/m);
+  assert.equal(query(build("rpm", "debian"), "%{CHANGELOGNAME} %{CHANGELOGTEXT}"), `${MAINTAINER} - 1.1-2 - Fix.`);
 });

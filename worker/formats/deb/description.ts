@@ -87,6 +87,7 @@ export function fieldsOf(request: Request, given: Description, own: OwnDebFields
   );
   return {
     changelog: changelog ? request.disk.readText(changelog) : formatChangelog(releases, name),
+    changelogPath: changelog,
     signature,
     ...own,
     control: controlOf(given, own.control ?? {}),

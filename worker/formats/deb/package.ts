@@ -1,5 +1,5 @@
 // A part as a Debian package: what its entries ask for joins the user's fields.
-import { type Content, contentFrom, type Entry, isConfiguration, madeFile } from "../../model/entry.ts";
+import { type Content, contentFrom, type Entry, isConfiguration, madeFile, USUAL_TIME } from "../../model/entry.ts";
 import { quote, UsageError } from "../../common/errors.ts";
 import { gzipped } from "../../pipeline/stream.ts";
 import { readLatin1 } from "../../runtime/content.ts";
@@ -27,6 +27,8 @@ export interface DebFields {
   readonly data?: string | undefined;
   /** The text of the changelog that is installed. */
   readonly changelog?: string | undefined;
+  /** The file that the text is from, which may be in another syntax. */
+  readonly changelogPath?: string | undefined;
   /** The time of the ar members and control members. 0 by default. */
   readonly mtime?: number | undefined;
   /** Of the directories that are added. By default that of the entry that needs one. */
@@ -40,9 +42,13 @@ type Members = { -readonly [Name in DebMemberName]?: Content | undefined };
 type Contents = Pick<Deb, "control" | "conffiles" | "members"> & { readonly entries: readonly Entry[] };
 
 /** By their names in the package's directory of documents. */
-async function changelogsOf(request: Request, { changelog }: Part, fields: DebFields): Promise<Record<string, string>> {
-  if (fields.changelog || !changelog) return fields.changelog ? { "changelog.Debian": fields.changelog } : {};
-  const { debianChangelogFrom } = await import("../../model/changelog/index.ts");
+async function changelogsOf(request: Request, part: Part, fields: DebFields): Promise<Record<string, string>> {
+  const { changelog: text, changelogPath: origin } = fields;
+  if (text && !origin) return { "changelog.Debian": text };
+  const changelog = text && origin ? { text, origin, mtime: fields.mtime || USUAL_TIME } : part.changelog;
+  if (!changelog) return {};
+  const { debianChangelogFrom, syntaxOf } = await import("../../model/changelog/index.ts");
+  if (text && syntaxOf(text) === "debian") return { "changelog.Debian": text };
   const { version, maintainer: author, extraFields = [] } = fields.control;
   const source = extraFields.find(([key]) => key.toLowerCase() === "source")?.[1].trim();
   const name = source?.split(/[\s(]/)[0] || fields.control.package;

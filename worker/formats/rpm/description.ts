@@ -1,11 +1,14 @@
 // The one way from a package's description to an rpm's tags.
 import { quote } from "../../common/errors.ts";
-import { changelogOf, parseChangelog } from "../../model/changelog/rpm.ts";
+import { rpmChangelogFrom, syntaxOf } from "../../model/changelog/index.ts";
+import { type ChangelogEntry, changelogOf, parseChangelog } from "../../model/changelog/rpm.ts";
 import { architectureOf, type Description } from "../../model/description.ts";
+import { USUAL_TIME } from "../../model/entry.ts";
 import type { Request } from "../../runtime/request.ts";
 import type { Described } from "../format.ts";
 import {
   foreignInterpreterOf,
+  fullVersion,
   parseUnsigned,
   type RpmMetadata,
   shellWithOptionsOf,
@@ -40,6 +43,14 @@ export function readScriptlet(request: Request, path: string | undefined): Scrip
   return { script, interpreter: interpreter ?? shellWithOptionsOf(script) };
 }
 
+function readChangelog(request: Request, origin: string, own: { version: string; author: string }): ChangelogEntry[] {
+  const text = request.disk.readText(origin);
+  const warn = (message: string): void => request.report.warn(message);
+  return syntaxOf(text) === "debian"
+    ? rpmChangelogFrom({ text, origin, mtime: USUAL_TIME }, own, warn).changelog
+    : parseChangelog(text, origin, warn);
+}
+
 export function fieldsOf(request: Request, given: Description, own: OwnRpmFields): RpmFields {
   const { name = "", version = "", release, summary, description, license, vendor, changelog } = given;
   const epoch = given.epoch ? parseUnsigned("epoch", given.epoch) : undefined;
@@ -58,7 +69,7 @@ export function fieldsOf(request: Request, given: Description, own: OwnRpmFields
     packager: given.maintainer,
     autoDependencies: given["auto-dependencies"] ? {} : undefined,
     changelog: changelog
-      ? parseChangelog(request.disk.readText(changelog), changelog, (text) => request.report.warn(text))
+      ? readChangelog(request, changelog, { version: fullVersion(identity), author: given.maintainer ?? "" })
       : changelogOf(given.releases ?? []),
     ...own,
     requires: relations(given.depends),

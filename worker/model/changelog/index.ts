@@ -25,12 +25,17 @@ interface Result<Changelog> {
 
 type Warn = (text: string) => void;
 
-function read({ text, origin }: ChangelogFile, warn: Warn): { debian: DebianEntry[]; rpm: ChangelogEntry[] } {
+export function syntaxOf(text: string): "debian" | "rpm" | undefined {
   const first = /^(?!\s*#|\$\w+:|\/\*).*\S.*$/m.exec(withoutSectionLine(text))?.[0] ?? "";
+  if (/^\s*\*\s*(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)\s/.test(first)) return "rpm";
+  return DEBIAN_HEADING.test(first) ? "debian" : undefined;
+}
+
+function read({ text, origin }: ChangelogFile, warn: Warn): { debian: DebianEntry[]; rpm: ChangelogEntry[] } {
+  const syntax = syntaxOf(text);
   // rpmbuild would make one percent sign of two.
-  if (/^\s*\*\s*(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)\s/.test(first))
-    return { debian: [], rpm: parseChangelog(text.replaceAll("%%", "%"), origin, warn) };
-  if (DEBIAN_HEADING.test(first)) return { debian: parseDebianChangelog(text), rpm: [] };
+  if (syntax === "rpm") return { debian: [], rpm: parseChangelog(text.replaceAll("%%", "%"), origin, warn) };
+  if (syntax === "debian") return { debian: parseDebianChangelog(text), rpm: [] };
   if (/^ -- .*>.* [+-]\d{4}\s*$/m.test(text) || text.split("\n").some((line) => RPM_HEADING.test(line))) {
     warn(
       `${origin}: the changelog is packed as plain text, since it does not start with a heading such as "app (1.0-1) unstable; urgency=low" or "* Tue Jan 02 2024 Author - 1.0-1"`,
