@@ -8,6 +8,7 @@ load("//rules/private/mappings:keys.bzl", "published")
 load("//rules/private/mappings:roles.bzl", "with_role")
 load("//rules/private/packagers:package.bzl", "PACKAGE_VARIABLES_ATTRS")
 load("//rules/private/stamping:variables.bzl", "as_written", "has_status_keys", "substitute")
+load(":exclude.bzl", "warn_of_idle_values", "without_lost_links")
 load(":flat.bzl", "flat_layout")
 load(":origins.bzl", "DEPENDENCIES", "ORIGIN_ATTRS", "REST", "RUNTIME", "interpreter_name", "is_stored", "repository_of", "runtime_prefixes", "selection", "selects")
 load(":program.bzl", "imports_aspect", "language_of", "rule_aspect")
@@ -70,9 +71,12 @@ def _gather(ctx, directory, excluded):
     def is_kept(file):
         return file == executable or not (layer_of(file) in excluded.globs or (excluded.origins and selects(excluded, file)))
 
+    if ctx.attr.exclude:
+        warn_of_idle_values(ctx, excluded, files.values() + aliases.values())
     kept = files
     if excluded.origins or RUNTIME in excluded.globs or DEPENDENCIES in excluded.globs:
         kept, aliases = [{path: file for path, file in some.items() if is_kept(file)} for some in (files, aliases)]
+        kept = without_lost_links(kept, files)
     empty_paths = [_named_path(ctx, path) for path in runfiles.empty_filenames.to_list()] if ctx.attr.layout != "flat" else []
     empty_file = None
     if empty_paths:

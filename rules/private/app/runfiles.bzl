@@ -1,6 +1,7 @@
 """The layout of `pkg_app` that keeps a program's runfiles as Bazel has them."""
 
 load("@bazel_skylib//lib:paths.bzl", "paths")
+load(":exclude.bzl", "parents_of")
 load(":launcher.bzl", "launcher_script")
 load(":origins.bzl", "DEPENDENCIES", "REST", "RUNTIME", "interpreter_name")
 load(":program.bzl", "environment_of", "holds_js_binary", "starts_in_workspace")
@@ -41,13 +42,7 @@ def _add_aliases(layout, app, homes):
 
 def _add_empty_files(layout, app, kept):
     """Python's `__init__.py` files. One that outlived its package would hide the system's copy of it."""
-    used = {}
-    for path in kept if app.left_out else []:
-        for _ in range(path.count("/")):
-            path = path.rpartition("/")[0]
-            if path in used:
-                break
-            used[path] = None
+    used = parents_of(kept if app.left_out else [])
     for path in app.empty_paths:
         if path in app.files or (app.left_out and "/" in path and path.rpartition("/")[0] not in used):
             continue

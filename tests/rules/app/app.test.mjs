@@ -145,6 +145,29 @@ builds(
 );
 
 builds(
+  "no link is left to a package that is excluded",
+  `${LOADS}[(pkg_app(name = "a" + name, src = "//apps:" + src, exclude = [value]), pkg_tar(name = name, srcs = ["a" + name]))
+    for name, src, value in [("t", "server", "@pypi//alpha"), ("hub", "server", "@pypi"), ("glob", "server", "*pypi_3_*/**"), ("npm", "web", "dependencies")]]`,
+  ({ output, said }) => {
+    for (const name of ["t", "hub", "glob", "npm"])
+      assert.equal(`${execFileSync("find", [unpacked(output(name)), "-xtype", "l"])}`, "", name);
+    assert.match(filesIn(output()).join("\n"), /venv\/lib\/site-packages\/beta.py ->/);
+    assert.equal(said, "");
+  },
+);
+
+builds(
+  "a repository or a pattern that leaves nothing out is a warning, and a shared glob or target is none",
+  app(
+    'src = "//apps:server", exclude = ["@nodejs", "//aps/...", "@pypi//al*", "@pypi", "**/none/**", "docs", "//apps:tool"]',
+  ),
+  ({ said }) =>
+    assert.deepEqual(said.match(/(?<=:app: warning: ")[^"]+(?=" in exclude)/g), ["@pypi//al*", "@nodejs", "//aps/..."]),
+);
+
+fails("exclude names a repository that nobody has", app('src = "//apps:server", exclude = ["@pypy"]'), /pypy/);
+
+builds(
   "attributes reach every file, but only the program is setuid",
   app('src = "//apps:web", attributes = pkg_attributes(mode = "4750", uid = 7, modes = {"**/*.txt": "0600"})'),
   ({ list }) => {

@@ -39,6 +39,16 @@ test("a glob starts at the directory, the runfiles or the workspace, and reaches
   ]);
 });
 
+test("a link goes with the file that a glob leaves out, but one to the program stays", async () => {
+  const role = { exclude: ["**/tests/**"] };
+  const linkTo = (name) => ({ type: "symlink", dest: `a/${name}`, target: `tests/${name}`, ...ofApp(role) });
+  const files = [app("a/tests/data", "empty", role), app("a/tests/run", "empty", { program: true })];
+  assert.deepEqual(await filesOf({ empty: "" }, [...files, linkTo("data"), linkTo("run")]), [
+    "a/run -> tests/run",
+    "a/tests/run",
+  ]);
+});
+
 test("the repository mappings in one directory become one, and only equal files of an app are linked", async () => {
   const [here, there] = ["a", "b"].map((name) => `${name}/app.runfiles/_repo_mapping`);
   const lines = [

@@ -27,11 +27,12 @@ export function appExclusion(declared: Declared): PathTest | undefined {
   };
 }
 
-/** In a flat layout, a file's other names go with it. */
-function isLeftOut(declared: Declared): boolean {
+/** The links to a file go with it. No glob leaves out the `programs`. */
+export function isLeftOut(declared: Declared, programs?: ReadonlySet<string>): boolean {
   if (appExclusion(declared)?.("")) return true;
-  if (declared.target === undefined || !roleOf(declared, "app")?.flat) return false;
-  return appExclusion({ ...declared, dest: posix.join(declared.dest, "..", declared.target) })?.("") ?? false;
+  if (declared.target === undefined || declared.target.startsWith("/")) return false;
+  const dest = posix.join(declared.dest, "..", declared.target);
+  return !programs?.has(dest) && (appExclusion({ ...declared, dest })?.("") ?? false);
 }
 
 /** Programs in one directory share their runfiles, and so need one mapping with the lines of each. */
@@ -49,8 +50,9 @@ function withMergedMappings(request: Request, declarations: readonly Declared[])
 
 export function withAppsSettled(request: Request, declarations: readonly Declared[]): readonly Declared[] {
   if (!declarations.some(({ role }) => role?.kind === "app")) return declarations;
+  const programs = new Set(declarations.flatMap((one) => (roleOf(one, "app")?.program ? one.dest : [])));
   return withMergedMappings(
     request,
-    declarations.filter((declared) => !isLeftOut(declared)),
+    declarations.filter((declared) => !isLeftOut(declared, programs)),
   );
 }

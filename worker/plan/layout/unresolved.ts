@@ -7,9 +7,11 @@ import { isAbsolutePath, isStaging, readLink, realPath } from "../../common/host
 import { isGenerated, MAX_LINKS_FOLLOWED } from "../../common/paths.ts";
 import { hashHex } from "../../runtime/hash.ts";
 import type { Request } from "../../runtime/request.ts";
+import { isLeftOut } from "./apps.ts";
 import type { Placed } from "./conventions.ts";
 import { followed, LinkTargets } from "./link-targets.ts";
 import { LINK_MODE } from "./listing.ts";
+import type { Declared } from "./manifest.ts";
 import type { BazelPolicy } from "./policy.ts";
 
 interface Link {
@@ -92,7 +94,7 @@ export async function withUnresolvedLinks(
   }
   if (links.size === 0) return placed;
   const targets = new LinkTargets(placed);
-  return placed.map((item) => {
+  return placed.flatMap((item) => {
     const link = links.get(item.src ?? "");
     if (!link) return item;
     const behind = sourceBehind(request, item.src!, links, targets);
@@ -111,6 +113,7 @@ export async function withUnresolvedLinks(
     // In runfiles, and where Bazel says what it is, it has the mode that rules_pkg gives it.
     const isAsInPeer = !mustStay || declared.type === "symlink" || (!declared.role && item.dest.includes(".runfiles/"));
     const settings = isAsInPeer ? declared.settings : { ...declared.settings, mode: LINK_MODE };
-    return { ...item, declared: { ...declared, settings, type: "symlink", target: targets.textFor(item, link.text) } };
+    const asLink: Declared = { ...declared, settings, type: "symlink", target: targets.textFor(item, link.text) };
+    return isLeftOut(asLink) ? [] : { ...item, declared: asLink };
   });
 }
