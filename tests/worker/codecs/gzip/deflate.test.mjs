@@ -208,7 +208,7 @@ test("gzip and zip have these very bytes on any Node and any processor", async (
   assert.deepEqual(found, {
     0: "1818851 bytes, fe985ab79e9785b23b41df6ddc6d36912179a11f9a6c12bd7df927b36fd4ddd4",
     1: "649789 bytes, 0e9c192d8409a0ce64f465f4f761cc6075418e1abe87d08ca74b39c4a8a1da7a",
-    9: "628909 bytes, eb6c36b15232f000e09720d62a14dce52e84bc8a0bb02b853c0e5e7143c9fdaa",
+    9: "629094 bytes, 7d018accfbc42dd4d22cf1ed1a6694788567eb76a96f7c6e68197e30280b1c89",
     usual: "637265 bytes, 57d8f16e7de139213a1b4b8b14f1060e20091a6a4614d5ccce4a237a233616dc",
     zip: "832701 bytes, 0e36e123792a0791d3a0eb0b3769864bf29468b2773abfd4f3e205cd2530078c",
   });

@@ -67,7 +67,7 @@ function putBlocks(size: u32, level: u32, isLast: bool): void {
       position =
         level < OPTIMAL_LEVEL
           ? parse(position, stop, size, level)
-          : parseOptimally(position, stop, size, isBinary ? 1 : 2 * (level - 5));
+          : parseOptimally(position, stop, size, isBinary ? 1 : level - 4);
     }
     if (tokensEnd - recentTokens < 4 * toJudge && position < size) continue;
 
