@@ -6,6 +6,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { SlicedFiles } from "../../../worker/pipeline/sliced-files.ts";
+import { writeCompressed } from "../../../worker/pipeline/stream.ts";
 import { readBlocks } from "../../../worker/runtime/content.ts";
 import { createFiles } from "../../support/archives.mjs";
 import { prose } from "../../support/codecs.mjs";
@@ -87,6 +88,20 @@ test("a member is not read from an archive that was saved after its headers were
       fs.utimesSync(join(root, "archive"), 1, 1);
       assert.throws(() => [...readBlocks(root, member)], /archive changed while it was being read/);
     },
+    { root },
+  );
+});
+
+test("a file whose size came from the cache is refused too, if it is saved between two of its slices", async () => {
+  const size = 24 * 2 ** 20;
+  const root = createFiles({ large: Buffer.alloc(size) });
+  const sink = { write: () => fs.utimesSync(join(root, "large"), 1, 1) };
+  await withRequest(
+    (request) =>
+      assert.rejects(
+        writeCompressed(request, sink, { path: "large", size }, { codec: "gzip", level: 0 }),
+        /large changed while it was being read/,
+      ),
     { root },
   );
 });
