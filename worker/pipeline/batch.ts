@@ -5,7 +5,7 @@ import type { Request } from "../runtime/request.ts";
 import type { Item } from "../runtime/store/disk-store.ts";
 import type { Place } from "../runtime/tasks.ts";
 import { type ChunkCache, type ChunkName, DIGESTS, nameOf, predictHashes } from "./cache.ts";
-import { contentsOf, type Cut, partialSlice, weightOfCut } from "./cut.ts";
+import { contentsOf, type Cut, partialSlice, type Run, weightOfCut } from "./cut.ts";
 import type { ChunkEncoder, ChunkInput, ChunkResult, SliceEncoding } from "./encoder.ts";
 import type { SlicedFiles } from "./sliced-files.ts";
 import { sourcesOf } from "./sources.ts";
@@ -25,7 +25,7 @@ export interface BatchOptions<Header, Settings, Facts> {
    * All that the encoder needs of an entry, as JSON data. It is part of the cache key, so it holds nothing positional.
    * One entry object always has the same header.
    */
-  headerOf(entry: Entry): Header;
+  headerOf(entry: Entry, index: number): Header;
   /** How the slices of a large file are compressed. */
   encodingOf(entry: Entry): SliceEncoding;
 }
@@ -121,7 +121,7 @@ export class Batches<Header, Settings, Facts> {
       const hashes = partialSlice(cut) ? this.#sliced.predict(entry.content!, cut.slice) : predictHashes(cut);
       chunk.name = cache.nameSlice(cut.slice, this.#options.encodingOf(entry), hashes);
     } else {
-      chunk.name = cache.nameRun(cut, () => this.#headerTextOf(chunk));
+      chunk.name = cache.nameRun(cut, () => this.#headerTextOf(chunk, cut));
     }
     if (chunk.name.key === undefined) return chunk;
     chunk.item = this.#find(chunk.name.key);
@@ -190,7 +190,7 @@ export class Batches<Header, Settings, Facts> {
 
   #inputOf(chunk: Chunk, asText: boolean, wantsBytes: boolean, isRead: boolean): ChunkInput<Header> {
     const { cut } = chunk;
-    const { digest, headerOf, encodingOf } = this.#options;
+    const { digest, encodingOf } = this.#options;
     const slice = partialSlice(cut);
     const contents = slice ? [this.#withTime(cut.entries[0]!.content!)] : contentsOf(cut);
     const { sources, inMemory } = isRead
@@ -199,7 +199,7 @@ export class Batches<Header, Settings, Facts> {
     return {
       ...(cut.slice
         ? { encoding: encodingOf(cut.entries[0]) }
-        : { headers: asText ? this.#headerTextOf(chunk) : cut.entries.map(headerOf), overhang: cut.overhang }),
+        : { headers: asText ? this.#headerTextOf(chunk, cut) : this.#headersOf(cut), overhang: cut.overhang }),
       sources: asText ? JSON.stringify(sources) : sources,
       inMemory,
       slice,
@@ -209,8 +209,12 @@ export class Batches<Header, Settings, Facts> {
     };
   }
 
-  #headerTextOf(chunk: Chunk): string {
-    return (chunk.headerText ??= JSON.stringify(chunk.cut.entries.map(this.#options.headerOf)));
+  #headersOf({ entries, start }: Run): Header[] {
+    return entries.map((entry, index) => this.#options.headerOf(entry, start + index));
+  }
+
+  #headerTextOf(chunk: Chunk, run: Run): string {
+    return (chunk.headerText ??= JSON.stringify(this.#headersOf(run)));
   }
 
   /** A content that was recalled has no time, which reading it in slices needs to show a change between them. */

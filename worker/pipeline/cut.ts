@@ -19,6 +19,8 @@ export interface Cutting {
 /** Headers with the contents of small files, and all else that lies between the contents of large files. */
 export interface Run {
   readonly entries: readonly Entry[];
+  /** The place of the first among all entries. */
+  readonly start: number;
   /** How far the large file before it reaches into its last block. The run starts with that file's padding. */
   readonly overhang: number;
   /** Whether the last entry is a large file, of which the run holds only the header. */
@@ -91,7 +93,7 @@ export function* cutIntoChunks(entries: readonly Entry[], cutting: Cutting): Gen
   const [smallest, spread] = shortRuns ? [chunkBytes * 0.45, chunkBytes / 8] : [chunkBytes / 2, chunkBytes];
   let [start, runWeight, overhang] = [0, 0, 0];
   function endRun(end: number, opensLarge = false): Run {
-    const run = { entries: entries.slice(start, end), overhang, opensLarge };
+    const run = { entries: entries.slice(start, end), start, overhang, opensLarge };
     [start, runWeight, overhang] = [end, 0, 0];
     return run;
   }

@@ -32,7 +32,7 @@ export interface StreamOptions {
 export interface StreamLayout<Header> {
   readonly format: StreamFormat<Header>;
   /** JSON data. It is part of the cache key, so it holds nothing positional. */
-  headerOf(entry: Entry): Header;
+  headerOf(entry: Entry, index: number): Header;
   /** What follows the last entry, given the uncompressed size so far. */
   trailer(rawSize: number): Buffer;
 }

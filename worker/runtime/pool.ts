@@ -70,6 +70,7 @@ export class Pool {
   readonly size: number;
   readonly buffers: SharedBuffers;
   readonly #threadFile: string;
+  #library: Promise<{ Piscina: typeof Piscina }> | undefined;
   #threads: Threads | undefined;
   #mainHelps: boolean;
   #load = 0;
@@ -134,7 +135,8 @@ export class Pool {
   }
 
   async #start(): Promise<Threads> {
-    const { Piscina } = await import("piscina");
+    // In the bundle, each import copies all of the module's exports.
+    const { Piscina } = await (this.#library ??= import("piscina"));
     if (this.#threads && !this.#threads.isDestroyed) return this.#threads;
     const size = Math.min(this.#allowed, FIRST_THREADS);
     // Node pipes each thread's output here, and would take that many listeners for a leak.

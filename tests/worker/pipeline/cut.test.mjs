@@ -23,6 +23,7 @@ test("chunks cover every byte once, in order, and are bounded", async () => {
         covered.at(-1).content.size += cut.slice.length;
         continue;
       }
+      assert.equal(cut.start, covered.length);
       assert.equal(cut.overhang, cuts[index - 1]?.slice ? covered.at(-1).content.size % 512 : 0);
       covered.push(...contentsOf(cut).map((content, at) => sized(cut.entries[at].path, content?.size ?? 0)));
     }
@@ -33,7 +34,8 @@ test("chunks cover every byte once, in order, and are bounded", async () => {
 });
 
 test("adding, removing or growing a file changes only the chunks near it", async () => {
-  const keysOf = (entries) => [...cutIntoChunks(entries, CUTTINGS[0])].map((cut) => JSON.stringify(cut));
+  const keysOf = (entries) =>
+    [...cutIntoChunks(entries, CUTTINGS[0])].map(({ start: _, ...cut }) => JSON.stringify(cut));
   const property = fc.property(sizes, fc.nat(1499), fc.nat(20_000), (all, index, bytes) => {
     const entries = entriesOf(all);
     const before = new Set(keysOf(entries));

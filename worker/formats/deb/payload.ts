@@ -7,14 +7,39 @@ import type { Request } from "../../runtime/request.ts";
 
 const DOT_DOT = /(?:^|\/)\.\.(?:\/|$)/;
 const ENTRIES_A_CHECK = 256;
+const NO_ATTRIBUTES = {};
+
+/** An entry with all that follows from it alone. */
+interface Named {
+  readonly entry: Entry;
+  /** Where it is installed. */
+  readonly path: string;
+  readonly parent: string;
+  readonly stored: Entry;
+  readonly goesThroughDots: boolean;
+}
 
 /** A plan that is kept has the same entry objects. If their stored forms are the same too, so are their chunks' names. */
-const STORED = new WeakMap<Entry, Entry>();
+const NAMED = new WeakMap<Entry, Named>();
 
 /** The path below the root at which dpkg installs a name: `./usr//bin` gives `usr/bin`, and the root is empty. */
 export function installedPath(name: string, origin: string): string {
   if (name.includes("\n")) throw new PackagingError(`${origin}: dpkg refuses the newline in ${quote(name)}`);
   return cleanPath(name, origin);
+}
+
+function named(entry: Entry, path: string = installedPath(entry.path, entry.origin)): Named {
+  // dpkg would follow a symlink before `..`, where the cleaned name does not.
+  const goesThroughDots =
+    (path !== entry.path && DOT_DOT.test(entry.path)) ||
+    (entry.type === "hardlink" && DOT_DOT.test(entry.target ?? ""));
+  return { entry, path, parent: parentOf(path), stored: stored(entry, path), goesThroughDots };
+}
+
+function keptOrNamed(entry: Entry): Named {
+  let name = NAMED.get(entry);
+  if (!name) NAMED.set(entry, (name = named(entry)));
+  return name;
 }
 
 export interface Arrangement {
@@ -30,81 +55,69 @@ export interface Arrangement {
  */
 export async function arrangeForDpkg(request: Request, given: readonly Entry[], mtime?: number): Promise<Arrangement> {
   checkDirectoryBytes(given);
-  const named: { entry: Entry; path: string }[] = [];
-  const declared = new Map<string, Entry>();
+  const names: Named[] = [];
+  const declared = new Map<string, Named>();
   let repaired: string | undefined;
+  let hasLinks = false;
   for (const entry of given) {
-    if (named.length % ENTRIES_A_CHECK === 0) await request.clock.checkpoint();
-    const path = installedPath(entry.path, entry.origin);
+    if (names.length % ENTRIES_A_CHECK === 0) await request.clock.checkpoint();
+    const name = request.memory.keepsPlans ? keptOrNamed(entry) : named(entry);
+    const { path } = name;
+    hasLinks ||= entry.type === "hardlink";
     if (entry.type === "hardlink" && linkedPath(entry) === path && declared.has(path)) {
       // What GNU tar writes for a file that it is given twice.
       repaired ??= `${quote(path)} is a hard link to itself`;
       continue;
     }
-    named.push({ entry, path });
+    names.push(name);
     // A directory must not hide a symlink of its name, through which dpkg would write.
-    if (entry.type !== "dir" || (declared.get(path)?.type ?? "dir") === "dir") declared.set(path, entry);
+    if (entry.type !== "dir" || (declared.get(path)?.entry.type ?? "dir") === "dir") declared.set(path, name);
   }
   const directories = new Set<string>();
-  const hasLinks = given.some(({ type }) => type === "hardlink");
   const files = new Set<string>();
   const entries: Entry[] = [];
 
   function placeDirectory(path: string, child: Entry): void {
     if (directories.has(path)) return;
-    const entry = declared.get(path) ?? directoryFor(child.origin, mtime ?? child.mtime);
-    if (entry.type !== "dir") {
+    const name = declared.get(path) ?? named(directoryFor(child.origin, mtime ?? child.mtime), path);
+    if (name.entry.type !== "dir") {
       throw new PackagingError(
         `${child.origin}: ${quote(child.path)} needs the directory ${quote(`/${path}`)}, ` +
-          `which is a ${entry.type} from ${entry.origin}`,
+          `which is a ${name.entry.type} from ${name.entry.origin}`,
       );
     }
-    if (path !== "") placeParent(path, child);
+    if (path !== "") placeParent(name, child);
     directories.add(path);
-    entries.push(keptOrStored(entry, path));
+    entries.push(name.stored);
   }
 
-  function keptOrStored(entry: Entry, path: string): Entry {
-    if (!request.memory.keepsPlans) return stored(entry, path);
-    if (!STORED.has(entry)) STORED.set(entry, stored(entry, path));
-    return STORED.get(entry)!;
-  }
-
-  let lastParent: string | undefined;
-  function placeParent(path: string, child: Entry): void {
-    const parent = parentOf(path);
-    if (parent === lastParent) return;
-    if (parent !== "" && !directories.has(parent)) repaired ??= `${quote(path)} comes before its directory`;
+  function placeParent({ path, parent }: Named, child: Entry): void {
+    if (directories.has(parent)) return;
+    if (parent !== "") repaired ??= `${quote(path)} comes before its directory`;
     placeDirectory(parent, child);
-    lastParent = parent;
   }
 
-  const earlyLinks: typeof named = [];
-  for (const { entry, path } of named) {
+  const earlyLinks: Named[] = [];
+  for (const name of names) {
+    const { entry, path } = name;
     if (entries.length % ENTRIES_A_CHECK === 0) await request.clock.checkpoint();
-    // dpkg would follow a symlink before `..`, where the cleaned name does not.
-    if (
-      (path !== entry.path && DOT_DOT.test(entry.path)) ||
-      (entry.type === "hardlink" && DOT_DOT.test(entry.target ?? ""))
-    ) {
-      repaired ??= `${quote(entry.path)} is named through ..`;
-    }
+    if (name.goesThroughDots) repaired ??= `${quote(entry.path)} is named through ..`;
     if (entry.type === "dir" || path === "") {
       placeDirectory(path, entry);
       continue;
     }
-    placeParent(path, entry);
+    placeParent(name, entry);
     if (entry.type === "hardlink" && !files.has(linkedPath(entry))) {
-      earlyLinks.push({ entry, path });
+      earlyLinks.push(name);
       continue;
     }
     if (hasLinks && (entry.type === "file" || entry.type === "hardlink")) files.add(path);
     else if (hasLinks) files.delete(path);
-    entries.push(keptOrStored(entry, path));
+    entries.push(name.stored);
   }
   for (const { entry, path } of earlyLinks) {
     repaired ??= `the hard link ${quote(path)} does not follow a regular file`;
-    const original = declared.get(linkedPath(entry));
+    const original = declared.get(linkedPath(entry))?.entry;
     if (!original || original.type === "dir" || original.type === "hardlink") {
       throw new PackagingError(`${entry.origin}: the hard link ${quote(entry.path)} names no file of the package`);
     }
@@ -147,15 +160,29 @@ function directoryFor(origin: string, mtime: number): Entry {
   return { type: "dir", path: "", mode: 0o755, uid: 0, gid: 0, user: "", group: "", mtime, attributes: {}, origin };
 }
 
+/** Spelled out, so that all have one shape: several passes over them follow. */
 function stored(entry: Entry, path: string): Entry {
+  const { type, mode, uid, gid, mtime, content, device, implied, role, origin, input, member } = entry;
   return {
-    ...entry,
-    path: path === "" ? "." : `./${path}`,
-    target: entry.type === "hardlink" ? `./${linkedPath(entry)}` : entry.target,
-    user: entry.user || (entry.uid === 0 ? "root" : ""),
-    group: entry.group || (entry.gid === 0 ? "root" : ""),
+    type,
+    // Joined, since a concatenation would be a tree of strings that each later search must walk.
+    path: path === "" ? "." : [".", path].join("/"),
+    mode,
+    uid,
+    gid,
+    user: entry.user || (uid === 0 ? "root" : ""),
+    group: entry.group || (gid === 0 ? "root" : ""),
+    mtime,
+    content,
+    target: type === "hardlink" ? `./${linkedPath(entry)}` : entry.target,
+    device,
     // dpkg refuses pax headers.
     pax: undefined,
-    attributes: {},
+    implied,
+    attributes: NO_ATTRIBUTES,
+    role,
+    origin,
+    input,
+    member,
   };
 }

@@ -127,8 +127,9 @@ function warnOfLongName(request: Request, entries: readonly Entry[]): void {
   const exceeds = (text: string, bytes: number): boolean => 3 * text.length > bytes && nameLength(text) > bytes;
   const long = entries.find(
     ({ path, target = "" }) =>
-      exceeds(path.slice(path.lastIndexOf("/") + 1), MAX_NAME_BYTES) ||
-      [path, target].some((text) => exceeds(text, MAX_PATH_BYTES)),
+      (exceeds(path, MAX_NAME_BYTES) && exceeds(path.slice(path.lastIndexOf("/") + 1), MAX_NAME_BYTES)) ||
+      exceeds(path, MAX_PATH_BYTES) ||
+      exceeds(target, MAX_PATH_BYTES),
   );
   if (long === undefined) return;
   request.report.warn(

@@ -1,7 +1,6 @@
 // The main header holds the file list as one array for each property.
-import { parentOf } from "../../common/paths.ts";
 import type { RpmFile } from "./files.ts";
-import { type Header, TYPE, UINT32_MAX, integers, texts } from "./header.ts";
+import { type Header, TYPE, UINT32_MAX, integers, repeatedText, texts } from "./header.ts";
 import { DIGEST_NUMBERS, type FileDigest, TAG } from "./tags.ts";
 
 /** One such file changes the form of the size tags and of the whole payload. */
@@ -21,14 +20,23 @@ function addSizes(header: Header, files: readonly RpmFile[]): void {
 
 function addNames(header: Header, files: readonly RpmFile[]): void {
   const directories = new Map<string, number>();
-  const indexes = files.map(({ path }) => {
-    const parent = parentOf(path);
-    if (!directories.has(parent)) directories.set(parent, directories.size);
-    return directories.get(parent)!;
-  });
+  const indexes: number[] = [];
+  const names: string[] = [];
+  let directory: string | undefined;
+  let index = 0;
+  for (const { path } of files) {
+    const end = path.lastIndexOf("/") + 1;
+    if (end !== directory?.length || !path.startsWith(directory)) {
+      directory = path.slice(0, end);
+      index = directories.get(directory) ?? directories.size;
+      directories.set(directory, index);
+    }
+    indexes.push(index);
+    names.push(path.slice(end));
+  }
   header.set(TAG.DIRINDEXES, integers(indexes));
-  header.set(TAG.DIRNAMES, texts([...directories.keys()].map((parent) => (parent ? `/${parent}/` : "/"))));
-  header.set(TAG.BASENAMES, texts(files.map(({ path }) => path.slice(path.lastIndexOf("/") + 1))));
+  header.set(TAG.DIRNAMES, texts(Array.from(directories.keys(), (name) => `/${name}`)));
+  header.set(TAG.BASENAMES, texts(names));
 }
 
 /** In a spec file, "-" leaves the owner to the default. */
@@ -43,7 +51,11 @@ export function addFileColumns(header: Header, files: readonly RpmFile[], digest
   addNames(header, files);
   const numbers = (tag: number, pick: (file: RpmFile, index: number) => number, type?: number): unknown =>
     header.set(tag, integers(files.map(pick), type));
-  const words = (tag: number, pick: (file: RpmFile) => string): unknown => header.set(tag, texts(files.map(pick)));
+  function words(tag: number, pick: (file: RpmFile) => string): void {
+    const first = pick(files[0]!);
+    const isUniform = files.every((file) => pick(file) === first);
+    header.set(tag, isUniform ? repeatedText(first, files.length) : texts(files.map(pick)));
+  }
 
   // rpm tells hard links by their equal device and inode numbers.
   const firstOfLinks = new Map<unknown, number>();

@@ -43,17 +43,27 @@ export function text(item: string, type: number = TYPE.text): Value {
   return texts([item], type);
 }
 
+/** `texts` of one item many times over, as most columns of the file list are. */
+export function repeatedText(item: string, count: number): Value {
+  const { type, bytes } = texts([item]);
+  return { type, count, bytes: Buffer.alloc(count * bytes.length, bytes) };
+}
+
 export function integers(items: readonly number[], type: number = TYPE.int32): Value {
   const width = WIDTHS[type] ?? 4;
   const limit = Math.min(2 ** (8 * width) - 1, Number.MAX_SAFE_INTEGER);
   const bytes = Buffer.alloc(items.length * width);
-  items.forEach((item, index) => {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index]!;
     if (!Number.isInteger(item) || item < 0 || item > limit) {
       throw new PackagingError(`${item} is not a whole number from 0 to ${limit}`);
     }
-    if (width === 8) bytes.writeBigUInt64BE(BigInt(item), index * width);
-    else bytes.writeUIntBE(item, index * width, width);
-  });
+    if (width === 4) view.setUint32(index * width, item);
+    else if (width === 2) view.setUint16(index * width, item);
+    else if (width === 8) view.setBigUint64(index * width, BigInt(item));
+    else view.setUint8(index, item);
+  }
   return { type, count: items.length, bytes };
 }
 

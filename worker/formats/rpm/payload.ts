@@ -15,8 +15,8 @@ export interface Payload {
   readonly rawSize: number;
   /** The SHA-256 of the compressed bytes. */
   readonly digest: string;
-  /** The digest of the content of each file's inode. */
-  readonly contentDigests: ReadonlyMap<Entry, string>;
+  /** The digest of each file's content, in the files' order. A ghost has none. */
+  readonly contentDigests: readonly (string | undefined)[];
   readonly programs: Programs;
 }
 
@@ -32,37 +32,44 @@ function numberInode(path: string, taken: Set<number>): number {
 }
 
 interface Member {
+  /** What the pipeline packs. */
+  readonly entry: Entry;
   readonly file: RpmFile;
+  /** The file's place in the header. */
+  readonly index: number;
   readonly hasContent: boolean;
   readonly inodeNumber: number;
-  /** Its place in the header, if the payload has the stripped form. */
-  readonly index: number | undefined;
 }
 
 /** rpm wants the names of one file side by side, with the content after the last. */
-function membersOf(files: readonly RpmFile[]): Map<Entry, Member> {
-  const indexes = hasLargeFile(files) ? new Map(files.map((file, index) => [file, index])) : undefined;
+function membersOf(files: readonly RpmFile[], isStripped: boolean): Member[] {
   const inodesTaken = new Set<number>();
-  const members = new Map<Entry, Member>();
-  for (const last of files) {
-    const names = last.links ?? [last];
-    if (isGhost(last) || names.at(-1) !== last) continue;
-    const inodeNumber = last.links ? numberInode(last.path, inodesTaken) : 0;
-    for (const file of names) {
-      const { inode, path } = file;
-      const hasContent = file === last;
+  const indexesOfLinks = new Map<RpmFile, number>();
+  const members: Member[] = [];
+  files.forEach((last, index) => {
+    const { links, inode, path } = last;
+    if (isGhost(last)) return;
+    if (!links) {
       // An entry that alone decides its header stays the object that the pipeline may know from an earlier request.
-      const isPlain = !last.links && !indexes && inode.path === path;
-      const entry = isPlain ? inode : { ...inode, path, content: hasContent ? inode.content : undefined };
-      members.set(entry, { file, hasContent, inodeNumber, index: indexes?.get(file) });
+      const entry = !isStripped && inode.path === path ? inode : { ...inode, path };
+      members.push({ entry, file: last, index, hasContent: true, inodeNumber: 0 });
+      return;
     }
-  }
+    indexesOfLinks.set(last, index);
+    if (links.at(-1) !== last) return;
+    const inodeNumber = numberInode(path, inodesTaken);
+    for (const file of links) {
+      const hasContent = file === last;
+      const entry = { ...inode, path: file.path, content: hasContent ? inode.content : undefined };
+      members.push({ entry, file, index: indexesOfLinks.get(file)!, hasContent, inodeNumber });
+    }
+  });
   return members;
 }
 
-function headerOf({ file, hasContent, inodeNumber, index }: Member): CpioHeader {
+function headerOf({ file, hasContent, inodeNumber, index }: Member, isStripped: boolean): CpioHeader {
   const { type, target = "", mtime, device } = file.inode;
-  if (index !== undefined) return [target, index];
+  if (isStripped) return [target, index];
   const size = hasContent && type !== "dir" ? file.size : 0;
   const linkCount = file.links?.length ?? 1;
   return [
@@ -85,7 +92,9 @@ export async function writePayload(
   compression: Compression,
   fileDigest: HashName = "sha256",
 ): Promise<Payload> {
-  const members = membersOf(files);
+  const isStripped = hasLargeFile(files);
+  const members = membersOf(files, isStripped);
+  const entries = members.map(({ entry }) => entry);
   const hash = createHash("sha256");
   const hashing: Sink = {
     write(bytes) {
@@ -93,16 +102,20 @@ export async function writePayload(
       sink.write(bytes);
     },
   };
-  const { rawSize, digests, programs } = await writeStream(request, hashing, [...members.keys()], {
+  const { rawSize, digests, programs } = await writeStream(request, hashing, entries, {
     compression,
     digest: fileDigest,
     format: cpioFormat,
-    headerOf: (entry) => headerOf(members.get(entry)!),
+    headerOf: (_, at) => headerOf(members[at]!, isStripped),
     trailer: encodeCpioTrailer,
   });
-  // Of several names, the last has the content, and overwrites the others here.
-  const contentDigests = new Map<Entry, string>();
-  let index = 0;
-  for (const { file } of members.values()) contentDigests.set(file.inode, digests[index++]!);
+  const contentDigests = files.map((): string | undefined => undefined);
+  // Of several names, the last has the content.
+  let digest: string | undefined;
+  for (let at = members.length - 1; at >= 0; at--) {
+    const { index, hasContent } = members[at]!;
+    if (hasContent) digest = digests[at];
+    contentDigests[index] = digest;
+  }
   return { rawSize, digest: hash.digest("hex"), contentDigests, programs };
 }

@@ -16,7 +16,6 @@ import { type Payload, writePayload } from "./payload.ts";
 import { encodeLead, encodeSignature } from "./sections.ts";
 import { DIGEST_NUMBERS, type FileDigest, SIGNATURE_TAG, TAG } from "./tags.ts";
 
-const BLANK_PAYLOAD: Payload = { rawSize: 0, digest: "0".repeat(64), contentDigests: new Map(), programs: [] };
 /** More than a file takes in the payload besides its name and content. */
 const MEMBER_BYTES = 128;
 /** Half the range of 32 bits: the choice is made before compression, which may even add to the size. */
@@ -30,17 +29,22 @@ function addPayloadFormat(header: Header, compression: Compression): void {
   header.set(TAG.PAYLOADDIGESTALGO, integers([DIGEST_NUMBERS.sha256]));
 }
 
-function setDigests(
-  header: Header,
-  files: readonly RpmFile[],
-  fileDigest: FileDigest,
-  { digest, contentDigests }: Payload,
-): void {
-  const ofNothing = hashHex(fileDigest, "");
-  const digestOf = (file: RpmFile): string =>
-    file.inode.type === "file" && !isGhost(file) ? (contentDigests.get(file.inode) ?? ofNothing) : "";
+function hasDigest(file: RpmFile): boolean {
+  return file.inode.type === "file" && !isGhost(file);
+}
+
+/** As long as the digests will be. */
+function setBlankDigests(header: Header, files: readonly RpmFile[], fileDigest: FileDigest): void {
+  const { length } = hashHex(fileDigest, "");
+  const bytes = Buffer.alloc(files.reduce((sum, file) => sum + 1 + (hasDigest(file) ? length : 0), 0));
+  header.set(TAG.PAYLOADDIGEST, texts([hashHex("sha256", "")]));
+  if (files.length > 0) header.set(TAG.FILEDIGESTS, { type: TYPE.texts, count: files.length, bytes });
+}
+
+function setDigests(header: Header, files: readonly RpmFile[], { digest, contentDigests }: Payload): void {
   header.set(TAG.PAYLOADDIGEST, texts([digest]));
-  if (files.length > 0) header.set(TAG.FILEDIGESTS, texts(files.map(digestOf)));
+  if (files.length === 0) return;
+  header.set(TAG.FILEDIGESTS, texts(files.map((file, index) => (hasDigest(file) ? contentDigests[index]! : ""))));
 }
 
 function describeSignature(headerBytes: Uint8Array, payloadSize: number, rawSize: number, isLong: boolean): Header {
@@ -89,7 +93,7 @@ export async function writeRpm(
   // Names from an archive may be in any encoding, and rpm checks a header that claims one.
   if (![...header.values()].every((value) => !isText(value) || isUtf8(value.bytes))) header.delete(TAG.ENCODING);
   addPayloadFormat(header, compression);
-  setDigests(header, files, fileDigest, BLANK_PAYLOAD);
+  setBlankDigests(header, files, fileDigest);
   addCustomTags(header, metadata.customTags ?? []);
 
   const lead = encodeLead(`${metadata.name}-${versionAndRelease(metadata)}`);
@@ -107,7 +111,7 @@ export async function writeRpm(
   const payload = await request.clock.timed("payload", () =>
     writePayload(request, output, files, compression, fileDigest),
   );
-  setDigests(header, files, fileDigest, payload);
+  setDigests(header, files, payload);
   const headerBytes = Buffer.concat(encodeHeader(header, TAG.HEADERIMMUTABLE));
   output.writeAt(encodeStart(headerBytes, output.size - payloadStart, payload.rawSize), 0);
   output.writeAt(headerBytes, headerStart);

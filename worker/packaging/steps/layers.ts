@@ -51,7 +51,9 @@ class Layer {
     if (!parent || this.#held.has(key)) return;
     this.#held.set(key, parent);
     // An implied directory has the time of its first file, which may be the one that was edited in another layer.
-    this.entries.push(parent.implied ? { ...parent, mtime: this.#impliedTime } : parent);
+    const mtime = parent.implied ? this.#impliedTime : parent.mtime;
+    // The pipeline knows an entry that stays the same object from an earlier request.
+    this.entries.push(mtime === parent.mtime ? parent : { ...parent, mtime });
   }
 
   /** Overlay file systems cannot link to a file in another layer. */
