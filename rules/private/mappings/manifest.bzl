@@ -64,10 +64,12 @@ def write_manifest(ctx, srcs, strip_prefix = "", remap_paths = {}, include_runfi
                     needs_scripts = origin
             continue
         leaves_modes_open = True
-        program = program_of(info)
         only_file = info.files_to_run and info.files_to_run.executable
-        is_source_file = only_file and only_file.is_source and only_file.owner == target.label
-        _add_record(records, (_plain_lines, info.files, program, placement, target.label), is_source_file)
+        if only_file and only_file.is_source and only_file.owner == target.label and not only_file.is_directory:
+            _add_record(records, (_source_lines, only_file, placement, target.label), True)
+            continue
+        program = program_of(info)
+        records.append((_plain_lines, info.files, program, placement, target.label))
         runfiles = info.default_runfiles if include_runfiles else None
         if runfiles:
             records.append((_runfiles_lines, runfiles, ctx.workspace_name, info.files, program, placement, target.label))
@@ -203,6 +205,9 @@ def _program_lines(placed, program, origin):
 
 def _remapped_all(placed, placement):
     return [(remapped(dest, placement), file) for dest, file in placed] if placement.remaps else placed
+
+def _source_lines(file, placement, origin):
+    return [_line("file", remapped(stripped_dest(file, placement), placement).strip("/"), _ending(origin), "src", file.path)]
 
 def _plain_lines(files, program, placement, origin):
     placed = _remapped_all([(stripped_dest(file, placement), file) for file in files.to_list()], placement)

@@ -166,7 +166,7 @@ def declare_package(ctx, default_name = None, dialect = "deb"):
       The File to write.
     """
     out = getattr(ctx.outputs, "out", None)
-    name = file_name_of(ctx, ctx.attr.package_file_name, dialect) or default_name
+    name = (ctx.attr.package_file_name and file_name_of(ctx, ctx.attr.package_file_name, dialect)) or default_name
     if out and (not name or name == ctx.attr.out.name):
         return out
     package = declare_output(ctx, name)
@@ -207,8 +207,18 @@ def packaging_action(action, flags, packages, inputs, tools = [], reads_disk = F
     return struct(action = action, flags = flags, packages = packages, inputs = inputs, tools = tools, reads_disk = reads_disk)
 
 def package_providers(written, **groups):
-    """The providers that go with the `DefaultInfo` of a packager, from a list of results of `run_packager` and further output groups."""
-    merged = {name: depset(transitive = [one.groups[name] for one in written if name in one.groups]) for other in written for name in other.groups}
+    """The providers that go with the `DefaultInfo` of a packager.
+
+    Args:
+      written: A list of results of `run_packager`.
+      **groups: Further output groups.
+
+    Returns:
+      A list.
+    """
+    merged = {}
+    for one in written:
+        merged |= {name: depset(transitive = [merged[name], files]) if name in merged else files for name, files in one.groups.items()}
     return [OutputGroupInfo(**(merged | groups)), PackagingInfo(actions = [one.packaging for one in written])]
 
 def tar_providers(manifest, deps):
@@ -226,7 +236,7 @@ def check_payload(data):
         ))
 
 def _reads_disk(flags, manifest):
-    if any([flags.get(name) for name in ("preserve_mode", "preserve_mtime", "preserve_symlinks")]):
+    if flags.get("preserve_mode") or flags.get("preserve_mtime") or flags.get("preserve_symlinks"):
         return True
     return manifest.asks_for_source_modes if flags.get("mode") not in (None, "", "source") else manifest.reads_disk
 

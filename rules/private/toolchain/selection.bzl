@@ -72,6 +72,5 @@ def worker_toolchain(ctx, local = False):
       ctx: The context of a rule that has the toolchain type and, to get the host's, LOCAL_NODE_ATTRS.
       local: Whether the action must stay on the host, whatever the target's tags.
     """
-    host = toolchain_of(getattr(ctx.attr, "_local_node", None))
-    stays_local = local or any([tag in _LOCAL_TAGS for tag in ctx.attr.tags])
-    return host if host and stays_local else ctx.toolchains[NODE_TOOLCHAIN_TYPE]
+    stays_local = local or [tag for tag in ctx.attr.tags if tag in _LOCAL_TAGS]
+    return (stays_local and toolchain_of(getattr(ctx.attr, "_local_node", None))) or ctx.toolchains[NODE_TOOLCHAIN_TYPE]

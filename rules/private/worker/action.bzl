@@ -22,7 +22,7 @@ _LOCAL_REQUIREMENTS = _EXECUTION_REQUIREMENTS | {"no-cache": "1", "no-remote-exe
 # For one that does without such files where it cannot reach them.
 _UNCACHED_REQUIREMENTS = _EXECUTION_REQUIREMENTS | {"no-cache": "1"}
 
-_SCALARS = ("bool", "int", "string")
+_NOT_PLAIN = ("File", "list", "struct")
 
 def lazy_lines(items, map_each):
     """A flag's value that Bazel computes only when the action runs. `readLines` in the worker gives its text.
@@ -36,9 +36,8 @@ def lazy_lines(items, map_each):
     """
     return struct(lazy_items = items, map_each = map_each)
 
-def _opening_lines(ctx, action):
-    target = str(ctx.label)
-    return ["--action=" + action, "--target=" + (target if ctx.label.repo_name else target.lstrip("@"))]
+def _opening_lines(label, action):
+    return ["--action=" + action, "--target=" + (str(label) if label.repo_name else str(label).lstrip("@"))]
 
 def _files_in(value):
     if type(value) == "File":
@@ -53,41 +52,28 @@ def _flag_line(name, value, field = "path"):
         value = [getattr(item, field) if type(item) == "File" else item for item in value]
     return "--{}={}".format(name, json.encode(value))
 
-def _mapped_flag_line(flag):
-    return _flag_line(*flag)
+def _flag_lines(request):
+    label, action, flags = request
+    return _opening_lines(label, action) + [_flag_line(name, value) for name, value in flags.items() if value != None and not hasattr(value, "lazy_items")]
 
 def _flag_file(ctx, action, flags):
     """Returns the Args of a flag file, and the Files that it names."""
 
-    # This runs for every action, so the usual flag costs no call of ours.
-    encode = json.encode
-    lines = _opening_lines(ctx, action) + ["--" + name + "=" + encode(value) for name, value in flags.items() if type(value) in _SCALARS]
-    with_files = []
+    # The lines wait until the action is asked for, as most that a packager declares never are. Path mapping needs that too.
+    args = ctx.actions.args().add_all([(ctx.label, action, flags)], map_each = _flag_lines)
     files = []
-    args = ctx.actions.args()
-    lazy = {}
-    for name, value in [flag for flag in flags.items() if flag[1] != None and type(flag[1]) not in _SCALARS]:
-        named = _files_in(value)
-        if named:
-            files += named
-            with_files.append((name, value))
-        elif hasattr(value, "lazy_items"):
-            lazy[name] = value
+    for name, value in [flag for flag in flags.items() if flag[1] and type(flag[1]) in _NOT_PLAIN]:
+        if hasattr(value, "lazy_items"):
+            args.add_joined(
+                value.lazy_items,
+                map_each = value.map_each,
+                join_with = "\t",
+                format_joined = "--" + name + "=lines:%s",
+                expand_directories = False,
+                omit_if_empty = False,
+            )
         else:
-            lines.append(_flag_line(name, value))
-    args.add_all(lines)
-
-    # Path mapping reaches only the paths that are read inside `map_each`.
-    args.add_all(with_files, map_each = _mapped_flag_line)
-    for name, value in lazy.items():
-        args.add_joined(
-            value.lazy_items,
-            map_each = value.map_each,
-            join_with = "\t",
-            format_joined = "--" + name + "=lines:%s",
-            expand_directories = False,
-            omit_if_empty = False,
-        )
+            files += _files_in(value)
     args.set_param_file_format("multiline")
     args.use_param_file("@%s", use_always = True)
     return args, files
@@ -104,10 +90,12 @@ def runfiles_flags(ctx, action, flags):
       The lines, and the Files that they name.
     """
     lines = [_flag_line(name, value, "short_path") for name, value in flags.items() if value != None]
-    return _opening_lines(ctx, action) + lines, [file for value in flags.values() for file in _files_in(value)]
+    return _opening_lines(ctx.label, action) + lines, [file for value in flags.values() for file in _files_in(value)]
 
-def _as_depset(files):
-    return files if type(files) == "depset" else depset(files)
+def _with_files(inputs, files):
+    if not files:
+        return inputs
+    return depset(files, transitive = [inputs]) if type(inputs) == "depset" else inputs + files
 
 def _tool_path(tool):
     return (tool if type(tool) == "File" else tool.executable).short_path
@@ -120,7 +108,7 @@ def run_worker(ctx, mnemonic, action, flags, inputs, outputs, tools = [], progre
       mnemonic: The action's mnemonic.
       action: The name of a file in worker/actions.
       flags: A dict of the action's flags. None is left out. A File, alone or in a list, becomes its path and,
-        unless it is an output, an input.
+        unless it is an output, an input. The dict must not change afterwards.
       inputs: A list or depset of further inputs.
       outputs: A list of the Files that the action writes.
       tools: A list of the programs that the action starts, as Files or FilesToRunProviders.
@@ -136,7 +124,7 @@ def run_worker(ctx, mnemonic, action, flags, inputs, outputs, tools = [], progre
         progress_message = progress_message or "Writing %{output}",
         executable = toolchain.node,
         arguments = [ctx.actions.args().add(toolchain.entry_point), flag_file],
-        inputs = depset([file for file in named_files if file not in outputs], transitive = [_as_depset(inputs)]),
+        inputs = _with_files(inputs, [file for file in named_files if file not in outputs]),
         outputs = outputs,
         tools = [toolchain.files] + tools,
         unused_inputs_list = unused_inputs_list,
