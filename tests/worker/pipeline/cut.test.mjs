@@ -35,7 +35,7 @@ test("chunks cover every byte once, in order, and are bounded", async () => {
 
 test("adding, removing or growing a file changes only the chunks near it", async () => {
   const keysOf = (entries) =>
-    [...cutIntoChunks(entries, CUTTINGS[0])].map(({ start: _, ...cut }) => JSON.stringify(cut));
+    [...cutIntoChunks(entries, CUTTINGS[0])].map((cut) => JSON.stringify({ ...cut, start: undefined }));
   const property = fc.property(sizes, fc.nat(1499), fc.nat(20_000), (all, index, bytes) => {
     const entries = entriesOf(all);
     const before = new Set(keysOf(entries));
