@@ -78,19 +78,6 @@ test("the debug packages of two debs that bundle one library install together, a
     assert.match(gdb(`opt/${name}/bin/${name}`, "break main", "run", "info line inner"), /^Line 1 of "..\/inner.c"/m);
 });
 
-test("so do those of debs that ship one program at different paths", async () => {
-  const paths = ["usr/bin/hashed", "usr/bin/renamed", "opt/app/hashed"];
-  const gdb = install(
-    await Promise.all(paths.map((path, index) => buildBoth(`app${index}`, [file(path, at("hashed"))]))),
-  );
-  for (const path of paths) assert.match(gdb(path, "info line main"), /^Line 2 of "hashed.c"/);
-  const copies = await buildBoth(
-    "app",
-    paths.map((path) => file(path, at("hashed"))),
-  );
-  assert.deepEqual(debugFilesOf(copies.debug), ["id"]);
-});
-
 test("a debug file goes by its build id unless another package could have a different one of that name", async () => {
   assert.deepEqual(debugFilesOf((await buildBoth("app", binaryLines(at("7"), "usr/bin", "usr/lib"))).debug), [
     "id",
@@ -119,7 +106,7 @@ test("Go programs that rules_go gives one build id get debug files of their own"
   const gdb = install(packages);
   for (const name of ["one", "two"])
     assert.match(gdb(`usr/bin/${name}`, "info line main"), new RegExp(`^Line 2 of "${name}.c"`));
-  assert.deepEqual(debugFilesOf((await buildBoth("app", [file("usr/bin/hashed", at("hashed"))])).debug), ["id"]);
+  assert.deepEqual(debugFilesOf((await buildBoth("app", [file("usr/bin/a", at("hashed"))])).debug), ["id"]);
 });
 
 test("a .dwp goes to the debug package, where gdb finds it, and a missing one is a warning", async () => {

@@ -23,12 +23,6 @@ function placeOf({ path }: Entry, { format }: StepContext): string {
   return format.installs ? inMergedUsr(path) : undotted(path);
 }
 
-/** In a directory of commands, and under the name that it was built with: a path that only one package can have. */
-function isAtOwnPlace(entry: Entry, context: StepContext): boolean {
-  const [, name] = /^usr\/(?:s?bin|games)\/([^/]+)$/.exec(placeOf(entry, context)) ?? [];
-  return name === posix.basename(entry.member ?? entry.input ?? entry.path);
-}
-
 /** The name of each file's debug file: its build id if that names this file alone, and otherwise its path. */
 export async function debugPaths(
   context: StepContext,
@@ -37,13 +31,11 @@ export async function debugPaths(
   dwps: ReadonlyMap<Entry, Entry>,
 ): Promise<Map<Entry, string>> {
   const { request, format } = context;
-  const placed = [...inspections].filter(([entry]) => entry.role?.kind !== "app" && isAtOwnPlace(entry, context));
-  const ownIds = new Set(placed.map(([, { linking }]) => linking!.buildId));
   function usableIdOf(entry: Entry): string | undefined {
     const { linking, runpathRoom } = inspections.get(entry)!;
-    // Another package may hold the same library or program elsewhere. Its debug file differs from this one only if one of them grows.
+    // Another package may bundle the same library or interpreter. Its debug file differs from this one only if one of them grows.
     const grows = Buffer.byteLength(searchPaths.get(entry)?.text ?? "") > Math.max(0, runpathRoom!);
-    const isBundled = linking!.isLibrary ? !mayBePublicLibrary(entry) : !ownIds.has(linking!.buildId);
+    const isBundled = linking!.isLibrary ? !mayBePublicLibrary(entry) : entry.role?.kind === "app";
     const isPrivate = format.installs === "package" && isBundled;
     const mayClash = linking!.isBuildIdShared || (isPrivate && (grows || !format.sharesEqualFiles));
     // A .dwp lies beside the debug file under the program's name, which is unique only in the program's directory.
