@@ -31,7 +31,12 @@ export function larger(work, ours, peer, theirs, target) {
   return {
     work,
     peer,
-    cells: [megabytes(ours), megabytes(theirs), result, `at most ${target}% larger`],
+    cells: [
+      megabytes(ours),
+      megabytes(theirs),
+      result,
+      target < 0 ? `at least ${-target}% smaller` : `at most ${target}% larger`,
+    ],
     met: percent <= target,
   };
 }
