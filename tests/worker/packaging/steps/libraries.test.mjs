@@ -88,6 +88,12 @@ test("a library has its file, its soname and the linker's name, each once", asyn
   );
 });
 
+test("a linker's name with a second lib, which the soname lacks, is a warning", async () => {
+  const warningsOf = async (name) => (await buildDeb(AMD64, [linkerName(name, "libone.so")])).warnings.join();
+  assert.match(await warningsOf("liblibone.so"), /set linker_name = "libone\.so"/);
+  for (const name of ["libone.so", "liblibrary.so"]) assert.equal(await warningsOf(name), "");
+});
+
 test("what is no library, and a soname that is taken, are errors", async () => {
   for (const src of ["one.c", "uses_one"])
     await assert.rejects(buildDeb(AMD64, [library(src)]), /is no ELF shared library/);

@@ -37,7 +37,14 @@ export async function withSonames(
     const role = roleOf(entry, "sharedLibrary");
     if (!role) {
       const link = linkTo(soname, posix.basename(entry.path, ".link"), entry);
-      changed.set(entry, [soname, fileName].includes(posix.basename(link.path)) ? [] : [link]);
+      const linkName = posix.basename(link.path);
+      // Bazel puts `lib` before the name of a cc_shared_library, even if that starts with it.
+      if (linkName.startsWith("liblib") && soname.startsWith(linkName.slice("lib".length))) {
+        request.report.warn(
+          `${entry.origin}: the linker's link to ${soname} is called ${linkName}; set linker_name = ${quote(linkName.slice("lib".length))}`,
+        );
+      }
+      changed.set(entry, [soname, fileName].includes(linkName) ? [] : [link]);
       continue;
     }
     // Without a soname, a program that is linked through the linker's link would need that link to run.
