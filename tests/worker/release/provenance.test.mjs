@@ -39,7 +39,11 @@ test("a warm worker gives a file its own checksums, and not those of the archive
     { type: "file", path: "whole", mtime: 0, content: { path, size: 5, digest } },
     { type: "file", path: "hole", mtime: 0, content: { path, size: 4, offset: 1, digest } },
   ];
-  const expected = entries.map(({ path: text }) => ({ path: text, sha1: hash("sha1", text), sha256: hash("sha256", text) }));
+  const expected = entries.map(({ path: text }) => ({
+    path: text,
+    sha1: hash("sha1", text),
+    sha256: hash("sha256", text),
+  }));
   await withRequest(
     async (request) => {
       for (const _ of ["cold", "warm"]) assert.deepEqual((await describeFiles(request, entries)).files, expected);
