@@ -1,5 +1,5 @@
-// Runs real Bazel on a copy of tests/rules/workspace. The copy's place depends only on the checkout's, so all test
-// files and all runs share one warm server. Test files must therefore run one at a time.
+// Runs real Bazel on a copy of tests/rules/workspace. The copy's place depends only on the checkout's and on Bazel's
+// version, so all test files and all runs share one warm server. Test files must therefore run one at a time.
 import assert from "node:assert/strict";
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -9,13 +9,13 @@ import { basename, dirname, join, resolve } from "node:path";
 import { mirror } from "./mirror.mjs";
 
 export const checkout = resolve(import.meta.dirname, "../..");
-const checkoutId = createHash("sha256").update(checkout).digest("hex").slice(0, 8);
+export const bazelMajor = Number(/\d+/.exec(execFileSync("bazel", ["--version"], { encoding: "utf8" })));
+const checkoutId = createHash("sha256").update(`${bazelMajor} ${checkout}`).digest("hex").slice(0, 8);
 export const scratch = join(fs.realpathSync(tmpdir()), `rules_pkg_worker-${checkoutId}`);
 export const workspace = join(scratch, "workspace");
 export let outputBase = join(scratch, "output");
 const eventsFile = join(scratch, "events.json");
 
-export const bazelMajor = Number(/\d+/.exec(execFileSync("bazel", ["--version"], { encoding: "utf8" })));
 /** The canonical name of the workspace's second module. */
 export const OTHER_MODULE = bazelMajor < 8 ? "other_module~" : "other_module+";
 
