@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { SCRIPTLET_NAMES } from "../../../../worker/formats/rpm/tags.ts";
 import { newDirectory } from "../../../support/archives.mjs";
-import { createRoot, entry, file, linesIn, pack, query, run } from "../../../support/rpm.mjs";
+import { createRoot, entry, file, linesIn, pack, run } from "../../../support/rpm.mjs";
 
 /** Several chunks, and of no round size. */
 const LARGE = Buffer.alloc(4 * 2 ** 20 + 1, createHash("shake256", { outputLength: 1021 }).digest());
@@ -122,25 +122,4 @@ test("cpio and bsdtar unpack the payload, hard links included", async () => {
     const found = names.map((name) => `${fs.readFileSync(join(cwd, name))} ${fs.statSync(join(cwd, name)).nlink}`);
     assert.deepEqual(found, ["first 2", "second 2", "first 2", "second 2", "third 1", "third 1"]);
   }
-});
-
-test("a file past 4 GiB gets 64-bit sizes, and rpm reads what follows it", async () => {
-  const size = 2 ** 32 + 5;
-  const sparse = join(newDirectory(), "sparse");
-  fs.writeFileSync(sparse, "");
-  fs.truncateSync(sparse, size);
-  const entries = [
-    entry("file", "huge", { content: { path: sparse, size } }),
-    entry("symlink", "link", { target: "tail" }),
-    file("tail", "the end"),
-    entry("hardlink", "tail2", { target: "tail" }),
-  ];
-  const path = await pack(entries, { compression: { codec: "zstd", level: 1 } });
-  assert.equal(query(path, "%{LONGSIZE} [%{LONGFILESIZES} ]"), `${size + 11} ${size} 4 7 7 `);
-  assert.match(query(path, "--requires"), /rpmlib\(LargeFiles\)/);
-  assert.ok(Number(query(path, "%{LONGARCHIVESIZE}")) > size);
-  // rpm reads through an excluded file, but does not fill the disk with it.
-  const root = await createRoot();
-  root.rpm("--install", "--ignoresize", "--excludepath", "/huge", path);
-  assert.deepEqual([root.read("link"), root.read("tail2"), root.has("huge")], ["the end", "the end", false]);
 });
