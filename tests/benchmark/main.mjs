@@ -91,7 +91,7 @@ function describeRun(corpus) {
   return [
     `- Machine: ${machine}, ${os.type()} ${os.arch()}.`,
     `- Tools: ${tools.map((tool) => tool.trim()).join(", ")}, rules_pkg 0.9.1.`,
-    `- The tree: ${describeTree(corpus.tree)}. The second tree: ${describeTree(corpus.second)}. Samples: ${samples}.`,
+    `- The tree: ${describeTree(corpus.tree)}. The second tree: ${describeTree(corpus.second)}.`,
   ].join("\n");
 }
 
